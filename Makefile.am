@@ -1,0 +1,26 @@
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(DEPS_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow -Wformat=2 \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR)
+LDADD = libtprobe.a $(DEPS_LIBS)
+
+# Everything but the command line, so that tests link the code that ships.
+noinst_LIBRARIES = libtprobe.a
+libtprobe_a_SOURCES =
+
+bin_PROGRAMS =
+check_PROGRAMS =
+check_LIBRARIES =
+TESTS =
+CLEANFILES =
+EXTRA_DIST = LICENSE
+
+include src/base/local.mk
+include src/packet/local.mk
+include src/capture/local.mk
+include src/analysis/local.mk
+include src/conformance/local.mk
+include src/probe/local.mk
+include src/net/local.mk
+include src/report/local.mk
+include src/cli/local.mk
+include tests/local.mk

@@ -1,0 +1,27 @@
+AC_PREREQ([2.69])
+AC_INIT([tprobe], [0.1.0])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_SRCDIR([src/base/time.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+
+PKG_CHECK_MODULES([DEPS],
+    [libpcap jansson libssl libcrypto libmnl libcares libcap zlib libzstd])
+AC_CHECK_LIB([net], [libnet_init], [],
+    [AC_MSG_ERROR([libnet is missing; on Debian, install libnet1-dev])])
+AC_SEARCH_LIBS([cos], [m])
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
+    [have_cmocka=no; AC_MSG_NOTICE([cmocka is missing, so the unit tests are left out])])
+AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_HEADERS([config.h])
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

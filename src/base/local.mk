@@ -1,0 +1,13 @@
+libtprobe_a_SOURCES += \
+	src/base/address.c \
+	src/base/address.h \
+	src/base/array.h \
+	src/base/error.c \
+	src/base/error.h \
+	src/base/memory.c \
+	src/base/memory.h \
+	src/base/random.h \
+	src/base/table.c \
+	src/base/table.h \
+	src/base/time.c \
+	src/base/time.h

@@ -1,0 +1,19 @@
+/* Judges findings against a standard, rule by rule. */
+#ifndef TPROBE_CONFORMANCE_CONFORMANCE_H
+#define TPROBE_CONFORMANCE_CONFORMANCE_H
+
+#include "analysis/analysis.h"
+
+enum standard {
+    STANDARD_RFC6298,
+    STANDARD_RFC2988,
+    STANDARD_RFC1122,
+    STANDARD_COUNT
+};
+
+extern const char *const standard_names[STANDARD_COUNT];
+
+/* Adds the checks to the findings' result, and returns it as findings_release() does. */
+struct result *conformance_judge(struct findings *findings, enum standard standard);
+
+#endif

@@ -1,0 +1,2 @@
+libtprobe_a_SOURCES += \
+	src/conformance/conformance.h

@@ -1,0 +1,3 @@
+libtprobe_a_SOURCES += \
+	src/probe/plan.h \
+	src/probe/prober.h

@@ -1,0 +1,12 @@
+EXTRA_DIST += tests/unit/unit.h
+
+# A unit test is one file, tests/unit/test_NAME.c, and one line here.
+unit_tests =
+unit_tests += tests/unit/test_base
+
+if HAVE_CMOCKA
+AM_CPPFLAGS += -I$(srcdir)/tests $(CMOCKA_CFLAGS)
+LDADD += $(CMOCKA_LIBS)
+check_PROGRAMS += $(unit_tests)
+TESTS += $(unit_tests)
+endif
