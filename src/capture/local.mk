@@ -1,0 +1,2 @@
+libtprobe_a_SOURCES += \
+	src/capture/writer.h
