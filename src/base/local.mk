@@ -6,6 +6,8 @@ libtprobe_a_SOURCES += \
 	src/base/error.h \
 	src/base/memory.c \
 	src/base/memory.h \
+	src/base/owner.c \
+	src/base/owner.h \
 	src/base/random.h \
 	src/base/table.c \
 	src/base/table.h \
