@@ -2,6 +2,7 @@ libtprobe_a_SOURCES += \
 	src/base/address.c \
 	src/base/address.h \
 	src/base/array.h \
+	src/base/bytes.h \
 	src/base/error.c \
 	src/base/error.h \
 	src/base/memory.c \

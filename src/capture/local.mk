@@ -1,2 +1,3 @@
 libtprobe_a_SOURCES += \
+	src/capture/writer.c \
 	src/capture/writer.h

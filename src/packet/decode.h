@@ -10,8 +10,9 @@ enum decoded {
     DECODED_TCP,
     DECODED_ICMP_ERROR, /* about a TCP segment, which it quotes */
     DECODED_NOT_TCP,
+    DECODED_BAD_TCP,   /* TCP, but its header is malformed or cut off before the flags */
     DECODED_FRAGMENT,  /* of an IP packet with TCP in it, and not the first */
-    DECODED_CUT_OFF,   /* the snap length ends it before the TCP window field */
+    DECODED_CUT_OFF,   /* the snap length ends it before TCP begins */
     DECODED_MALFORMED, /* its headers contradict each other or the frame's length */
     DECODED_ENCRYPTED, /* protected 802.11, MACsec or ESP */
     DECODED_UNKNOWN_LINK,

@@ -19,6 +19,7 @@ enum link_type {
     LINK_WIFI = 105,
     LINK_BSD_LOOP = 108,
     LINK_SLL = 113,
+    LINK_PFLOG = 117,
     LINK_WIFI_PRISM = 119,
     LINK_WIFI_RADIOTAP = 127,
     LINK_WIFI_AVS = 163,
@@ -28,6 +29,7 @@ enum link_type {
     LINK_IPV4 = 228,
     LINK_IPV6 = 229,
     LINK_NFLOG = 239,
+    LINK_PKTAP = 258,
     LINK_SLL2 = 276,
 };
 

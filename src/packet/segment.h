@@ -53,6 +53,7 @@ struct segment {
      * addresses, VLAN and tunnel. It differs between copies of one packet
      * taken at two places. */
     uint32_t vantage;
+    bool link_retry; /* the radio sent this frame before, which the capture may or may not show */
 
     const uint8_t *payload; /* borrowed from the frame */
     uint32_t captured;      /* how much of the payload is there */

@@ -1,0 +1,174 @@
+/* Ethernet and its tags, LLC, MPLS, PPP and PPPoE. */
+#include "packet/layer.h"
+
+enum ethertype {
+    ETHERTYPE_LENGTH_MAX = 1500, /* up to here the field is an 802.3 length */
+    ETHERTYPE_IPV4 = 0x0800,
+    ETHERTYPE_BRIDGED = 0x6558,
+    ETHERTYPE_VLAN = 0x8100,
+    ETHERTYPE_IPV6 = 0x86dd,
+    ETHERTYPE_PPP = 0x880b,
+    ETHERTYPE_MPLS = 0x8847,
+    ETHERTYPE_MPLS_MULTICAST = 0x8848,
+    ETHERTYPE_PPPOE = 0x8864,
+    ETHERTYPE_QINQ = 0x88a8,
+    ETHERTYPE_MACSEC = 0x88e5,
+    ETHERTYPE_BACKBONE = 0x88e7,
+    ETHERTYPE_VN_TAG = 0x8926,
+    ETHERTYPE_QINQ_OLD = 0x9100,
+    ETHERTYPE_QINQ_OLDER = 0x9200,
+};
+
+enum ppp_protocol {
+    PPP_IPV4 = 0x21,
+    PPP_IPV6 = 0x57,
+    PPP_MPLS = 0x281,
+    PPP_MPLS_MULTICAST = 0x283,
+};
+
+/* A header that ends in an ethertype. */
+static struct layer after_typed_header(struct packet *packet, uint32_t size)
+{
+    if (packet->captured < size)
+        return layer_short(packet, size);
+    const uint16_t type = load_be16(packet->at + size - 2);
+    packet_skip(packet, size);
+    return layer_for_ethertype(packet, type);
+}
+
+struct layer peel_ethernet(struct packet *packet)
+{
+    if (packet->captured >= 12)
+        packet_seen_at_words(packet, packet->at, 3);
+    return after_typed_header(packet, 14);
+}
+
+static struct layer peel_vlan(struct packet *packet)
+{
+    if (packet->captured >= 2)
+        packet_seen_at(packet, load_be16(packet->at) & 0xfffU);
+    return after_typed_header(packet, 4);
+}
+
+static struct layer peel_vn_tag(struct packet *packet)
+{
+    return after_typed_header(packet, 6);
+}
+
+/* IEEE 802.1ah: a service tag, then the customer's frame. */
+static struct layer peel_backbone(struct packet *packet)
+{
+    return layer_after(packet, 4, layer_next(peel_ethernet));
+}
+
+struct layer peel_cisco_hdlc(struct packet *packet)
+{
+    return after_typed_header(packet, 4);
+}
+
+/* Only SNAP carries an ethertype (RFC 1042). */
+struct layer peel_llc(struct packet *packet)
+{
+    if (packet->captured < 3)
+        return layer_short(packet, 3);
+    if (load_be16(packet->at) != 0xaaaa || packet->at[2] != 3)
+        return layer_stop(packet, DECODED_NOT_TCP);
+    return after_typed_header(packet, 8);
+}
+
+/* MPLS does not name its payload; the first four bits tell (RFC 4928). */
+static struct layer peel_mpls_payload(struct packet *packet)
+{
+    if (packet->captured < 1)
+        return layer_short(packet, 1);
+    switch (packet->at[0] >> 4) {
+    case 4:
+    case 6:
+        return layer_next(peel_ip);
+    case 1: /* the associated channel, for operations and maintenance */
+        return layer_stop(packet, DECODED_NOT_TCP);
+    default: {
+        /* An Ethernet pseudowire. Its control word, if any, starts with 16 zero bits. */
+        const bool has_control_word = packet->captured >= 2 && load_be16(packet->at) == 0;
+        return layer_after(packet, has_control_word ? 4 : 0, layer_next(peel_ethernet));
+    }
+    }
+}
+
+struct layer peel_mpls(struct packet *packet)
+{
+    if (packet->captured < 4)
+        return layer_short(packet, 4);
+    const uint32_t entry = load_be32(packet->at);
+    const bool is_last = entry & 0x100;
+    packet_seen_at(packet, entry >> 12);
+    return layer_after(packet, 4, layer_next(is_last ? peel_mpls_payload : peel_mpls));
+}
+
+/* The address and control bytes, and the protocol's high byte, may be left out (RFC 1661 6.5). */
+struct layer peel_ppp(struct packet *packet)
+{
+    if (packet->captured >= 2 && load_be16(packet->at) == 0xff03)
+        packet_skip(packet, 2);
+    if (packet->captured < 2)
+        return layer_short(packet, 2);
+    if (packet->at[0] == 0x0f || packet->at[0] == 0x8f) /* shares PPP's link types */
+        return layer_next(peel_cisco_hdlc);
+
+    const uint32_t size = packet->at[0] & 1 ? 1 : 2;
+    switch (size == 1 ? packet->at[0] : load_be16(packet->at)) {
+    case PPP_IPV4:
+    case PPP_IPV6:
+        return layer_after(packet, size, layer_next(peel_ip));
+    case PPP_MPLS:
+    case PPP_MPLS_MULTICAST:
+        return layer_after(packet, size, layer_next(peel_mpls));
+    default:
+        return layer_stop(packet, DECODED_NOT_TCP);
+    }
+}
+
+struct layer peel_pppoe(struct packet *packet)
+{
+    if (packet->captured < 6)
+        return layer_short(packet, 6);
+    if (packet->at[1] != 0) /* discovery, not a session's data */
+        return layer_stop(packet, DECODED_NOT_TCP);
+    const uint16_t length = load_be16(packet->at + 4);
+    packet_seen_at(packet, load_be16(packet->at + 2));
+    packet_skip(packet, 6);
+    if (length > 0)
+        packet_limit(packet, length);
+    return layer_next(peel_ppp);
+}
+
+struct layer layer_for_ethertype(struct packet *packet, uint16_t type)
+{
+    if (type == ETHERTYPE_IPV4 || type == ETHERTYPE_IPV6)
+        return layer_next(peel_ip);
+    switch (type) {
+    case ETHERTYPE_VLAN:
+    case ETHERTYPE_QINQ:
+    case ETHERTYPE_QINQ_OLD:
+    case ETHERTYPE_QINQ_OLDER:
+        return layer_next(peel_vlan);
+    case ETHERTYPE_MPLS:
+    case ETHERTYPE_MPLS_MULTICAST:
+        return layer_next(peel_mpls);
+    case ETHERTYPE_PPPOE:
+        return layer_next(peel_pppoe);
+    case ETHERTYPE_PPP:
+        return layer_next(peel_ppp);
+    case ETHERTYPE_BRIDGED:
+        return layer_next(peel_ethernet);
+    case ETHERTYPE_BACKBONE:
+        return layer_next(peel_backbone);
+    case ETHERTYPE_VN_TAG:
+        return layer_next(peel_vn_tag);
+    case ETHERTYPE_MACSEC:
+        return layer_stop(packet, DECODED_ENCRYPTED);
+    default:
+        return type <= ETHERTYPE_LENGTH_MAX ? layer_next(peel_llc)
+                                            : layer_stop(packet, DECODED_NOT_TCP);
+    }
+}
