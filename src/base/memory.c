@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static void *checked(void *block)
+void *memory_checked(void *block)
 {
     if (!block) {
         fputs("tprobe: out of memory\n", stderr);
@@ -14,15 +14,15 @@ static void *checked(void *block)
 
 void *memory_new(size_t count, size_t size)
 {
-    return checked(calloc(count ? count : 1, size));
+    return memory_checked(calloc(count ? count : 1, size));
 }
 
 void *memory_resize(void *block, size_t count, size_t size)
 {
-    return checked(reallocarray(block, count ? count : 1, size));
+    return memory_checked(reallocarray(block, count ? count : 1, size));
 }
 
 char *memory_copy_text(const char *text)
 {
-    return checked(strdup(text));
+    return memory_checked(strdup(text));
 }

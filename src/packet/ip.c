@@ -23,10 +23,8 @@ enum ip_protocol {
 
 enum {
     IPV4_HEADER = 20,
-    IPV4_MORE_FRAGMENTS = 0x2000,
     IPV4_FRAGMENT_OFFSET = 0x1fff,
     IPV6_HEADER = 40,
-    IPV6_MORE_FRAGMENTS = 0x0001,
     IPV6_FRAGMENT_OFFSET = 0xfff8,
     IPV6_OPTION_JUMBO = 0xc2,
 
@@ -69,7 +67,6 @@ static struct layer peel_fragment(struct packet *packet)
     const uint16_t fragment = load_be16(packet->at + 2);
     if (fragment & IPV6_FRAGMENT_OFFSET)
         return stop_at_later_fragment(packet, packet->at[0]);
-    packet->partial = fragment & IPV6_MORE_FRAGMENTS;
     return after_extension(packet, 8);
 }
 
@@ -89,9 +86,9 @@ static struct layer layer_for_protocol(struct packet *packet, uint8_t protocol)
         [PROTOCOL_ICMPV6] = {peel_icmpv6},
         [PROTOCOL_DESTINATION] = {peel_extension},
         [PROTOCOL_MOBILITY] = {peel_extension},
-        [PROTOCOL_MPLS] = {peel_mpls},
+        [PROTOCOL_MPLS] = {peel_mpls_in_ip},
         [PROTOCOL_SHIM6] = {peel_extension},
-        [PROTOCOL_ETHERNET] = {peel_ethernet},
+        [PROTOCOL_ETHERNET] = {peel_ethernet_in_ip},
     };
     if (layers[protocol].peel)
         return layers[protocol];
@@ -135,9 +132,7 @@ static struct layer peel_ipv4(struct packet *packet)
     segment->ip_id = load_be16(header + 4);
     segment->ttl = header[8];
     const uint32_t length = packet_length(packet, load_be16(header + 2), 0);
-    const struct layer next = after_ip_header(packet, size, length, header[9]);
-    packet->partial = fragment & IPV4_MORE_FRAGMENTS;
-    return next;
+    return after_ip_header(packet, size, length, header[9]);
 }
 
 /* RFC 2675: the length is the first option of a hop-by-hop header. */
@@ -162,9 +157,7 @@ static struct layer peel_ipv6(struct packet *packet)
     const uint32_t length = is_jumbogram(packet)
                                 ? load_be32(header + IPV6_HEADER + 4) + IPV6_HEADER
                                 : packet_length(packet, load_be16(header + 4), IPV6_HEADER);
-    const struct layer next = after_ip_header(packet, IPV6_HEADER, length, header[6]);
-    packet->partial = false;
-    return next;
+    return after_ip_header(packet, IPV6_HEADER, length, header[6]);
 }
 
 /* The version field decides, as links and tunnels mislabel their payload. */

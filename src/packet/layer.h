@@ -16,8 +16,6 @@ struct packet {
     uint32_t wire;     /* bytes from `at` on the wire, by the capture's record; never fewer */
     uint32_t stated;   /* bytes from `at`, by the innermost header with a length field */
     uint32_t vantage;
-    bool partial; /* a first fragment or a mirrored copy, which may hold less than the packet inside
-                   */
     enum icmp_error quoted; /* the error whose quote this is, if any */
     bool link_retry;
     enum decoded outcome;
@@ -71,7 +69,7 @@ static inline struct layer layer_after(struct packet *packet, uint32_t size, str
 /* Takes a header's word for where the packet ends, unless an outer header says sooner. */
 static inline void packet_limit(struct packet *packet, uint32_t length)
 {
-    if (length < packet->stated || packet->partial)
+    if (length < packet->stated)
         packet->stated = length;
     if (packet->captured > packet->stated)
         packet->captured = packet->stated;
@@ -129,6 +127,8 @@ struct layer peel_icmpv6(struct packet *packet);
 
 /* tunnel.c */
 struct layer peel_ip_in_ip(struct packet *packet);
+struct layer peel_mpls_in_ip(struct packet *packet);
+struct layer peel_ethernet_in_ip(struct packet *packet);
 struct layer peel_gre(struct packet *packet);
 struct layer peel_udp(struct packet *packet);
 

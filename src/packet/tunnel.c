@@ -22,20 +22,36 @@ enum {
     PORT_VXLAN_LINUX = 8472,
 };
 
-/* The addresses decoded so far are the tunnel's, not the connection's. */
-static void note_tunnel_ends(struct packet *packet)
+/* The addresses decoded so far are the tunnel's, not the connection's. Nor does
+ * its length bind: a mirror or a first fragment holds less than the packet inside. */
+static void enter_tunnel(struct packet *packet)
 {
     packet_seen_at_words(packet, packet->segment->src.address.bytes, 4);
     packet_seen_at_words(packet, packet->segment->dst.address.bytes, 4);
+    if (packet->wire > packet->stated)
+        packet->wire = packet->stated;
+    packet->stated = LENGTH_UNSTATED;
 }
 
 struct layer peel_ip_in_ip(struct packet *packet)
 {
-    note_tunnel_ends(packet);
+    enter_tunnel(packet);
     return layer_next(peel_ip);
 }
 
-/* Types II and III. A mirror may cut the frame short and leave its inner length as it was. */
+struct layer peel_mpls_in_ip(struct packet *packet)
+{
+    enter_tunnel(packet);
+    return layer_next(peel_mpls);
+}
+
+struct layer peel_ethernet_in_ip(struct packet *packet)
+{
+    enter_tunnel(packet);
+    return layer_next(peel_ethernet);
+}
+
+/* Types II and III. */
 static struct layer peel_erspan(struct packet *packet)
 {
     const uint8_t *header = packet->at;
@@ -67,7 +83,6 @@ static struct layer layer_for_gre(struct packet *packet, uint16_t flags, uint16_
         return layer_next(peel_wccp);
     if (type != GRE_ERSPAN && type != GRE_ERSPAN_3)
         return layer_for_ethertype(packet, type);
-    packet->partial = true;
     /* Type I has no header, and is told from type II by having no sequence number. */
     return layer_next(type == GRE_ERSPAN && !(flags & GRE_SEQUENCE) ? peel_ethernet : peel_erspan);
 }
@@ -87,7 +102,7 @@ struct layer peel_gre(struct packet *packet)
     size += flags & GRE_KEY ? 4 : 0;
     size += flags & GRE_SEQUENCE ? 4 : 0;
     size += is_pptp && flags & GRE_ACKNOWLEDGMENT ? 4 : 0;
-    note_tunnel_ends(packet);
+    enter_tunnel(packet);
     return layer_after(packet, size, layer_for_gre(packet, flags, load_be16(packet->at + 2)));
 }
 
@@ -162,6 +177,6 @@ struct layer peel_udp(struct packet *packet)
         layer_for_port(packet->captured >= 4 ? load_be16(packet->at + 2) : 0);
     if (!tunnel.peel)
         return layer_stop(packet, DECODED_NOT_TCP);
-    note_tunnel_ends(packet);
+    enter_tunnel(packet);
     return layer_after(packet, 8, tunnel);
 }

@@ -1,0 +1,50 @@
+/* Any number of files as one capture, decoded. Their frames are merged by
+ * time and numbered as mergecap would, so the order of the names is of no
+ * account, and only files that overlap in time are open together. */
+#ifndef TPROBE_CAPTURE_CAPTURE_H
+#define TPROBE_CAPTURE_CAPTURE_H
+
+#include "capture/ending.h"
+#include "packet/decode.h"
+
+struct capture_totals {
+    uint64_t packets;
+    uint64_t decoded[DECODED_COUNT]; /* the same packets, by what they turned out to be */
+    uint64_t untimed;                /* of them, those without a time stamp */
+    uint64_t dropped;                /* packets that the capturing program says it lost */
+    size_t files_read;               /* wholly or in part */
+    size_t files_failed;             /* wholly or in part */
+};
+
+/* Hears, in a sentence, of each file that is cut off or cannot be read. */
+typedef void capture_listener(void *context, enum ending_kind kind, const char *sentence);
+
+struct capture;
+
+/* "-" is standard input. The paths must outlast the capture. */
+struct capture *capture_open(const char *const *paths, size_t count, capture_listener *listener,
+                             void *context);
+
+/* Closes what is still open, and returns the totals of what was read. */
+struct capture_totals capture_close(struct capture *capture);
+
+/* Reads one frame; false when none is left. `*decoded` says whether `segment`
+ * is set. Its payload lasts until the next call. */
+bool capture_next(struct capture *capture, struct segment *segment, enum decoded *decoded);
+
+struct capture_progress {
+    uint64_t packets;
+    uint64_t bytes_read;
+    uint64_t bytes_in_all; /* 0 when a pipe hides it */
+};
+
+struct capture_progress capture_progress(const struct capture *capture);
+
+/* As tshark's filter "tcp" counts them. */
+static inline uint64_t capture_tcp_packets(const struct capture_totals *totals)
+{
+    return totals->decoded[DECODED_TCP] + totals->decoded[DECODED_BAD_TCP] +
+           totals->decoded[DECODED_ICMP_ERROR];
+}
+
+#endif
