@@ -40,11 +40,10 @@ struct capture_progress {
 
 struct capture_progress capture_progress(const struct capture *capture);
 
-/* As tshark's filter "tcp" counts them. */
+/* Those that could not be used count too; headers quoted in ICMP errors do not. */
 static inline uint64_t capture_tcp_packets(const struct capture_totals *totals)
 {
-    return totals->decoded[DECODED_TCP] + totals->decoded[DECODED_BAD_TCP] +
-           totals->decoded[DECODED_ICMP_ERROR];
+    return totals->decoded[DECODED_TCP] + totals->decoded[DECODED_BAD_TCP];
 }
 
 #endif
