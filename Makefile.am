@@ -24,3 +24,6 @@ include src/net/local.mk
 include src/report/local.mk
 include src/cli/local.mk
 include tests/local.mk
+include tests/stacks/local.mk
+include tests/live/local.mk
+include scripts/local.mk

@@ -19,6 +19,12 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
     [have_cmocka=no; AC_MSG_NOTICE([cmocka is missing, so the unit tests are left out])])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
+PKG_CHECK_MODULES([LWIP], [lwip], [have_lwip=yes], [have_lwip=no])
+AM_CONDITIONAL([HAVE_LWIP], [test "$have_lwip" = yes])
+# Not through pkg-config, which would ask for GLib's headers too.
+AC_CHECK_HEADER([slirp/libslirp.h], [have_slirp=yes], [have_slirp=no])
+AM_CONDITIONAL([HAVE_SLIRP], [test "$have_slirp" = yes])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 

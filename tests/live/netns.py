@@ -1,0 +1,156 @@
+"""Hosts in private network namespaces, and the links between them.
+
+A namespace has no name: it lives as long as a process that waits on a pipe from this one. So
+any number of tests run side by side, and even a killed test run leaves nothing behind.
+"""
+
+import os
+import select
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+STACKS = Path(__file__).resolve().parent.parent / "stacks"
+
+PROBER, TARGET = "192.0.2.1", "192.0.2.2"
+PROBER6, TARGET6 = "2001:db8::1", "2001:db8::2"
+
+
+def wait_until(condition, what, timeout=30):
+    deadline = time.monotonic() + timeout
+    while not condition():
+        assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
+        time.sleep(0.1)
+
+
+def stop(process):
+    """Ends a process that Host.start began, with its children."""
+    if process.poll() is None:
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    for pipe in (process.stdin, process.stdout, process.stderr):
+        if pipe:
+            pipe.close()
+
+
+class Host:
+    """A network and mount namespace with only loopback, and no way out."""
+
+    def __init__(self, directory):
+        self.directory = directory
+        holder = subprocess.Popen(
+            ["unshare", "--net", "--mount", "sh", "-c", "echo; exec cat"],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        assert holder.stdout.readline(), "could not make a namespace"
+        self.pid = holder.pid
+        self.processes = [holder]
+        self.ip("link set lo up")
+        self.sysctl({"net.ipv6.conf.default.accept_dad": 0})
+
+    def command(self, *argv):
+        return ["setpriv", "--pdeathsig", "KILL", "nsenter", f"--target={self.pid}", "--net",
+                "--mount", f"--wdns={self.directory}", *map(str, argv)]
+
+    def run(self, *argv, check=True, timeout=60, **options):
+        done = subprocess.run(self.command(*argv), capture_output=True, text=True,
+                              timeout=timeout, **options)
+        assert not (check and done.returncode), f"{shlex.join(map(str, argv))}: {done.stderr}"
+        return done
+
+    def start(self, *argv, **options):
+        """Runs a command in the background until the test ends."""
+        options.setdefault("stdin", subprocess.DEVNULL)
+        process = subprocess.Popen(self.command(*argv), text=True, start_new_session=True,
+                                   **options)
+        self.processes.append(process)
+        return process
+
+    def start_ready(self, *argv):
+        """Starts a program of tests/stacks, and waits for the line that it prints once it is up."""
+        process = self.start(*argv, stdout=subprocess.PIPE)
+        readable, _, _ = select.select([process.stdout], [], [], 60)
+        assert readable and process.stdout.readline() == "ready\n", f"{argv} did not start"
+        return process
+
+    def ip(self, *commands):
+        self.run("ip", "-batch", "-", input="\n".join(commands) + "\n")
+
+    def nft(self, rules):
+        self.run("nft", "-f", "-", input=rules + "\n")
+
+    def sysctl(self, settings):
+        """A key without a dot is under net.ipv4."""
+        pairs = [f"{key if '.' in key else 'net.ipv4.' + key}={value}"
+                 for key, value in settings.items()]
+        if pairs:
+            self.run("sysctl", "-qw", *pairs)
+
+    def replace_file(self, path, text):
+        """Gives this host its own /etc/hosts or the like."""
+        copy = self.directory / f"{self.pid}-{Path(path).name}"
+        copy.write_text(text)
+        self.run("mount", "--bind", copy, path)
+
+    def bring_up(self, device, *addresses):
+        self.ip(*(f"addr add {address} dev {device}" for address in addresses),
+                f"link set {device} up")
+
+    def wait_for_link(self, device):
+        """The kernel may take a second to notice a carrier, and drops packets until then."""
+        wait_until(lambda: self.run("ip", "-brief", "link", "show", device).stdout.split()[1]
+                   in ("UP", "UNKNOWN"), device)
+
+    def wait_for_port(self, port):
+        wait_until(lambda: self.run("ss", "-Hltn", f"sport = :{port}").stdout, f"port {port}")
+
+    def connections(self):
+        """One line for each TCP socket that is not listening."""
+        return self.run("ss", "-Htn", "state", "connected").stdout.splitlines()
+
+    def close(self):
+        for process in reversed(self.processes):
+            stop(process)
+
+
+class Network:
+    """The hosts of one test. Their commands run in `directory`."""
+
+    def __init__(self, directory):
+        self.directory = Path(directory)
+        self.hosts = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for host in self.hosts:
+            host.close()
+
+    def host(self):
+        self.hosts.append(Host(self.directory))
+        return self.hosts[-1]
+
+    def cable(self, left, left_device, right, right_device):
+        """A veth pair, still down and without addresses."""
+        left.ip(f"link add {left_device} type veth peer name {right_device} netns {right.pid}")
+
+    def pair(self, path=None, **sysctls):
+        """A prober and a target with those sysctls, each with PROBER or TARGET on its eth0.
+
+        With `path`, a list of options for tests/stacks/path.py, that relay joins them.
+        """
+        prober, target = self.host(), self.host()
+        if path is None:
+            self.cable(prober, "eth0", target, "eth0")
+        else:
+            prober.start_ready(sys.executable, STACKS / "path.py", "far0", "eth0", *path)
+            prober.ip(f"link set far0 netns {target.pid} name eth0")
+        prober.bring_up("eth0", f"{PROBER}/24", f"{PROBER6}/64")
+        target.bring_up("eth0", f"{TARGET}/24", f"{TARGET6}/64")
+        prober.wait_for_link("eth0")
+        target.wait_for_link("eth0")
+        target.sysctl(sysctls)
+        return prober, target
