@@ -1,8 +1,10 @@
-EXTRA_DIST += tests/unit/unit.h
+EXTRA_DIST += tests/unit/unit.h tests/unit/wire.h
 
 # A unit test is one file, tests/unit/test_NAME.c, and one line here.
 unit_tests =
 unit_tests += tests/unit/test_base
+unit_tests += tests/unit/test_capture
+unit_tests += tests/unit/test_decode
 
 if HAVE_CMOCKA
 AM_CPPFLAGS += -I$(srcdir)/tests $(CMOCKA_CFLAGS)

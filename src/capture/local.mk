@@ -8,6 +8,8 @@ libtprobe_a_SOURCES += \
 	src/capture/input.h \
 	src/capture/pcap.c \
 	src/capture/pcapng.c \
+	src/capture/pcapng_block.c \
+	src/capture/pcapng_block.h \
 	src/capture/reader.c \
 	src/capture/reader.h \
 	src/capture/unpack.c \
