@@ -8,6 +8,7 @@ noinst_LIBRARIES = libtprobe.a
 libtprobe_a_SOURCES =
 
 bin_PROGRAMS =
+EXTRA_PROGRAMS =
 check_PROGRAMS =
 check_LIBRARIES =
 TESTS =
@@ -26,4 +27,5 @@ include src/cli/local.mk
 include tests/local.mk
 include tests/stacks/local.mk
 include tests/live/local.mk
+include bench/local.mk
 include scripts/local.mk
