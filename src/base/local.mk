@@ -12,5 +12,7 @@ libtprobe_a_SOURCES += \
 	src/base/random.h \
 	src/base/table.c \
 	src/base/table.h \
+	src/base/text.c \
+	src/base/text.h \
 	src/base/time.c \
 	src/base/time.h

@@ -1,0 +1,88 @@
+#include "cli/command.h"
+
+static const struct command commands[] = {
+    {
+        .name = "probe",
+        .id = COMMAND_PROBE,
+        .run = NULL,
+        .operands = "TARGET...",
+        .summary = "measure live hosts ('tprobe TARGET' is the same)",
+        .description =
+            "Measure how live hosts retransmit, how long an outage their connections survive, "
+            "and whether they follow RFC 6298. A target is host, host:port, [v6]:port or an "
+            "http:// or https:// URL. Needs root or CAP_NET_RAW. Probe only hosts that you are "
+            "entitled to measure.",
+        .examples = "tprobe --quick www.example.com\n"
+                    "tprobe probe --outage 40s https://www.example.com/\n"
+                    "tprobe probe --send 'PING\\r\\n' 192.0.2.7:6379\n"
+                    "tprobe probe --fail-on must -w run.pcap -o junit.xml 192.0.2.2\n"
+                    "tprobe probe --targets hosts.txt --resume -o fleet.jsonl\n",
+    },
+    {
+        .name = "lab",
+        .id = COMMAND_LAB,
+        .run = NULL,
+        .operands = "",
+        .summary = "measure this kernel's TCP in private network namespaces",
+        .description = "Measure this kernel's TCP in private network namespaces, with the "
+                       "settings and the path that you choose. No packet leaves the machine and "
+                       "nothing on it is changed.",
+        .examples = "tprobe lab --quick\n"
+                    "tprobe lab --sysctl net.ipv4.tcp_retries2=8 --outage 40s\n"
+                    "tprobe lab --quick --rtt 80ms --jitter 5ms --loss 1 -o lab.html\n",
+    },
+    {
+        .name = "analyze",
+        .id = COMMAND_ANALYZE,
+        .run = NULL,
+        .operands = "FILE...",
+        .summary = "get the same result from capture files",
+        .description = "Find each sender's timeout ladders, timers and verdicts in pcap or pcapng "
+                       "files, plain, gzip or zstd. Several files are one capture, and - is "
+                       "standard input. Needs no privilege.",
+        .examples = "tprobe analyze outage.pcapng\n"
+                    "tprobe analyze -o outage.html ring.pcap0 ring.pcap1\n"
+                    "tprobe analyze --standard rfc1122 -f json - < run.pcap\n",
+    },
+    {
+        .name = "report",
+        .id = COMMAND_REPORT,
+        .run = NULL,
+        .operands = "RESULT...",
+        .summary = "render saved results in another format",
+        .description = "Render saved JSON or JSONL results in another format. Several files are "
+                       "merged into one report, and - is standard input.",
+        .examples = "tprobe report run.json\n"
+                    "tprobe report -o fleet.html part1.jsonl part2.jsonl\n"
+                    "tprobe report -f csv fleet.jsonl\n",
+    },
+    {
+        .name = "compare",
+        .id = COMMAND_COMPARE,
+        .run = NULL,
+        .operands = "OLD NEW",
+        .summary = "show what changed, beyond measurement error",
+        .description = "Show the measures and verdicts that changed beyond measurement error, and "
+                       "exit 1 if any did. OLD and NEW are each a result file or a capture.",
+        .examples = "tprobe compare before.json after.json\n"
+                    "tprobe compare -f json baseline.json tonight.pcap\n",
+    },
+    {
+        .name = "sft",
+        .id = COMMAND_SFT,
+        .run = NULL,
+        .operands = "",
+        .summary = "calculate a survivable failure time",
+        .description = "Calculate the survivable failure time (SFT): the time from the first to "
+                       "the last resend of a timer that doubles. Sends nothing.",
+        .examples = "tprobe sft --rto 150ms --retries 7\n"
+                    "tprobe sft --rto 1.2s --retries 12 --max-rto 64s\n"
+                    "tprobe sft --survive 40s\n"
+                    "tprobe sft --table\n",
+    },
+};
+
+const struct command *command_at(size_t index)
+{
+    return index < COUNT_OF(commands) ? &commands[index] : NULL;
+}

@@ -1,0 +1,110 @@
+#include "config.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <sys/stat.h>
+
+#include "base/text.h"
+#include "cli/help.h"
+#include "cli/message.h"
+
+static const struct command *find_command(const char *name)
+{
+    const struct command *command = NULL;
+    for (size_t i = 0; (command = command_at(i)); i++)
+        if (strcmp(command->name, name) == 0)
+            break;
+    return command;
+}
+
+static enum exit_status finish_printing(void)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return EXIT_DONE;
+    return fail(EXIT_NOT_MEASURED, "cannot write standard output: %s", strerror(errno));
+}
+
+static enum exit_status show_help(const struct command *command)
+{
+    if (command)
+        help_command(stdout, command);
+    else
+        help_overview(stdout);
+    return finish_printing();
+}
+
+static enum exit_status show_version(void)
+{
+    puts(PACKAGE_STRING);
+    return finish_printing();
+}
+
+/* Without a command the operands are targets, and a slip of the finger must
+ * not send packets to whichever host happens to have that name. */
+static bool check_implied_target(const char *word, struct error *error)
+{
+    if (find_command(word))
+        return error_set(error, "the command comes before its options: tprobe %s ...", word);
+
+    struct suggestion nearest = {.word = word};
+    for (size_t i = 0; command_at(i) && !strpbrk(word, ".:"); i++)
+        suggestion_offer(&nearest, command_at(i)->name);
+    if (nearest.name)
+        return error_set(error,
+                         "unknown command '%s'; did you mean '%s'? For a host of that name, use "
+                         "'tprobe probe %s'",
+                         word, nearest.name, word);
+
+    struct stat file;
+    if (strchr(word, '.') && stat(word, &file) == 0 && S_ISREG(file.st_mode))
+        return error_set(error,
+                         "'%.200s' is a file; use 'tprobe analyze' for a capture, 'tprobe report' "
+                         "for a result, --targets for a list, or 'tprobe probe' for a host",
+                         word);
+    return true;
+}
+
+static enum exit_status run(const struct command *command, bool implied, int argc, char **argv)
+{
+    struct options options = {0};
+    struct error error;
+    /* First the word where a command would stand: its options would only confuse. */
+    bool valid = (!implied || argv[1][0] == '-' || check_implied_target(argv[1], &error)) &&
+                 options_parse(&options, command->id, argc, argv, &error);
+    if (implied && options.operands.count > 0)
+        valid = check_implied_target(options.operands.items[0], &error) && valid;
+
+    enum exit_status status = EXIT_DONE;
+    if (!valid)
+        status = fail(EXIT_USAGE, "%s", error.message);
+    else if (options.help)
+        status = show_help(implied && argc == 2 ? NULL : command);
+    else if (options.version)
+        status = show_version();
+    else if (!command->run)
+        status = fail(EXIT_USAGE, "this command is not built yet");
+    else
+        status = command->run(&options);
+    options_free(&options);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    /* A file size limit is then a write error like a full disk. */
+    signal(SIGXFSZ, SIG_IGN);
+
+    if (argc < 2) {
+        help_overview(stderr);
+        return EXIT_USAGE;
+    }
+    if (strcmp(argv[1], "help") == 0)
+        return (int)show_help(argc > 2 ? find_command(argv[2]) : NULL);
+    if (strcmp(argv[1], "version") == 0)
+        return (int)show_version();
+
+    const struct command *command = find_command(argv[1]);
+    if (command)
+        return (int)run(command, false, argc - 1, argv + 1);
+    return (int)run(find_command("probe"), true, argc, argv);
+}

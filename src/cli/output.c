@@ -1,0 +1,127 @@
+#include "cli/output.h"
+
+#include <unistd.h>
+
+#include "cli/message.h"
+#include "cli/output_file.h"
+
+struct output {
+    const struct options *options;
+    struct output_file *file;
+    struct report *report; /* once there is something to write */
+    bool started;
+    enum exit_status status;
+};
+
+/* The statuses are numbered by gravity. */
+static void raise_status(struct output *output, enum exit_status status)
+{
+    if (status > output->status)
+        output->status = status;
+}
+
+static bool breaks_gate(const struct check *check, enum gate gate)
+{
+    return check->verdict == VERDICT_FAIL &&
+           (gate == GATE_SHOULD || (gate == GATE_MUST && check->level == LEVEL_MUST));
+}
+
+static void count_result(struct output *output, const struct result *result)
+{
+    const struct options *options = output->options;
+    /* A saved failure was still read, and an exclusion is what the user asked for. */
+    const bool judged = options->command != COMMAND_REPORT || options->fail_on != GATE_NONE;
+    if (judged && !result_is_ok(result) && strcmp(result->status, "excluded") != 0)
+        raise_status(output, EXIT_NOT_MEASURED);
+    ARRAY_EACH(check, result->checks)
+        if (breaks_gate(check, options->fail_on))
+            raise_status(output, EXIT_GATE_FAILED);
+    if (options->outages.count == 0)
+        return;
+    ARRAY_EACH(outage, result->outages)
+        if (outage->survived != VERDICT_PASS)
+            raise_status(output,
+                         outage->survived == VERDICT_FAIL ? EXIT_GATE_FAILED : EXIT_NOT_MEASURED);
+}
+
+static enum output_mode mode_for(const struct options *options)
+{
+    if (!(options->command & (COMMAND_PROBE | COMMAND_LAB)))
+        return OUTPUT_REPLACE;
+    return options->format == FORMAT_JSONL ? OUTPUT_IN_PLACE : OUTPUT_REPLACE_UNPRIVILEGED;
+}
+
+struct output *output_open(const struct options *options)
+{
+    struct error error;
+    struct output_file *file = output_file_open(options->output, mode_for(options), &error);
+    if (!file) {
+        fail(EXIT_NOT_MEASURED, "%s", error.message);
+        return NULL;
+    }
+    struct output *output = memory_new(1, sizeof *output);
+    *output = (struct output){.options = options, .file = file};
+    return output;
+}
+
+bool output_resume(struct output *output, void (*visit)(void *context, const struct result *result),
+                   void *context)
+{
+    (void)visit;
+    (void)context;
+    output->started = true;
+    return true;
+}
+
+void output_start(struct output *output)
+{
+    struct error reported_on_close;
+    if (!output->started)
+        output_file_keep(output->file, 0, &reported_on_close);
+    output->started = true;
+}
+
+static struct report *report_of(struct output *output)
+{
+    output_start(output);
+    FILE *stream = output_file_stream(output->file);
+    if (!output->report)
+        output->report = report_open(stream, output->options->format, wants_colour(stream));
+    return output->report;
+}
+
+bool output_add(struct output *output, struct result *result)
+{
+    if (result->error && output->options->command != COMMAND_REPORT &&
+        strcmp(result->status, "excluded") != 0)
+        fail(EXIT_NOT_MEASURED, "%s", result->error);
+    count_result(output, result);
+    report_add(report_of(output), result);
+    struct error reported_on_close;
+    return output_file_flush(output->file, &reported_on_close);
+}
+
+enum exit_status output_close(struct output *output, const struct capture_counts *capture,
+                              enum exit_status status)
+{
+    if (!output->report && status != EXIT_DONE) {
+        output_file_discard(output->file);
+    } else {
+        struct error error;
+        report_close(report_of(output), capture);
+        if (!output_file_commit(output->file, &error))
+            raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
+    }
+    raise_status(output, status);
+    status = output->status;
+    free(output);
+    return status;
+}
+
+bool wants_colour(FILE *stream)
+{
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return isatty(fileno(stream)) && !(refusal && refusal[0]) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}

@@ -1,0 +1,208 @@
+#include "report/json.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/text.h"
+#include "report/writer.h"
+
+json_t *json_from_text(const char *text)
+{
+    if (!text)
+        return json_null();
+    char *valid = text_valid(text);
+    json_t *string = json_string(valid);
+    free(valid);
+    return string;
+}
+
+json_t *json_from_number(double number)
+{
+    if (!isfinite(number))
+        return json_null();
+    if (fabs(number) >= 1e15)
+        return json_real(number);
+    /* No capture is finer than a nanosecond: the rest is rounding noise. */
+    if (fabs(number) < 1e6)
+        number = round(number * 1e9) / 1e9;
+    return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
+}
+
+void json_print(FILE *stream, json_t *value)
+{
+    /* 15 digits survive being read and written again. ASCII keeps control
+     * characters, the 8-bit ones too, away from a terminal. */
+    json_dumpf(value, stream, JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    json_decref(value);
+}
+
+static void set(json_t *object, const char *key, json_t *value)
+{
+    json_object_set_new_nocheck(object, key, value);
+}
+
+static void set_text_if_any(json_t *object, const char *key, const char *text)
+{
+    if (text)
+        set(object, key, json_from_text(text));
+}
+
+static void set_number_if_any(json_t *object, const char *key, double number)
+{
+    if (isfinite(number))
+        set(object, key, json_from_number(number));
+}
+
+static json_t *from_address(const struct address *address)
+{
+    return address_is_set(address) ? json_string(address_text(address).text) : json_null();
+}
+
+static json_t *from_frames(const frame_list *frames)
+{
+    json_t *array = json_array();
+    ARRAY_EACH(frame, *frames)
+        json_array_append_new(array, json_integer((json_int_t)*frame));
+    return array;
+}
+
+json_t *json_from_measure(const struct measure *measure)
+{
+    json_t *object = json_object();
+    set(object, "kind", json_string(measure_kind_names[measure->kind]));
+    set(object, "value", json_from_number(measure->value));
+    set_number_if_any(object, "low", measure->low);
+    set_number_if_any(object, "high", measure->high);
+    if (measure->samples > 0)
+        set(object, "samples", json_integer(measure->samples));
+    set_text_if_any(object, "method", measure->method);
+    set_text_if_any(object, "limit", retry_limit_names[measure->limit]);
+    set_number_if_any(object, "uncapped", measure->uncapped);
+    set_text_if_any(object, "reason", measure->reason);
+    return object;
+}
+
+static json_t *from_check(const struct check *check)
+{
+    json_t *object = json_object();
+    set(object, "rule", json_from_text(check->rule));
+    set_text_if_any(object, "title", check->title);
+    set(object, "level", json_string(level_names[check->level]));
+    set(object, "verdict", json_string(verdict_names[check->verdict]));
+    set(object, "expected", json_from_text(check->expected));
+    set(object, "observed", json_from_text(check->observed));
+    set_text_if_any(object, "remark", check->remark);
+    set(object, "frames", from_frames(&check->frames));
+    return object;
+}
+
+static json_t *from_ladder(const struct result_ladder *ladder)
+{
+    json_t *gaps = json_array();
+    ARRAY_EACH(gap, ladder->gaps)
+        json_array_append_new(gaps, json_from_number(*gap));
+
+    json_t *object = json_object();
+    set(object, "segment", json_string(segment_kind_names[ladder->segment]));
+    set(object, "src", from_address(&ladder->src.address));
+    set(object, "sport", json_integer(ladder->src.port));
+    set(object, "dst", from_address(&ladder->dst.address));
+    set(object, "dport", json_integer(ladder->dst.port));
+    set_number_if_any(object, "start", ladder->start);
+    set(object, "frames", from_frames(&ladder->frames));
+    set(object, "gaps", gaps);
+    set(object, "timeouts", json_integer(ladder->timeouts));
+    set(object, "end", json_string(ladder_end_names[ladder->end]));
+    set_text_if_any(object, "role", ladder_role_names[ladder->role]);
+    set_text_if_any(object, "stimulus", stimulus_names[ladder->stimulus]);
+    set_number_if_any(object, "srtt", ladder->srtt);
+    set_number_if_any(object, "rfc_rto", ladder->rfc_rto);
+    set_number_if_any(object, "rto", ladder->rto);
+    return object;
+}
+
+static json_t *from_outage(const struct outage *outage)
+{
+    json_t *object = json_object();
+    set(object, "duration", json_from_number(outage->duration));
+    set(object, "survived",
+        outage->survived == VERDICT_UNKNOWN ? json_null()
+                                            : json_boolean(outage->survived == VERDICT_PASS));
+    set(object, "stall", json_from_number(outage->stall));
+    set_text_if_any(object, "reason", outage->reason);
+    return object;
+}
+
+static json_t *add_array(json_t *object, const char *key)
+{
+    json_t *array = json_array();
+    set(object, key, array);
+    return array;
+}
+
+json_t *json_from_result(const struct result *result)
+{
+    json_t *object = json_object();
+    set(object, "schema", json_integer(RESULT_SCHEMA));
+    set_text_if_any(object, "target", result->target);
+    set(object, "address", from_address(&result->endpoint.address));
+    set(object, "port", result->has_port ? json_integer(result->endpoint.port) : json_null());
+    set(object, "status", json_from_text(result->status));
+    set_text_if_any(object, "error", result->error);
+
+    json_t *measures = json_object();
+    for (size_t i = 0; i < MEASURE_COUNT; i++)
+        set(measures, measure_infos[i].name, json_from_measure(&result->measures[i]));
+    set(object, "measures", measures);
+
+    set_text_if_any(object, "standard", result->standard);
+    set(object, "conformance", json_string(conformance_names[result->conformance]));
+    json_t *array = add_array(object, "checks");
+    ARRAY_EACH(check, result->checks)
+        json_array_append_new(array, from_check(check));
+    array = add_array(object, "ladders");
+    ARRAY_EACH(ladder, result->ladders)
+        json_array_append_new(array, from_ladder(ladder));
+    array = add_array(object, "outages");
+    ARRAY_EACH(outage, result->outages)
+        json_array_append_new(array, from_outage(outage));
+    array = add_array(object, "notes");
+    ARRAY_EACH(note, result->notes)
+        json_array_append_new(array, json_from_text(*note));
+    return object;
+}
+
+static void begin_document(FILE *stream)
+{
+    fprintf(stream, "{\"schema\": %d, \"results\": [", RESULT_SCHEMA);
+}
+
+static void add_to_document(struct report *report, const struct result *result)
+{
+    if (report->count == 0)
+        begin_document(report->stream);
+    fputs(report->count ? ",\n" : "\n", report->stream);
+    json_print(report->stream, json_from_result(result));
+}
+
+static void close_document(struct report *report, const struct capture_counts *capture)
+{
+    if (report->count == 0)
+        begin_document(report->stream);
+    fputs(report->count ? "\n]" : "]", report->stream);
+    if (capture)
+        fprintf(report->stream,
+                ", \"capture\": {\"packets\": %" PRIu64 ", \"tcp_packets\": %" PRIu64
+                ", \"skipped_packets\": %" PRIu64 "}",
+                capture->packets, capture->tcp_packets, capture->skipped_packets);
+    fputs("}\n", report->stream);
+}
+
+static void add_line(struct report *report, const struct result *result)
+{
+    json_print(report->stream, json_from_result(result));
+    fputc('\n', report->stream);
+}
+
+const struct writer json_writer = {.add = add_to_document, .close = close_document};
+const struct writer jsonl_writer = {.add = add_line};

@@ -1,0 +1,47 @@
+/* Writes results in any format, one at a time. */
+#ifndef TPROBE_REPORT_REPORT_H
+#define TPROBE_REPORT_REPORT_H
+
+#include <stdio.h>
+
+#include "analysis/result.h"
+
+enum {
+    RESULT_SCHEMA = 1
+};
+
+enum format {
+    FORMAT_TEXT,
+    FORMAT_JSON,
+    FORMAT_JSONL,
+    FORMAT_CSV,
+    FORMAT_HTML,
+    FORMAT_JUNIT,
+    FORMAT_COUNT
+};
+
+extern const char *const format_names[FORMAT_COUNT];
+
+/* The format that a file name's extension stands for. False if it stands for none. */
+bool format_from_path(const char *path, enum format *format);
+
+/* What `analyze` read. */
+struct capture_counts {
+    uint64_t packets;
+    uint64_t tcp_packets;
+    uint64_t skipped_packets; /* damaged, or of a kind that cannot be decoded */
+};
+
+struct report;
+
+/* The caller flushes and closes `stream`, and checks it for errors. */
+struct report *report_open(FILE *stream, enum format format, bool colour);
+
+/* Takes the result and frees it. At most a few results, and a short row for
+ * each of the others, stay in memory. */
+void report_add(struct report *report, struct result *result);
+
+/* Writes the rest and frees the report. `capture` may be NULL. */
+void report_close(struct report *report, const struct capture_counts *capture);
+
+#endif
