@@ -121,7 +121,8 @@ static bool store(struct options *options, const struct option_row *row, const c
 bool options_parse(struct options *options, enum command_id command, int argc, char **argv,
                    struct error *error)
 {
-    *options = (struct options){.command = command, .format = FORMAT_COUNT, .repeat = 1};
+    *options = (struct options){
+        .command = command, .format = FORMAT_COUNT, .repeat = 1, .rate = 2000, .parallel = 64};
     struct syntax syntax = {0};
     describe(&syntax, command);
 

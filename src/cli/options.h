@@ -37,7 +37,7 @@ typedef ARRAY(uint8_t) byte_list;
 struct options {
     enum command_id command;
     text_list operands; /* targets or files */
-    bool help, version, quiet;
+    bool help, version, quiet, stats;
 
     enum format format; /* from -f, else from -o's extension, else text */
     const char *output;
@@ -60,8 +60,8 @@ struct options {
     struct address source;
 
     const char *targets;
-    text_list excludes; /* file names */
-    unsigned rate, parallel;
+    text_list excludes;      /* file names */
+    unsigned rate, parallel; /* 2000 and 64 */
     struct shard shard;
     bool resume, dry_run;
 

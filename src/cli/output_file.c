@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/owner.h"
 #include "base/text.h"
 #include "cli/rename_keeper.h"
 
@@ -40,27 +41,6 @@ static bool explain(const struct output_file *file, int failure, struct error *e
     else if (failure == EISDIR)
         remedy = "name a file in it";
     return error_set(error, "cannot write %.300s: %s; %s", file->label, strerror(failure), remedy);
-}
-
-static bool sudo_id(const char *variable, unsigned *id)
-{
-    const char *text = getenv(variable);
-    if (!text || text[0] < '0' || text[0] > '9')
-        return false;
-    char *end = NULL;
-    const unsigned long number = strtoul(text, &end, 10);
-    *id = (unsigned)number;
-    return *end == '\0' && number < UINT_MAX;
-}
-
-/* Best effort: some file systems have no owners, and the file is wanted anyway. */
-static bool set_owner(int descriptor, const struct stat *former)
-{
-    unsigned user = 0;
-    unsigned group = 0;
-    if (getuid() == 0 && sudo_id("SUDO_UID", &user) && sudo_id("SUDO_GID", &group))
-        return fchown(descriptor, user, group) == 0;
-    return !former || fchown(descriptor, former->st_uid, former->st_gid) == 0;
 }
 
 static int open_directory_of(int base, const char *path, char **name)
@@ -140,9 +120,12 @@ static int open_replacement(struct output_file *file, const struct stat *former,
     if (descriptor < 0)
         return -1;
     file->drafted = true;
-    if (former)
+    if (former) {
+        /* Best effort: only root can give a file away, and the report is wanted anyway. */
         fchmod(descriptor, former->st_mode & ACCESSPERMS);
-    set_owner(descriptor, former);
+        (void)!fchown(descriptor, former->st_uid, former->st_gid);
+    }
+    owner_give(descriptor);
     if (unprivileged && geteuid() == 0 && !rename_keeper_start(&file->keeper, &file->draft)) {
         close(descriptor);
         return -1;
@@ -156,7 +139,7 @@ static int open_in_place(struct output_file *file, const char *path, bool exists
     if (descriptor >= 0) {
         file->in_place = true;
         file->created = !exists;
-        set_owner(descriptor, NULL);
+        owner_give(descriptor);
     }
     return descriptor;
 }

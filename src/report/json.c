@@ -1,6 +1,5 @@
 #include "report/json.h"
 
-#include <inttypes.h>
 #include <math.h>
 
 #include "base/text.h"
@@ -172,6 +171,21 @@ json_t *json_from_result(const struct result *result)
     return object;
 }
 
+static json_t *from_capture(const struct capture_counts *capture)
+{
+    json_t *skipped = json_object();
+    for (size_t i = DECODED_NOT_TCP; i < DECODED_COUNT; i++)
+        set(skipped, decoded_names[i], json_integer((json_int_t)capture->skipped[i]));
+
+    json_t *object = json_object();
+    set(object, "packets", json_integer((json_int_t)capture->packets));
+    set(object, "tcp_packets", json_integer((json_int_t)capture->tcp_packets));
+    set(object, "skipped", skipped);
+    set(object, "dropped", json_integer((json_int_t)capture->dropped));
+    set(object, "evicted", json_integer((json_int_t)capture->evicted));
+    return object;
+}
+
 static void begin_document(FILE *stream)
 {
     fprintf(stream, "{\"schema\": %d, \"results\": [", RESULT_SCHEMA);
@@ -190,11 +204,10 @@ static void close_document(struct report *report, const struct capture_counts *c
     if (report->count == 0)
         begin_document(report->stream);
     fputs(report->count ? "\n]" : "]", report->stream);
-    if (capture)
-        fprintf(report->stream,
-                ", \"capture\": {\"packets\": %" PRIu64 ", \"tcp_packets\": %" PRIu64
-                ", \"skipped_packets\": %" PRIu64 "}",
-                capture->packets, capture->tcp_packets, capture->skipped_packets);
+    if (capture) {
+        fputs(", \"capture\": ", report->stream);
+        json_print(report->stream, from_capture(capture));
+    }
     fputs("}\n", report->stream);
 }
 

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "analysis/result.h"
+#include "packet/decode.h"
 
 enum {
     RESULT_SCHEMA = 1
@@ -29,7 +30,9 @@ bool format_from_path(const char *path, enum format *format);
 struct capture_counts {
     uint64_t packets;
     uint64_t tcp_packets;
-    uint64_t skipped_packets; /* damaged, or of a kind that cannot be decoded */
+    uint64_t skipped[DECODED_COUNT]; /* by reason; read from DECODED_NOT_TCP on */
+    uint64_t dropped;                /* lost by whatever made the capture */
+    uint64_t evicted;                /* connections, as analysis_evicted() counts them */
 };
 
 struct report;
