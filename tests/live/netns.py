@@ -4,6 +4,7 @@ A namespace has no name: it lives as long as a process that waits on a pipe from
 any number of tests run side by side, and even a killed test run leaves nothing behind.
 """
 
+import json
 import os
 import select
 import shlex
@@ -98,10 +99,9 @@ class Host:
         self.ip(*(f"addr add {address} dev {device}" for address in addresses),
                 f"link set {device} up")
 
-    def wait_for_link(self, device):
-        """The kernel may take a second to notice a carrier, and drops packets until then."""
-        wait_until(lambda: self.run("ip", "-brief", "link", "show", device).stdout.split()[1]
-                   in ("UP", "UNKNOWN"), device)
+    def links_are_up(self):
+        links = json.loads(self.run("ip", "-json", "link", "show", "up").stdout)
+        return all(link["operstate"] in ("UP", "UNKNOWN") for link in links if link)
 
     def wait_for_port(self, port):
         wait_until(lambda: self.run("ss", "-Hltn", f"sport = :{port}").stdout, f"port {port}")
@@ -137,20 +137,27 @@ class Network:
         """A veth pair, still down and without addresses."""
         left.ip(f"link add {left_device} type veth peer name {right_device} netns {right.pid}")
 
+    def slow_cable(self, left, left_device, right, right_device, *path):
+        """The same from two tun devices and tests/stacks/path.py, which takes the options."""
+        left.start_ready(sys.executable, STACKS / "path.py", left_device, "far", *path)
+        left.ip(f"link set far netns {right.pid} name {right_device}")
+
+    def wait_for_links(self):
+        """The kernel may take a second to notice a carrier, and drops packets until then."""
+        wait_until(lambda: all(host.links_are_up() for host in self.hosts), "links to come up")
+
     def pair(self, path=None, **sysctls):
         """A prober and a target with those sysctls, each with PROBER or TARGET on its eth0.
 
-        With `path`, a list of options for tests/stacks/path.py, that relay joins them.
+        With `path`, a list of options, a slow_cable joins them.
         """
         prober, target = self.host(), self.host()
         if path is None:
             self.cable(prober, "eth0", target, "eth0")
         else:
-            prober.start_ready(sys.executable, STACKS / "path.py", "far0", "eth0", *path)
-            prober.ip(f"link set far0 netns {target.pid} name eth0")
+            self.slow_cable(prober, "eth0", target, "eth0", *path)
         prober.bring_up("eth0", f"{PROBER}/24", f"{PROBER6}/64")
         target.bring_up("eth0", f"{TARGET}/24", f"{TARGET6}/64")
-        prober.wait_for_link("eth0")
-        target.wait_for_link("eth0")
+        self.wait_for_links()
         target.sysctl(sysctls)
         return prober, target

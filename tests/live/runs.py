@@ -34,6 +34,10 @@ class Run:
         return {check["rule"].removeprefix("rfc6298-"): check["verdict"]
                 for check in self.result["checks"]}
 
+    def ladder(self, role):
+        (only,) = (ladder for ladder in self.result["ladders"] if ladder.get("role") == role)
+        return only
+
     def value(self, name):
         """The value of a measure that must be more than a bound."""
         measure = self.measures[name]

@@ -1,0 +1,69 @@
+"""RFC 6298, rule by rule, on three independent stacks."""
+
+import pytest
+
+from netns import TARGET
+from runs import probe, tprobe
+from servers import kernel_server, tap_stack
+from truth import DEFAULT_LINUX, Linux, assert_measures, tshark
+
+LIMIT = ("--max-time", "55s")
+
+
+def assert_verdicts(run, **expected):
+    wanted = {rule: verdict.rstrip("_") for verdict, rules in expected.items()
+              for rule in rules.split()}
+    wrong = [f"should be {wanted[rule]}: {check}"
+             for rule, check in zip(run.verdicts, run.result["checks"])
+             if check["verdict"] != wanted.get(rule, check["verdict"])]
+    assert wanted.keys() <= run.verdicts.keys()
+    if wrong:
+        pytest.fail("\n".join(wrong))
+
+
+def test_default_linux_breaks_only_the_floor(network, tmp_path):
+    linux = DEFAULT_LINUX
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target)
+    run = probe(prober, TARGET, *LIMIT, "--fail-on", "should", status=1)
+    assert_verdicts(run, pass_="2.1 2.2 3 5.2 5.3 5.4 5.5 5.7", fail="2.4", unknown="2.5")
+    assert_measures(run, linux, found=["granularity", "rto_initial", "rto_min", "backoff"])
+
+    # The failure's frames, opened in Wireshark, show a resend within less than a second.
+    (floor,) = (check for check in run.result["checks"] if check["rule"] == "rfc6298-2.4")
+    numbers = ",".join(map(str, floor["frames"]))
+    frames = tshark(tmp_path / "run.pcap", f"frame.number in {{{numbers}}}",
+                    "tcp.dstport", "tcp.seq_raw", "frame.time_relative")
+    assert any(first[:2] == second[:2] and float(second[2]) - float(first[2]) < 1
+               for first, second in zip(frames, frames[1:]))
+
+
+def test_linux_with_a_1_s_floor_and_an_8_s_cap_breaks_only_the_cap(network):
+    linux = Linux(rto_min=1, rto_max=8, retries2=15)
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target)
+    run = probe(prober, TARGET, *LIMIT, "--fail-on", "must", status=1)
+    assert_verdicts(run, pass_="2.4", fail="2.5")
+    assert run.result["conformance"] == "violates"
+    assert run.value("rto_max") == pytest.approx(8, rel=0.05)
+
+    older = tprobe(prober, "analyze", "run.pcap", "--standard", "rfc2988")
+    assert older.verdicts["rfc2988-2.1"] == "fail"
+
+
+def test_lwip_ticks_twice_a_second_and_starts_at_3_s(network):
+    host = network.host()
+    tap_stack(host, "lwip")
+    run = probe(host, TARGET, *LIMIT)
+    assert run.value("granularity") == pytest.approx(0.5, rel=0.05)
+    assert run.value("rto_initial") == pytest.approx(3, rel=0.05)
+    assert_verdicts(run, pass_="2.1 2.4 5.5")
+
+
+def test_libslirp_ticks_twice_a_second_and_caps_at_12_s(network):
+    host = network.host()
+    tap_stack(host, "slirp")
+    run = probe(host, TARGET, *LIMIT)
+    assert run.value("granularity") == pytest.approx(0.5, rel=0.05)
+    assert run.value("rto_max") == pytest.approx(12, rel=0.05)
+    assert_verdicts(run, fail="2.5")

@@ -1,0 +1,86 @@
+"""What the application and the listener do to the kernel's limits, and real outages."""
+
+import pytest
+
+from netns import TARGET
+from runs import probe
+from servers import kernel_server
+from truth import Linux, assert_measures, is_found
+
+DATA_LIMITS = ["retries", "sft_observed"]
+
+
+def test_the_limit_of_linux_is_a_deadline(network):
+    linux = Linux(rto_min=0.2, rto_max=8)
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target)
+    run = probe(prober, TARGET)
+    assert_measures(run, linux, found=DATA_LIMITS)
+    assert run.measures["retries"]["limit"] == "deadline"
+    assert run.value("retries_idle") == run.value("retries")
+
+
+def test_a_user_timeout_replaces_the_kernels_limit(network):
+    linux = Linux(retries2=10)
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target, "--user-timeout", 8000)
+    run = probe(prober, TARGET)
+    # The resends leave at 0.1, 0.4, 0.9, 1.9, 3.9 and 6.9 s; the next would be past the 8 s.
+    assert_measures(run, linux, **linux.ended_after(6))
+    assert run.measures["retries"]["limit"] == "deadline"
+
+
+def test_a_server_that_drops_idle_connections_has_two_limits(network):
+    linux = Linux(retries2=7)
+    prober, target = network.pair(**linux.sysctls, tcp_orphan_retries=3)
+    kernel_server(target, "--close-idle", 5)
+    assert_measures(probe(prober, TARGET), linux,
+                    **linux.ended_after(5, "retries_idle", "sft_idle"))
+
+
+def test_deferred_accept_gives_no_wrong_answer(network):
+    prober, target = network.pair(**Linux().sysctls)
+    kernel_server(target, "--defer-accept", 5)
+    run = probe(prober, TARGET)
+    assert_measures(run, Linux(), found=["rto_initial", "rto_min", "rto_max", *DATA_LIMITS])
+
+
+def test_syn_cookies_leave_no_synack_ladder_to_measure(network):
+    prober, target = network.pair(**Linux().sysctls, tcp_syncookies=2)
+    kernel_server(target)
+    run = probe(prober, TARGET)
+    assert_measures(run, Linux(), found=["rto_min", "rto_max", *DATA_LIMITS], synack_retries=(0, 0))
+    assert not is_found(run.measures["rto_initial"])
+    assert "cookie" in run.measures["rto_initial"]["reason"]
+
+
+def test_a_sender_that_never_gives_up_has_only_bounds(network):
+    linux = Linux(retries2=255)
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target)
+    run = probe(prober, TARGET, "--max-time", "25s")
+    assert run.value("rto_max") == pytest.approx(linux.rto_max, rel=0.05)
+    for name in (*DATA_LIMITS, "retries_idle", "give_up"):
+        assert run.measures[name]["kind"] == "at_least"
+
+
+@pytest.fixture
+def outage_prober(network):
+    """Its target's last resend leaves 6.3 to 6.8 s after the first transmission."""
+    prober, target = network.pair(**Linux(rto_min=0.2, rto_max=120).sysctls)
+    kernel_server(target)
+    return prober
+
+
+def test_an_outage_is_survived_just_under_the_last_resend_and_not_just_over(outage_prober):
+    run = probe(outage_prober, TARGET, "--outage", "6s", "--outage", "7s", status=1)
+    under, over = run.result["outages"]
+    assert (under["duration"], under["survived"]) == (6, True)
+    assert 6.3 <= under["stall"] <= 6.9
+    assert (over["duration"], over["survived"]) == (7, False)
+
+
+def test_a_short_outage_stalls_until_the_next_resend(outage_prober):
+    (trial,) = probe(outage_prober, TARGET, "--outage", "2s").result["outages"]
+    assert trial["survived"] is True
+    assert 3.0 <= trial["stall"] <= 3.4
