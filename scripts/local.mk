@@ -1,5 +1,1 @@
-EXTRA_DIST += \
-	scripts/check \
-	scripts/common.sh \
-	scripts/demo \
-	scripts/packages.txt
+EXTRA_DIST += .clang-format .clang-tidy debian scripts

@@ -1,7 +1,3 @@
-EXTRA_DIST += \
-	tests/conftest.py \
-	tests/pytest.ini \
-	tests/live/conftest.py \
-	tests/live/netns.py \
-	tests/live/runs.py \
-	tests/live/servers.py
+# scripts/check runs these; they need root, so `make check` does not.
+EXTRA_DIST += tests/conftest.py tests/pytest.ini
+EXTRA_DIST += $(wildcard $(srcdir)/tests/live/*.py $(srcdir)/tests/packaging/*.py)
