@@ -47,7 +47,7 @@ static const struct command commands[] = {
     {
         .name = "report",
         .id = COMMAND_REPORT,
-        .run = NULL,
+        .run = command_report,
         .operands = "RESULT...",
         .summary = "render saved results in another format",
         .description = "Render saved JSON or JSONL results in another format. Several files are "
@@ -70,7 +70,7 @@ static const struct command commands[] = {
     {
         .name = "sft",
         .id = COMMAND_SFT,
-        .run = NULL,
+        .run = command_sft,
         .operands = "",
         .summary = "calculate a survivable failure time",
         .description = "Calculate the survivable failure time (SFT): the time from the first to "

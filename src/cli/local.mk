@@ -1,5 +1,7 @@
 bin_PROGRAMS += tprobe
 tprobe_SOURCES = \
+	src/cli/analyze.c \
+	src/cli/analyze.h \
 	src/cli/command.c \
 	src/cli/command.h \
 	src/cli/help.c \
@@ -20,5 +22,11 @@ tprobe_SOURCES = \
 	src/cli/output_file.c \
 	src/cli/output_file.h \
 	src/cli/pending.c \
+	src/cli/read_progress.c \
+	src/cli/read_progress.h \
 	src/cli/rename_keeper.c \
-	src/cli/rename_keeper.h
+	src/cli/rename_keeper.h \
+	src/cli/report.c \
+	src/cli/saved.c \
+	src/cli/saved.h \
+	src/cli/sft.c

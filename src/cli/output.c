@@ -1,15 +1,18 @@
 #include "cli/output.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/message.h"
 #include "cli/output_file.h"
+#include "cli/saved.h"
 
 struct output {
     const struct options *options;
     struct output_file *file;
     struct report *report; /* once there is something to write */
     bool started;
+    bool free_form; /* the command writes for itself */
     enum exit_status status;
 };
 
@@ -64,13 +67,53 @@ struct output *output_open(const struct options *options)
     return output;
 }
 
+struct resumption {
+    struct output *output;
+    void (*visit)(void *context, const struct result *result);
+    void *context;
+};
+
+static bool take_finished(void *context, struct result *result)
+{
+    const struct resumption *resumption = context;
+    if (strcmp(result->status, "interrupted") != 0)
+        count_result(resumption->output, result);
+    resumption->visit(resumption->context, result);
+    result_free(result);
+    return true;
+}
+
 bool output_resume(struct output *output, void (*visit)(void *context, const struct result *result),
                    void *context)
 {
-    (void)visit;
-    (void)context;
+    const char *path = output->options->output;
+    struct stat file;
+    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
+        fail(EXIT_NOT_MEASURED, "cannot resume from %s; give -o a regular file", path);
+        return false;
+    }
+
+    struct resumption resumption = {output, visit, context};
+    struct results_reading reading = {.take = take_finished, .context = &resumption};
+    FILE *stream = saved_open(path);
+    if (!stream || !saved_read(stream, path, &reading))
+        return false;
+    if (reading.is_document) {
+        fail(EXIT_NOT_MEASURED,
+             "cannot resume from %s, which is JSON; turn it into JSONL with 'tprobe report'", path);
+        return false;
+    }
+
+    /* Cutting just after the last brace also mends a line that lacks only its newline. */
+    struct error error;
     output->started = true;
-    return true;
+    if (output_file_keep(output->file, (long long)reading.whole_size, &error) &&
+        reading.whole_size > 0)
+        fputc('\n', output_file_stream(output->file));
+    if (output_file_flush(output->file, &error))
+        return true;
+    fail(EXIT_NOT_MEASURED, "%s", error.message);
+    return false;
 }
 
 void output_start(struct output *output)
@@ -90,6 +133,13 @@ static struct report *report_of(struct output *output)
     return output->report;
 }
 
+struct terminal output_terminal(struct output *output)
+{
+    FILE *stream = output_file_stream(output->file);
+    output->free_form = true;
+    return (struct terminal){.stream = stream, .colour = wants_colour(stream)};
+}
+
 bool output_add(struct output *output, struct result *result)
 {
     if (result->error && output->options->command != COMMAND_REPORT &&
@@ -104,11 +154,12 @@ bool output_add(struct output *output, struct result *result)
 enum exit_status output_close(struct output *output, const struct capture_counts *capture,
                               enum exit_status status)
 {
-    if (!output->report && status != EXIT_DONE) {
+    if (!output->report && !output->free_form && status != EXIT_DONE) {
         output_file_discard(output->file);
     } else {
         struct error error;
-        report_close(report_of(output), capture);
+        if (!output->free_form)
+            report_close(report_of(output), capture);
         if (!output_file_commit(output->file, &error))
             raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
     }

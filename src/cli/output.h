@@ -4,6 +4,7 @@
 #define TPROBE_CLI_OUTPUT_H
 
 #include "cli/command.h"
+#include "report/terminal.h"
 
 struct output;
 
@@ -24,6 +25,9 @@ void output_start(struct output *output);
 /* Takes the result and frees it; its `error`, if any, also goes to standard
  * error. False once writing has failed: stop and close. */
 bool output_add(struct output *output, struct result *result);
+
+/* For a command that writes something other than results: it writes here. */
+struct terminal output_terminal(struct output *output);
 
 /* Finishes the file and frees the output. Returns the gravest of `status`, the
  * results' own and a write error's. `capture` may be NULL. With no result and

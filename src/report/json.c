@@ -27,12 +27,17 @@ json_t *json_from_number(double number)
     return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
 }
 
-void json_print(FILE *stream, json_t *value)
+static void dump(FILE *stream, json_t *value, size_t flags)
 {
     /* 15 digits survive being read and written again. ASCII keeps control
      * characters, the 8-bit ones too, away from a terminal. */
-    json_dumpf(value, stream, JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
     json_decref(value);
+}
+
+void json_print(FILE *stream, json_t *value)
+{
+    dump(stream, value, JSON_ENCODE_ANY);
 }
 
 static void set(json_t *object, const char *key, json_t *value)
@@ -139,13 +144,18 @@ static json_t *add_array(json_t *object, const char *key)
     return array;
 }
 
-json_t *json_from_result(const struct result *result)
+void json_set_host(json_t *object, const struct result *result)
 {
-    json_t *object = json_object();
-    set(object, "schema", json_integer(RESULT_SCHEMA));
     set_text_if_any(object, "target", result->target);
     set(object, "address", from_address(&result->endpoint.address));
     set(object, "port", result->has_port ? json_integer(result->endpoint.port) : json_null());
+}
+
+static json_t *from_all_but_ladders(const struct result *result)
+{
+    json_t *object = json_object();
+    set(object, "schema", json_integer(RESULT_SCHEMA));
+    json_set_host(object, result);
     set(object, "status", json_from_text(result->status));
     set_text_if_any(object, "error", result->error);
 
@@ -159,9 +169,6 @@ json_t *json_from_result(const struct result *result)
     json_t *array = add_array(object, "checks");
     ARRAY_EACH(check, result->checks)
         json_array_append_new(array, from_check(check));
-    array = add_array(object, "ladders");
-    ARRAY_EACH(ladder, result->ladders)
-        json_array_append_new(array, from_ladder(ladder));
     array = add_array(object, "outages");
     ARRAY_EACH(outage, result->outages)
         json_array_append_new(array, from_outage(outage));
@@ -169,6 +176,19 @@ json_t *json_from_result(const struct result *result)
     ARRAY_EACH(note, result->notes)
         json_array_append_new(array, json_from_text(*note));
     return object;
+}
+
+/* A capture may hold any number of ladders, so they are written one by one. */
+static void print_result(FILE *stream, const struct result *result)
+{
+    fputc('{', stream);
+    dump(stream, from_all_but_ladders(result), JSON_EMBED);
+    fputs(", \"ladders\": [", stream);
+    ARRAY_EACH(ladder, result->ladders) {
+        fputs(ladder == result->ladders.items ? "" : ", ", stream);
+        json_print(stream, from_ladder(ladder));
+    }
+    fputs("]}", stream);
 }
 
 static json_t *from_capture(const struct capture_counts *capture)
@@ -196,7 +216,7 @@ static void add_to_document(struct report *report, const struct result *result)
     if (report->count == 0)
         begin_document(report->stream);
     fputs(report->count ? ",\n" : "\n", report->stream);
-    json_print(report->stream, json_from_result(result));
+    print_result(report->stream, result);
 }
 
 static void close_document(struct report *report, const struct capture_counts *capture)
@@ -213,7 +233,7 @@ static void close_document(struct report *report, const struct capture_counts *c
 
 static void add_line(struct report *report, const struct result *result)
 {
-    json_print(report->stream, json_from_result(result));
+    print_result(report->stream, result);
     fputc('\n', report->stream);
 }
 

@@ -10,9 +10,20 @@
 json_t *json_from_text(const char *text);
 json_t *json_from_number(double number);
 json_t *json_from_measure(const struct measure *measure);
-json_t *json_from_result(const struct result *result);
+
+/* Sets "target", if there is one, "address" and "port". */
+void json_set_host(json_t *object, const struct result *result);
 
 /* Writes the value on one line, without a newline, and releases it. */
 void json_print(FILE *stream, json_t *value);
+
+/* False unless the object's "schema" is one that this release reads. */
+bool schema_check(const json_t *object, struct error *error);
+
+/* NULL, with the key at fault in the error, if it is no result. */
+struct result *result_from_json(const json_t *object, struct error *error);
+
+/* Adds the counts of a document's "capture". */
+bool capture_add_json(struct capture_counts *counts, const json_t *object, struct error *error);
 
 #endif

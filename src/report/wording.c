@@ -1,0 +1,214 @@
+#include "report/wording.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <time.h>
+
+#include "base/text.h"
+#include "base/time.h"
+
+const char *const segment_labels[SEGMENT_KIND_COUNT] = {"SYN", "SYN-ACK", "data", "FIN"};
+const char *const ladder_end_labels[END_COUNT] = {
+    [END_OPEN] = "no end seen",
+    [END_ACKED] = "acknowledged",
+    [END_RESET] = "reset",
+    [END_GAVE_UP] = "gave up",
+};
+
+const char sft_caveat[] =
+    "The survivable failure time (SFT) is about the target's side, with data in flight: an idle "
+    "connection outlasts any outage, and the client has limits of its own.";
+
+struct phrase phrase(const char *format, ...)
+{
+    struct phrase out;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(out.text, sizeof out.text, format, arguments);
+    va_end(arguments);
+    return out;
+}
+
+void phrase_append(struct phrase *phrase, const char *format, ...)
+{
+    const size_t used = strlen(phrase->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(phrase->text + used, sizeof phrase->text - used, format, arguments);
+    va_end(arguments);
+}
+
+struct phrase counted(uint64_t count, const char *one, const char *many)
+{
+    const struct phrase digits = phrase("%" PRIu64, count);
+    struct phrase out = {""};
+    for (const char *digit = digits.text; *digit; digit++)
+        phrase_append(&out, "%s%c", digit != digits.text && strlen(digit) % 3 == 0 ? "," : "",
+                      *digit);
+    phrase_append(&out, " %s", count == 1 ? one : many);
+    return out;
+}
+
+struct phrase quantity_phrase(double value, enum unit unit)
+{
+    if (isnan(value))
+        return phrase("-");
+    if (fabs(value) >= 1e7)
+        return phrase("%.2g%s", value, unit == UNIT_SECONDS ? " s" : "");
+    if (unit == UNIT_SECONDS)
+        return phrase("%s", seconds_text(value).text);
+    return unit == UNIT_COUNT ? phrase("%.0f", value) : phrase("%.3g", value);
+}
+
+struct phrase promise_phrase(double seconds)
+{
+    const double steps = seconds >= 10 ? 1 : seconds >= 1 ? 10 : 1000;
+    return quantity_phrase(floor(seconds * steps + 1e-6) / steps, UNIT_SECONDS);
+}
+
+struct phrase measure_phrase(const struct measure *measure, enum unit unit)
+{
+    static const char *const prefixes[KIND_COUNT] = {
+        [KIND_MEASURED] = "",
+        [KIND_DERIVED] = "",
+        [KIND_AT_LEAST] = "at least ",
+        [KIND_AT_MOST] = "at most ",
+    };
+    if (measure->kind == KIND_UNKNOWN)
+        return phrase("unknown");
+    return phrase("%s%s", prefixes[measure->kind], quantity_phrase(measure->value, unit).text);
+}
+
+struct phrase interval_phrase(const struct measure *measure, enum unit unit)
+{
+    struct phrase low = quantity_phrase(measure->low, unit);
+    const struct phrase high = quantity_phrase(measure->high, unit);
+    if (!measure_is_known(measure) || isnan(measure->low) || isnan(measure->high) ||
+        strcmp(low.text, high.text) == 0)
+        return (struct phrase){""};
+
+    char *low_unit = strchr(low.text, ' ');
+    const char *high_unit = strchr(high.text, ' ');
+    if (low_unit && high_unit && (measure->low == 0 || strcmp(low_unit, high_unit) == 0))
+        *low_unit = '\0';
+    return phrase("%s to %s", low.text, high.text);
+}
+
+char *measure_detail(const struct measure *measure)
+{
+    struct phrase facts = {""};
+    if (measure_is_known(measure) && measure->method)
+        phrase_append(&facts, "; %s", measure->method);
+    if (measure->limit != LIMIT_UNKNOWN)
+        phrase_append(&facts, "; the limit is a %s", retry_limit_names[measure->limit]);
+    if (measure->uncapped > 1.01 * measure->value)
+        phrase_append(&facts, "; uncapped %s",
+                      quantity_phrase(measure->uncapped, UNIT_SECONDS).text);
+    return text_format("%s%s%s", facts.text[0] ? facts.text + 2 : "",
+                       facts.text[0] && measure->reason ? "; " : "",
+                       measure->reason ? measure->reason : "");
+}
+
+struct phrase host_phrase(const struct result *result)
+{
+    const struct address_text address = address_text(&result->endpoint.address);
+    const struct address_text endpoint = endpoint_text(&result->endpoint);
+    if (!address_is_set(&result->endpoint.address) && result->target)
+        return phrase("%s", result->target);
+    if (!result->has_port)
+        return phrase("%s (client)", address.text);
+    if (!result->target || strcmp(result->target, address.text) == 0 ||
+        strcmp(result->target, endpoint.text) == 0)
+        return phrase("%s", endpoint.text);
+    return phrase("%.300s (%s)", result->target, endpoint.text);
+}
+
+struct phrase frames_phrase(const frame_list *frames)
+{
+    enum {
+        MOST_SHOWN = 12
+    };
+    struct phrase out = {""};
+    for (size_t i = 0; i < frames->count && i < MOST_SHOWN; i++) {
+        const char *lead = frames->count == 1 ? "frame " : "frames ";
+        phrase_append(&out, "%s%" PRIu64, i ? ", " : lead, frames->items[i]);
+    }
+    if (frames->count > MOST_SHOWN)
+        phrase_append(&out, " and %zu more", frames->count - MOST_SHOWN);
+    return out;
+}
+
+struct phrase conformance_phrase(const struct result *result)
+{
+    static const char *const leads[CONFORMANCE_COUNT] = {
+        [CONFORMANCE_UNKNOWN] = "No breach found of",
+        [CONFORMANCE_CONFORMS] = "Conforms to",
+        [CONFORMANCE_DEVIATES] = "Deviates from",
+        [CONFORMANCE_VIOLATES] = "Violates",
+    };
+    size_t verdicts[VERDICT_COUNT] = {0};
+    ARRAY_EACH(check, result->checks)
+        verdicts[check->verdict]++;
+
+    const char *standard = result->standard ? result->standard : "the rules";
+    const bool is_rfc = strncmp(standard, "rfc", 3) == 0;
+    const bool judged = verdicts[VERDICT_UNKNOWN] < result->checks.count;
+    return phrase("%s %s%.40s: %zu pass, %zu fail, %zu unknown",
+                  judged ? leads[result->conformance] : "Too little evidence to judge by",
+                  is_rfc ? "RFC " : "", is_rfc ? standard + 3 : standard, verdicts[VERDICT_PASS],
+                  verdicts[VERDICT_FAIL], verdicts[VERDICT_UNKNOWN]);
+}
+
+struct phrase outage_phrase(const struct outage *outage)
+{
+    if (outage->survived == VERDICT_PASS && isnan(outage->stall))
+        return phrase("the transfer resumed");
+    if (outage->survived == VERDICT_PASS)
+        return phrase("the transfer resumed after a stall of %s in all",
+                      quantity_phrase(outage->stall, UNIT_SECONDS).text);
+    if (outage->reason)
+        return phrase("%s", outage->reason);
+    return phrase("the %s",
+                  outage->survived == VERDICT_FAIL ? "transfer never resumed" : "run ended first");
+}
+
+struct phrase capture_phrase(const struct capture_counts *capture)
+{
+    uint64_t skipped = 0;
+    for (size_t i = DECODED_NOT_TCP + 1; i < DECODED_COUNT; i++)
+        skipped += capture->skipped[i];
+
+    struct phrase out = phrase("Read %s, %s", counted(capture->packets, "packet", "packets").text,
+                               counted(capture->tcp_packets, "of them TCP", "of them TCP").text);
+    if (skipped > 0)
+        phrase_append(&out, "; %s", counted(skipped, "was unreadable", "were unreadable").text);
+    if (capture->dropped > 0)
+        phrase_append(&out, "; the capture had lost %s",
+                      counted(capture->dropped, "packet", "packets").text);
+    if (capture->evicted > 0)
+        phrase_append(&out, "; %s dropped unfinished to save memory",
+                      counted(capture->evicted, "connection was", "connections were").text);
+    phrase_append(&out, ".");
+    return out;
+}
+
+struct phrase date_phrase(double since_epoch)
+{
+    const double year_10000 = 253402300800;
+    struct phrase out = {""};
+    if (!(since_epoch >= 0 && since_epoch < year_10000))
+        return out;
+    const time_t seconds = (time_t)since_epoch;
+    struct tm date;
+    if (gmtime_r(&seconds, &date))
+        strftime(out.text, sizeof out.text, "%Y-%m-%d %H:%M:%S UTC", &date);
+    return out;
+}
+
+const char *rule_label(const struct result *result, const struct check *check)
+{
+    const size_t length = result->standard ? strlen(result->standard) : 0;
+    const bool own = length > 0 && strncmp(check->rule, result->standard, length) == 0 &&
+                     check->rule[length] == '-';
+    return own ? check->rule + length + 1 : check->rule;
+}
