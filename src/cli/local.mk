@@ -1,7 +1,5 @@
 bin_PROGRAMS += tprobe
 tprobe_SOURCES = \
-	src/cli/analyze.c \
-	src/cli/analyze.h \
 	src/cli/command.c \
 	src/cli/command.h \
 	src/cli/help.c \
@@ -22,8 +20,6 @@ tprobe_SOURCES = \
 	src/cli/output_file.c \
 	src/cli/output_file.h \
 	src/cli/pending.c \
-	src/cli/read_progress.c \
-	src/cli/read_progress.h \
 	src/cli/rename_keeper.c \
 	src/cli/rename_keeper.h \
 	src/cli/report.c \

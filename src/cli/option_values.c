@@ -136,7 +136,7 @@ READER(read_format)
 {
     size_t choice = 0;
     const bool valid = choose(text, format_names, FORMAT_COUNT, &choice, error);
-    *(enum format *)field = (enum format)choice;
+    *(enum report_format *)field = (enum report_format)choice;
     return valid;
 }
 

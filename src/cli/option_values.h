@@ -14,7 +14,7 @@ option_reader read_outages;     /* duration_list */
 option_reader read_percent;     /* double */
 option_reader read_address;     /* struct address */
 option_reader read_shard;       /* struct shard */
-option_reader read_format;      /* enum format */
+option_reader read_format;      /* enum report_format */
 option_reader read_standard;    /* enum standard */
 option_reader read_gate;        /* enum gate */
 option_reader read_experiments; /* uint32_t */

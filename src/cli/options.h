@@ -39,7 +39,7 @@ struct options {
     text_list operands; /* targets or files */
     bool help, version, quiet, stats;
 
-    enum format format; /* from -f, else from -o's extension, else text */
+    enum report_format format; /* from -f, else from -o's extension, else text */
     const char *output;
     enum standard standard;
     enum gate fail_on;

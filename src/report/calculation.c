@@ -131,7 +131,7 @@ static void write_text(struct terminal *terminal, const struct calculation *cell
         write_linux_advice(terminal, cell);
 }
 
-void calculations_write(struct terminal *terminal, enum format format,
+void calculations_write(struct terminal *terminal, enum report_format format,
                         const calculation_list *cells, bool as_table)
 {
     if (format == FORMAT_JSON || format == FORMAT_JSONL)

@@ -16,7 +16,7 @@ struct calculation {
 typedef ARRAY(struct calculation) calculation_list;
 
 /* One calculation, or a table's, row by row. Text, JSON, JSONL or CSV. */
-void calculations_write(struct terminal *terminal, enum format format,
+void calculations_write(struct terminal *terminal, enum report_format format,
                         const calculation_list *cells, bool as_table);
 
 #endif

@@ -36,7 +36,7 @@ bool measures_contradict(enum measure_id id, const struct measure *a, const stru
 struct comparison results_compare(const result_list *old, const result_list *new);
 
 /* Text, JSON, JSONL or CSV. */
-void comparison_write(struct terminal *terminal, enum format format,
+void comparison_write(struct terminal *terminal, enum report_format format,
                       const struct comparison *comparison);
 
 #endif

@@ -143,7 +143,7 @@ static void write_text(struct terminal *terminal, const struct comparison *compa
     }
 }
 
-void comparison_write(struct terminal *terminal, enum format format,
+void comparison_write(struct terminal *terminal, enum report_format format,
                       const struct comparison *comparison)
 {
     if (format == FORMAT_JSON || format == FORMAT_JSONL)

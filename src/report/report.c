@@ -6,11 +6,11 @@
 
 const char *const format_names[FORMAT_COUNT] = {"text", "json", "jsonl", "csv", "html", "junit"};
 
-bool format_from_path(const char *path, enum format *format)
+bool format_from_path(const char *path, enum report_format *format)
 {
     static const struct {
         const char *extension;
-        enum format format;
+        enum report_format format;
     } known[] = {
         {".txt", FORMAT_TEXT},     {".text", FORMAT_TEXT}, {".json", FORMAT_JSON},
         {".jsonl", FORMAT_JSONL},  {".csv", FORMAT_CSV},   {".html", FORMAT_HTML},
@@ -27,7 +27,7 @@ bool format_from_path(const char *path, enum format *format)
     return false;
 }
 
-struct report *report_open(FILE *stream, enum format format, bool colour)
+struct report *report_open(FILE *stream, enum report_format format, bool colour)
 {
     struct report *report = memory_new(1, sizeof *report);
     report->stream = stream;

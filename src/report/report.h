@@ -11,7 +11,7 @@ enum {
     RESULT_SCHEMA = 1
 };
 
-enum format {
+enum report_format {
     FORMAT_TEXT,
     FORMAT_JSON,
     FORMAT_JSONL,
@@ -24,7 +24,7 @@ enum format {
 extern const char *const format_names[FORMAT_COUNT];
 
 /* The format that a file name's extension stands for. False if it stands for none. */
-bool format_from_path(const char *path, enum format *format);
+bool format_from_path(const char *path, enum report_format *format);
 
 /* What `analyze` read. */
 struct capture_counts {
@@ -38,7 +38,7 @@ struct capture_counts {
 struct report;
 
 /* The caller flushes and closes `stream`, and checks it for errors. */
-struct report *report_open(FILE *stream, enum format format, bool colour);
+struct report *report_open(FILE *stream, enum report_format format, bool colour);
 
 /* Takes the result and frees it. At most a few results, and a short row for
  * each of the others, stay in memory. */
