@@ -29,4 +29,5 @@ include tests/local.mk
 include tests/stacks/local.mk
 include tests/live/local.mk
 include bench/local.mk
+include bench/accuracy.mk
 include scripts/local.mk
