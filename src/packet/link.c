@@ -76,6 +76,15 @@ struct layer peel_llc(struct packet *packet)
     return after_typed_header(packet, 8);
 }
 
+/* A pseudowire's control word starts with four zero bits, but so do many
+ * addresses: it is absent if a usual ethertype stands where it then would. */
+static bool has_control_word(const struct packet *packet)
+{
+    const uint16_t type = packet->captured >= 14 ? load_be16(packet->at + 12) : 0;
+    return packet->at[0] >> 4 == 0 && type != ETHERTYPE_IPV4 && type != ETHERTYPE_IPV6 &&
+           type != ETHERTYPE_VLAN && type != ETHERTYPE_QINQ;
+}
+
 /* MPLS does not name its payload; the first four bits tell (RFC 4928). */
 static struct layer peel_mpls_payload(struct packet *packet)
 {
@@ -87,11 +96,8 @@ static struct layer peel_mpls_payload(struct packet *packet)
         return layer_next(peel_ip);
     case 1: /* the associated channel, for operations and maintenance */
         return layer_stop(packet, DECODED_NOT_TCP);
-    default: {
-        /* An Ethernet pseudowire. Its control word, if any, starts with 16 zero bits. */
-        const bool has_control_word = packet->captured >= 2 && load_be16(packet->at) == 0;
-        return layer_after(packet, has_control_word ? 4 : 0, layer_next(peel_ethernet));
-    }
+    default:
+        return layer_after(packet, has_control_word(packet) ? 4 : 0, layer_next(peel_ethernet));
     }
 }
 
