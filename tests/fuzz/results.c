@@ -1,0 +1,23 @@
+/* Saved results through the reader, and on into a report. */
+#include "fuzz.h"
+
+#include "report/reader.h"
+
+static bool take(void *report, struct result *result)
+{
+    report_add(report, result);
+    return true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    FILE *stream = memory_checked(fdopen(fuzz_file(data, size), "r"));
+    struct report *report = fuzz_report(size);
+    struct results_reading reading = {.take = take, .context = report};
+    struct error error = {""};
+    REQUIRE(results_read(stream, &reading, &error) || error.message[0] != '\0');
+    REQUIRE(reading.whole_size <= size);
+    report_close(report, reading.has_capture ? &reading.capture : NULL);
+    fclose(stream);
+    return 0;
+}
