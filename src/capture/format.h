@@ -12,7 +12,7 @@ struct file_counts {
     uint64_t dropped;       /* packets that the capturing program says it lost */
 };
 
-struct format {
+struct file_format {
     bool (*has_magic)(const uint8_t magic[4]);
 
     /* Returns the state that the others take, or NULL with the input's ending set. */
@@ -24,7 +24,7 @@ struct format {
     void (*close)(void *state);
 };
 
-extern const struct format pcap_format;
-extern const struct format pcapng_format;
+extern const struct file_format pcap_format;
+extern const struct file_format pcapng_format;
 
 #endif

@@ -99,4 +99,4 @@ static void close_file(void *state)
     free(file);
 }
 
-const struct format pcap_format = {has_magic, open_file, next_frame, close_file};
+const struct file_format pcap_format = {has_magic, open_file, next_frame, close_file};

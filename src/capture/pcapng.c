@@ -90,4 +90,4 @@ static void close_file(void *state)
     free(file);
 }
 
-const struct format pcapng_format = {has_magic, open_file, next_frame, close_file};
+const struct file_format pcapng_format = {has_magic, open_file, next_frame, close_file};

@@ -28,9 +28,9 @@ static const struct {
     {"{", "is JSON, not a capture; `tprobe report` reads saved results"},
 };
 
-static const struct format *find_format(const uint8_t magic[4])
+static const struct file_format *find_format(const uint8_t magic[4])
 {
-    static const struct format *const formats[] = {&pcap_format, &pcapng_format};
+    static const struct file_format *const formats[] = {&pcap_format, &pcapng_format};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         if (formats[i]->has_magic(magic))
             return formats[i];

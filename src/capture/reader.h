@@ -7,7 +7,7 @@
 struct reader {
     struct input input; /* its ending says why there are no more frames */
     struct file_counts counts;
-    const struct format *format; /* NULL when the file is no capture */
+    const struct file_format *format; /* NULL when the file is no capture */
     void *state;
 };
 
