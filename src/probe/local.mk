@@ -1,3 +1,42 @@
 libtprobe_a_SOURCES += \
+	src/probe/client.c \
+	src/probe/client.h \
+	src/probe/conversation.c \
+	src/probe/conversation.h \
+	src/probe/experiment.h \
+	src/probe/experiments/advanced_echo.c \
+	src/probe/experiments/aged_echo.c \
+	src/probe/experiments/estimator.c \
+	src/probe/experiments/first_data.c \
+	src/probe/experiments/flight.c \
+	src/probe/experiments/karn.c \
+	src/probe/experiments/ladder.c \
+	src/probe/experiments/normal.c \
+	src/probe/experiments/outage.c \
+	src/probe/experiments/pre_ack.c \
+	src/probe/experiments/quiet.c \
+	src/probe/experiments/scout.c \
+	src/probe/experiments/steady.c \
+	src/probe/experiments/stretch.c \
+	src/probe/experiments/syn_loss.c \
+	src/probe/experiments/synack.c \
+	src/probe/experiments/tick.c \
+	src/probe/mishaps.c \
+	src/probe/mishaps.h \
+	src/probe/moves.c \
+	src/probe/moves.h \
 	src/probe/plan.h \
-	src/probe/prober.h
+	src/probe/prober.c \
+	src/probe/prober.h \
+	src/probe/roster.c \
+	src/probe/roster.h \
+	src/probe/survey.c \
+	src/probe/survey.h \
+	src/probe/tls.c \
+	src/probe/tls.h \
+	src/probe/trial.c \
+	src/probe/trial.h \
+	src/probe/vigil.c \
+	src/probe/vigil.h \
+	src/probe/wire.c \
+	src/probe/wire.h

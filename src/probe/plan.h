@@ -46,7 +46,8 @@ const char *experiment_summary(size_t index);
 struct budget {
     unsigned connections;
     uint64_t packets;
-    uint64_t bytes; /* with IP and TCP headers */
+    uint64_t bytes;            /* with IP and TCP headers */
+    uint64_t expected_packets; /* no limit: about what the first seconds of a clean run send */
 };
 
 struct budget plan_budget(const struct plan *plan);

@@ -1,0 +1,102 @@
+#include "probe/conversation.h"
+
+#include <stdio.h>
+
+#include "config.h"
+
+static void append_text(byte_queue *queue, const char *text)
+{
+    byte_queue_append(queue, text, strlen(text));
+}
+
+/* Leaves out whatever could end the line or the word early, and an IPv6 zone. */
+static void append_host(byte_queue *queue, const char *host)
+{
+    const bool bracketed = strchr(host, ':');
+    append_text(queue, bracketed ? "[" : "");
+    for (; *host && *host != '%'; host++)
+        if (*host > ' ' && *host < 0x7f)
+            byte_queue_append(queue, host, 1);
+    append_text(queue, bracketed ? "]" : "");
+}
+
+static void write_http(byte_queue *queue, enum request request, const struct service *service,
+                       const struct endpoint *target)
+{
+    append_text(queue, request == REQUEST_FULL ? "GET " : "HEAD ");
+    append_text(queue, service->path ? service->path : "/");
+    append_text(queue, " HTTP/1.1\r\nHost: ");
+    const struct address_text numeric = address_text(&target->address);
+    append_host(queue, service->host ? service->host : numeric.text);
+    if (target->port != (service->tls ? 443 : 80)) {
+        char port[8];
+        snprintf(port, sizeof port, ":%u", target->port);
+        append_text(queue, port);
+    }
+    append_text(queue, "\r\nUser-Agent: tprobe/" PACKAGE_VERSION "\r\n");
+    /* Spares the server reading a large file that we would never take. */
+    append_text(queue, request == REQUEST_FULL ? "Range: bytes=0-16383\r\n\r\n" : "\r\n");
+}
+
+void phrasebook_init(struct phrasebook *book, const struct service *service,
+                     const struct endpoint *target)
+{
+    *book = (struct phrasebook){
+        .uses_tls = service->tls,
+        .tls = service->tls ? tls_context_new() : NULL,
+        .host = service->host,
+    };
+    for (enum request request = 0; request < REQUEST_COUNT; request++) {
+        if (service->dialect == DIALECT_HTTP)
+            write_http(&book->requests[request], request, service, target);
+        else if (service->dialect == DIALECT_CUSTOM)
+            byte_queue_append(&book->requests[request], service->request, service->request_size);
+    }
+}
+
+void phrasebook_free(struct phrasebook *book)
+{
+    for (enum request request = 0; request < REQUEST_COUNT; request++)
+        ARRAY_FREE(book->requests[request]);
+    tls_context_free(book->tls);
+}
+
+void conversation_start(struct conversation *conversation, const struct phrasebook *book)
+{
+    *conversation = (struct conversation){.book = book, .state = TLS_READY};
+    if (!book->uses_tls)
+        return;
+    conversation->tls = tls_new(book->tls, book->host);
+    conversation->state = conversation->tls
+                              ? tls_shake_hands(conversation->tls, NULL, 0, &conversation->out)
+                              : TLS_FAILED;
+}
+
+void conversation_free(struct conversation *conversation)
+{
+    tls_free(conversation->tls);
+    conversation->tls = NULL;
+    ARRAY_FREE(conversation->out);
+}
+
+void conversation_hear(struct conversation *conversation, const uint8_t *bytes, size_t size)
+{
+    if (conversation->state == TLS_SHAKING_HANDS)
+        conversation->state = tls_shake_hands(conversation->tls, bytes, size, &conversation->out);
+}
+
+bool conversation_ask(struct conversation *conversation, enum request request)
+{
+    const byte_queue *text = &conversation->book->requests[request];
+    if (conversation->state != TLS_READY || !text->count ||
+        conversation->requests >= CONVERSATION_MOST_REQUESTS ||
+        conversation->request_bytes + text->count > CONVERSATION_MOST_BYTES)
+        return false;
+    conversation->requests++;
+    conversation->request_bytes += text->count;
+    if (conversation->tls)
+        tls_write(conversation->tls, text->items, text->count, &conversation->out);
+    else
+        byte_queue_append(&conversation->out, text->items, text->count);
+    return true;
+}

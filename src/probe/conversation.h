@@ -1,0 +1,52 @@
+/* What one connection says to the service to keep data coming. Replies are
+ * counted and never parsed, so every protocol is treated alike. */
+#ifndef TPROBE_PROBE_CONVERSATION_H
+#define TPROBE_PROBE_CONVERSATION_H
+
+#include "base/address.h"
+#include "probe/plan.h"
+#include "probe/tls.h"
+
+enum request {
+    REQUEST_FULL,  /* for as much data as an experiment can use */
+    REQUEST_BRIEF, /* for as little as possible */
+    REQUEST_COUNT
+};
+
+/* Per connection, so that no server can draw requests without end. */
+enum {
+    CONVERSATION_MOST_REQUESTS = 500,
+    CONVERSATION_MOST_BYTES = 96 * 1024,
+};
+
+/* What all of a target's connections share. */
+struct phrasebook {
+    byte_queue requests[REQUEST_COUNT]; /* empty for a service that speaks first */
+    bool uses_tls;
+    struct tls_context *tls;
+    const char *host;
+};
+
+void phrasebook_init(struct phrasebook *book, const struct service *service,
+                     const struct endpoint *target);
+void phrasebook_free(struct phrasebook *book);
+
+struct conversation {
+    const struct phrasebook *book;
+    struct tls *tls;
+    enum tls_state state; /* ready from the start without TLS */
+    byte_queue out;       /* what the server has not acknowledged */
+    unsigned requests;
+    size_t request_bytes;
+};
+
+void conversation_start(struct conversation *conversation, const struct phrasebook *book);
+void conversation_free(struct conversation *conversation);
+
+/* Takes the server's bytes, in order. They matter only until it is ready. */
+void conversation_hear(struct conversation *conversation, const uint8_t *bytes, size_t size);
+
+/* Queues one request. False if it is not ready, has nothing to say or has said enough. */
+bool conversation_ask(struct conversation *conversation, enum request request);
+
+#endif

@@ -1,0 +1,85 @@
+/* The data ladder, to the connection's death (paper 5.3).
+ *
+ *   ACKs, promptly -->
+ *                  <-- data, again and again
+ *   requests       -->     only on a busy ladder; they acknowledge nothing
+ *   keep-alive     -->
+ *                  <-- ACK while it lives, then RST
+ *
+ * An application that closes an idle socket hands it to a shorter limit, so
+ * busy and idle ladders both run. One more starts from a long RTO: a limit that
+ * is a count gives it as many resends as the others, a deadline fewer.
+ */
+#include "probe/moves.h"
+#include "probe/vigil.h"
+
+/* Often at first, for short keep-alive timeouts; then just often enough for one
+ * of 5 s, since each reply stays in the server's send buffer. */
+#define EARLY_NUDGES (1500 * MILLISECOND)
+#define EARLY_PERIOD (30 * SECOND)
+#define LATE_NUDGES (4 * SECOND)
+
+static enum outcome stay_idle(struct trial *trial, const struct step *step, instant now)
+{
+    (void)step;
+    return vigil_keep(trial, VIGIL_EAGER, now);
+}
+
+/* A request to a closed socket draws an RST of our own making. The keep-alive
+ * before each one lets the analyser tell that from a death. */
+static void nudge(struct trial *trial, instant now)
+{
+    struct client *client = &trial->client;
+    struct scratch *scratch = &trial->scratch;
+    if (scratch->phase == 1) {
+        const instant unanswered = scratch->since + 2 * client->rtt + 200 * MILLISECOND;
+        if (client->heard < scratch->since && !trial_reached(trial, unanswered, now))
+            return;
+        conversation_ask(&client->conversation, REQUEST_BRIEF);
+        client_flush(client, now);
+        scratch->phase = 0;
+    }
+    const instant last = time_max(scratch->since, client->flight.first);
+    const bool early = last - client->flight.first < EARLY_PERIOD;
+    if (!trial_reached(trial, last + (early ? EARLY_NUDGES : LATE_NUDGES), now))
+        return;
+    vigil_poke(trial, now);
+    *scratch = (struct scratch){.phase = 1, .since = now};
+    trial_reached(trial, now + 2 * client->rtt + 200 * MILLISECOND, now);
+}
+
+static enum outcome stay_busy(struct trial *trial, const struct step *step, instant now)
+{
+    if (survey_allows_nudges(trial->survey) && !trial->client.finished)
+        nudge(trial, now);
+    return stay_idle(trial, step, now);
+}
+
+static const struct step busy[] = {{move_warm_up, .count = WARM_ACKS}, {.run = stay_busy}, {0}};
+static const struct step idle[] = {{move_warm_up, .count = WARM_ACKS}, {.run = stay_idle}, {0}};
+
+/* One long first sample R makes the RTO 3R. */
+static enum outcome start_slow(struct trial *trial, const struct step *step, instant now)
+{
+    const duration sample = time_min(trial->survey->warm_rto * 6 / 5, step->delay);
+    return move_train(trial, &(struct step){.count = step->count, .delay = sample}, now);
+}
+
+static const struct step slow[] = {
+    {start_slow, .count = 2, .delay = 900 * MILLISECOND},
+    {.run = stay_busy},
+    {0},
+};
+
+static const struct variant variants[] = {
+    {busy, .copies = 3, .supply = 1, .packets = 40, .needs = NEED_NUDGES, .shape = SHAPE_PING_PONG,
+     .to_death = true},
+    {idle, .copies = 3, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true},
+    {slow, .copies = 2, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO, .shape = SHAPE_PING_PONG,
+     .to_death = true, .optional = true},
+    {0},
+};
+
+const struct experiment experiment_ladder = {
+    "ladder", "withhold an ACK until the connection dies, busy and idle", "the data ladder",
+    variants};

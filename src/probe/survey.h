@@ -1,0 +1,40 @@
+/* What the prober has learnt of a target so far. It only steers the
+ * experiments: no result is computed from it. */
+#ifndef TPROBE_PROBE_SURVEY_H
+#define TPROBE_PROBE_SURVEY_H
+
+#include "probe/conversation.h"
+
+enum {
+    SURVEY_ENDLESS = 32 * 1024, /* a reply this long outlasts every experiment */
+};
+
+/* Bytes that a request draws. */
+struct reply_sizes {
+    uint32_t first;
+    uint32_t again; /* 0 if the service answers only once */
+};
+
+struct survey {
+    duration rtt;   /* the least so far; 0 until the target has answered */
+    duration think; /* how long the service takes to reply */
+    struct reply_sizes replies[REQUEST_COUNT];
+    bool timestamps;
+    bool narrow_worked; /* a connection with tiny segments has carried data */
+    bool narrow_failed; /* one has not */
+    duration warm_rto;  /* the first timeout after prompt ACKs; 0 until seen */
+};
+
+/* The segment size that gets long trains of ACKs out of this service. */
+uint16_t survey_segment(const struct survey *survey);
+
+/* How many such segments a connection can draw. */
+unsigned survey_supply(const struct survey *survey);
+
+/* Whether each brief request draws one short segment. */
+bool survey_allows_ping_pong(const struct survey *survey);
+
+/* Whether further requests can keep the application from closing the connection. */
+bool survey_allows_nudges(const struct survey *survey);
+
+#endif

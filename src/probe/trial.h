@@ -1,0 +1,14 @@
+/* Takes one connection through its script. */
+#ifndef TPROBE_PROBE_TRIAL_H
+#define TPROBE_PROBE_TRIAL_H
+
+#include "probe/experiment.h"
+
+/* Sends the SYN of a new attempt. */
+void trial_open(struct trial *trial, struct wire *wire, const struct phrasebook *book,
+                const struct endpoint ends[2], instant now);
+
+/* Runs the script as far as it goes now. While it waits, trial->wake says until when. */
+enum outcome trial_advance(struct trial *trial, instant now);
+
+#endif
