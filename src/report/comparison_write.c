@@ -50,8 +50,7 @@ static struct phrase state_of(enum change_kind kind, const struct result *result
     case CHANGE_VERDICT:
         return phrase("%s", verdict_names[result->checks.items[index].verdict]);
     case CHANGE_OUTAGE:
-        return phrase("%s",
-                      result->outages.items[index].survived == VERDICT_PASS ? "survived" : "died");
+        return phrase("%s", outage_labels[result->outages.items[index].survived]);
     default:
         return phrase("present");
     }

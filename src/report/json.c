@@ -206,27 +206,23 @@ static json_t *from_capture(const struct capture_counts *capture)
     return object;
 }
 
-static void begin_document(FILE *stream)
+static void begin_document(struct report *report)
 {
-    fprintf(stream, "{\"schema\": %d, \"results\": [", RESULT_SCHEMA);
+    fprintf(report->stream, "{\"schema\": %d, \"results\": [", RESULT_SCHEMA);
 }
 
 static void add_to_document(struct report *report, const struct result *result)
 {
-    if (report->count == 0)
-        begin_document(report->stream);
     fputs(report->count ? ",\n" : "\n", report->stream);
     print_result(report->stream, result);
 }
 
-static void close_document(struct report *report, const struct capture_counts *capture)
+static void close_document(struct report *report)
 {
-    if (report->count == 0)
-        begin_document(report->stream);
     fputs(report->count ? "\n]" : "]", report->stream);
-    if (capture) {
+    if (report->capture) {
         fputs(", \"capture\": ", report->stream);
-        json_print(report->stream, from_capture(capture));
+        json_print(report->stream, from_capture(report->capture));
     }
     fputs("}\n", report->stream);
 }
@@ -237,5 +233,6 @@ static void add_line(struct report *report, const struct result *result)
     fputc('\n', report->stream);
 }
 
-const struct writer json_writer = {.add = add_to_document, .close = close_document};
+const struct writer json_writer = {
+    .open = begin_document, .add = add_to_document, .close = close_document};
 const struct writer jsonl_writer = {.add = add_line};

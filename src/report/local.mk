@@ -1,22 +1,49 @@
 libtprobe_a_SOURCES += \
 	src/report/calculation.c \
 	src/report/calculation.h \
+	src/report/columns.c \
+	src/report/columns.h \
 	src/report/comparison.c \
 	src/report/comparison.h \
 	src/report/comparison_write.c \
 	src/report/csv.c \
 	src/report/csv.h \
+	src/report/csv_results.c \
+	src/report/digest.c \
+	src/report/digest.h \
+	src/report/headline.c \
+	src/report/headline.h \
+	src/report/html.c \
+	src/report/html_assets.c \
+	src/report/html_assets.h \
+	src/report/html_host.c \
+	src/report/html_host.h \
 	src/report/json.c \
 	src/report/json.h \
 	src/report/json_read.c \
+	src/report/junit.c \
+	src/report/markup.c \
+	src/report/markup.h \
 	src/report/planning.c \
 	src/report/planning.h \
+	src/report/plot_distribution.c \
+	src/report/plot_gaps.c \
+	src/report/plot_stimuli.c \
+	src/report/plot_timeline.c \
+	src/report/plots.h \
 	src/report/reader.c \
 	src/report/reader.h \
 	src/report/report.c \
 	src/report/report.h \
+	src/report/svg.c \
+	src/report/svg.h \
 	src/report/terminal.c \
 	src/report/terminal.h \
+	src/report/text.c \
+	src/report/text_host.c \
+	src/report/text_host.h \
+	src/report/text_ladders.c \
+	src/report/text_ladders.h \
 	src/report/wording.c \
 	src/report/wording.h \
 	src/report/writer.h

@@ -29,23 +29,44 @@ bool format_from_path(const char *path, enum report_format *format)
 
 struct report *report_open(FILE *stream, enum report_format format, bool colour)
 {
+    static const struct writer *const writers[FORMAT_COUNT] = {
+        [FORMAT_TEXT] = &text_writer, [FORMAT_JSON] = &json_writer, [FORMAT_JSONL] = &jsonl_writer,
+        [FORMAT_CSV] = &csv_writer,   [FORMAT_HTML] = &html_writer, [FORMAT_JUNIT] = &junit_writer,
+    };
     struct report *report = memory_new(1, sizeof *report);
-    report->stream = stream;
-    report->colour = colour;
-    report->writer = format == FORMAT_JSON ? &json_writer : &jsonl_writer;
+    *report = (struct report){.writer = writers[format], .stream = stream, .colour = colour};
+    if (report->writer->open)
+        report->writer->open(report);
     return report;
 }
 
 void report_add(struct report *report, struct result *result)
 {
-    report->writer->add(report, result);
+    if (report->writer->add) {
+        report->writer->add(report, result);
+        result_free(result);
+    } else {
+        digest_add(&report->digest, result, report->writer->featured);
+    }
     report->count++;
-    result_free(result);
+}
+
+struct headline report_headline(const struct report *report)
+{
+    if (report->count > 0 || !report->capture)
+        return digest_headline(&report->digest);
+    return (struct headline){.sentence =
+                                 phrase("The capture holds no %s.", report->capture->tcp_packets > 0
+                                                                        ? "retransmission ladder"
+                                                                        : "TCP packets")};
 }
 
 void report_close(struct report *report, const struct capture_counts *capture)
 {
+    report->capture = capture;
+    digest_sort(&report->digest);
     if (report->writer->close)
-        report->writer->close(report, capture);
+        report->writer->close(report);
+    digest_free(&report->digest);
     free(report);
 }

@@ -14,6 +14,7 @@ const char *const ladder_end_labels[END_COUNT] = {
     [END_RESET] = "reset",
     [END_GAVE_UP] = "gave up",
 };
+const char *const outage_labels[VERDICT_COUNT] = {"unknown", "survived", "died"};
 
 const char sft_caveat[] =
     "The survivable failure time (SFT) is about the target's side, with data in flight: an idle "
@@ -60,10 +61,26 @@ struct phrase quantity_phrase(double value, enum unit unit)
     return unit == UNIT_COUNT ? phrase("%.0f", value) : phrase("%.3g", value);
 }
 
+struct phrase seconds_phrase(double seconds)
+{
+    return quantity_phrase(seconds, UNIT_SECONDS);
+}
+
+struct phrase range_phrase(double low, double high, enum unit unit)
+{
+    struct phrase from = quantity_phrase(low, unit);
+    const struct phrase to = quantity_phrase(high, unit);
+    char *from_unit = strchr(from.text, ' ');
+    const char *to_unit = strchr(to.text, ' ');
+    if (from_unit && to_unit && (low == 0 || strcmp(from_unit, to_unit) == 0))
+        *from_unit = '\0';
+    return phrase("%s to %s", from.text, to.text);
+}
+
 struct phrase promise_phrase(double seconds)
 {
-    const double steps = seconds >= 10 ? 1 : seconds >= 1 ? 10 : 1000;
-    return quantity_phrase(floor(seconds * steps + 1e-6) / steps, UNIT_SECONDS);
+    const double steps = seconds >= 20 ? 1 : seconds >= 1 ? 10 : 1000;
+    return seconds_phrase(floor(seconds * steps + 1e-6) / steps);
 }
 
 struct phrase measure_phrase(const struct measure *measure, enum unit unit)
@@ -81,17 +98,11 @@ struct phrase measure_phrase(const struct measure *measure, enum unit unit)
 
 struct phrase interval_phrase(const struct measure *measure, enum unit unit)
 {
-    struct phrase low = quantity_phrase(measure->low, unit);
-    const struct phrase high = quantity_phrase(measure->high, unit);
     if (!measure_is_known(measure) || isnan(measure->low) || isnan(measure->high) ||
-        strcmp(low.text, high.text) == 0)
+        strcmp(quantity_phrase(measure->low, unit).text,
+               quantity_phrase(measure->high, unit).text) == 0)
         return (struct phrase){""};
-
-    char *low_unit = strchr(low.text, ' ');
-    const char *high_unit = strchr(high.text, ' ');
-    if (low_unit && high_unit && (measure->low == 0 || strcmp(low_unit, high_unit) == 0))
-        *low_unit = '\0';
-    return phrase("%s to %s", low.text, high.text);
+    return range_phrase(measure->low, measure->high, unit);
 }
 
 char *measure_detail(const struct measure *measure)
@@ -102,8 +113,7 @@ char *measure_detail(const struct measure *measure)
     if (measure->limit != LIMIT_UNKNOWN)
         phrase_append(&facts, "; the limit is a %s", retry_limit_names[measure->limit]);
     if (measure->uncapped > 1.01 * measure->value)
-        phrase_append(&facts, "; uncapped %s",
-                      quantity_phrase(measure->uncapped, UNIT_SECONDS).text);
+        phrase_append(&facts, "; uncapped %s", seconds_phrase(measure->uncapped).text);
     return text_format("%s%s%s", facts.text[0] ? facts.text + 2 : "",
                        facts.text[0] && measure->reason ? "; " : "",
                        measure->reason ? measure->reason : "");
@@ -138,6 +148,29 @@ struct phrase frames_phrase(const frame_list *frames)
     return out;
 }
 
+bool rung_is_left_out(const struct result_ladder *ladder, size_t rung)
+{
+    enum {
+        FIRST_SHOWN = 16,
+        LAST_SHOWN = 3,
+    };
+    return ladder->gaps.count > FIRST_SHOWN + LAST_SHOWN + 1 && rung >= FIRST_SHOWN &&
+           rung < ladder->gaps.count - LAST_SHOWN;
+}
+
+struct phrase gaps_phrase(const struct result_ladder *ladder)
+{
+    struct phrase out = {""};
+    for (size_t rung = 0; rung < ladder->gaps.count; rung++) {
+        if (!rung_is_left_out(ladder, rung))
+            phrase_append(&out, "%s%s", rung ? ", " : "",
+                          seconds_phrase(ladder->gaps.items[rung]).text);
+        else if (!rung_is_left_out(ladder, rung - 1))
+            phrase_append(&out, ", ...");
+    }
+    return out;
+}
+
 struct phrase conformance_phrase(const struct result *result)
 {
     static const char *const leads[CONFORMANCE_COUNT] = {
@@ -165,7 +198,7 @@ struct phrase outage_phrase(const struct outage *outage)
         return phrase("the transfer resumed");
     if (outage->survived == VERDICT_PASS)
         return phrase("the transfer resumed after a stall of %s in all",
-                      quantity_phrase(outage->stall, UNIT_SECONDS).text);
+                      seconds_phrase(outage->stall).text);
     if (outage->reason)
         return phrase("%s", outage->reason);
     return phrase("the %s",

@@ -18,13 +18,18 @@ struct phrase counted(uint64_t count, const char *one, const char *many);
 /* "204 ms", "15", "2.01"; "-" for NAN. */
 struct phrase quantity_phrase(double value, enum unit unit);
 
+struct phrase seconds_phrase(double seconds);
+
+/* "200 to 208 ms". */
+struct phrase range_phrase(double low, double high, enum unit unit);
+
 /* Rounded down, for promises such as "survives 54 s". */
 struct phrase promise_phrase(double seconds);
 
 /* "204 ms", "at least 7", "unknown". */
 struct phrase measure_phrase(const struct measure *measure, enum unit unit);
 
-/* "200 ms to 208 ms"; empty for a bound, an unknown or an exact count. */
+/* A range; empty for a bound, an unknown or an exact count. */
 struct phrase interval_phrase(const struct measure *measure, enum unit unit);
 
 /* How a value was found, or why there is none. Release with free(). */
@@ -36,13 +41,19 @@ struct phrase host_phrase(const struct result *result);
 /* "frames 12, 40, 77"; empty for none. */
 struct phrase frames_phrase(const frame_list *frames);
 
-/* "deviates from RFC 6298: 9 pass, 1 fail, 3 unknown", capitalised. */
+/* "208 ms, 416 ms, 832 ms". */
+struct phrase gaps_phrase(const struct result_ladder *ladder);
+
+/* Whether a rung is among the middle ones of a ladder too long to list. */
+bool rung_is_left_out(const struct result_ladder *ladder, size_t rung);
+
+/* "Deviates from RFC 6298: 9 pass, 1 fail, 3 unknown". */
 struct phrase conformance_phrase(const struct result *result);
 
-/* "survived, with a stall of 53.6 s". */
+/* "the transfer resumed after a stall of 53.6 s in all". */
 struct phrase outage_phrase(const struct outage *outage);
 
-/* "1,200 packets, 1,100 of them TCP; skipped: ...". */
+/* "Read 1,200 packets, 1,100 of them TCP.". */
 struct phrase capture_phrase(const struct capture_counts *capture);
 
 /* "2024-05-01 22:14:03 UTC"; empty for NAN. */
@@ -53,6 +64,7 @@ const char *rule_label(const struct result *result, const struct check *check);
 
 extern const char *const segment_labels[SEGMENT_KIND_COUNT];
 extern const char *const ladder_end_labels[END_COUNT];
+extern const char *const outage_labels[VERDICT_COUNT];
 extern const char sft_caveat[];
 
 #endif

@@ -2,20 +2,30 @@
 #ifndef TPROBE_REPORT_WRITER_H
 #define TPROBE_REPORT_WRITER_H
 
-#include "report/report.h"
+#include "report/digest.h"
 
 struct report {
+    const struct writer *writer;
     FILE *stream;
     bool colour;
     size_t count; /* results added before the present one */
-    const struct writer *writer;
+    struct digest digest;
+    const struct capture_counts *capture; /* by the time of `close`; or NULL */
 };
 
+/* A format for programs writes each result in `add`. One for people must lead
+ * with the answer, so it has no `add` and writes the digest in `close`. */
 struct writer {
+    void (*open)(struct report *report);
     void (*add)(struct report *report, const struct result *result);
-    void (*close)(struct report *report, const struct capture_counts *capture); /* or NULL */
+    void (*close)(struct report *report);
+    size_t featured; /* how many results the digest keeps whole */
 };
 
-extern const struct writer json_writer, jsonl_writer;
+extern const struct writer text_writer, json_writer, jsonl_writer, csv_writer, html_writer,
+    junit_writer;
+
+/* The answer about all the results. */
+struct headline report_headline(const struct report *report);
 
 #endif
