@@ -25,6 +25,7 @@ include src/probe/local.mk
 include src/net/local.mk
 include src/report/local.mk
 include src/cli/local.mk
+include share/local.mk
 include tests/local.mk
 include tests/stacks/local.mk
 include tests/live/local.mk

@@ -81,7 +81,7 @@ static const struct option_row rows[] = {
     {"table", NULL, COMMAND_SFT, read_flag, INTO(table),
      "print SFTs for common RTOs and retry counts"},
 
-    {"standard", "NAME", JUDGING, read_standard, INTO(standard),
+    {"standard", "NAME", JUDGING | COMMAND_COMPARE, read_standard, INTO(standard),
      "judge by rfc6298 (the default), rfc2988 or rfc1122"},
     {"fail-on", "LEVEL", JUDGING | COMMAND_REPORT, read_gate, INTO(fail_on),
      "exit 1 when a rule at this level or above fails: must or should"},
