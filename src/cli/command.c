@@ -4,7 +4,7 @@ static const struct command commands[] = {
     {
         .name = "probe",
         .id = COMMAND_PROBE,
-        .run = NULL,
+        .run = command_probe,
         .operands = "TARGET...",
         .summary = "measure live hosts ('tprobe TARGET' is the same)",
         .description =
@@ -21,7 +21,7 @@ static const struct command commands[] = {
     {
         .name = "lab",
         .id = COMMAND_LAB,
-        .run = NULL,
+        .run = command_lab,
         .operands = "",
         .summary = "measure this kernel's TCP in private network namespaces",
         .description = "Measure this kernel's TCP in private network namespaces, with the "

@@ -2,8 +2,17 @@ bin_PROGRAMS += tprobe
 tprobe_SOURCES = \
 	src/cli/command.c \
 	src/cli/command.h \
+	src/cli/dry_run.c \
+	src/cli/dry_run.h \
 	src/cli/help.c \
 	src/cli/help.h \
+	src/cli/lab.c \
+	src/cli/live.c \
+	src/cli/live.h \
+	src/cli/live_progress.c \
+	src/cli/live_progress.h \
+	src/cli/live_stats.c \
+	src/cli/live_stats.h \
 	src/cli/main.c \
 	src/cli/message.c \
 	src/cli/message.h \
@@ -20,6 +29,9 @@ tprobe_SOURCES = \
 	src/cli/output_file.c \
 	src/cli/output_file.h \
 	src/cli/pending.c \
+	src/cli/probe.c \
+	src/cli/probe_input.c \
+	src/cli/probe_input.h \
 	src/cli/rename_keeper.c \
 	src/cli/rename_keeper.h \
 	src/cli/report.c \

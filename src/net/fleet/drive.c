@@ -1,0 +1,193 @@
+#include "base/random.h"
+#include "net/fleet/loop.h"
+#include "packet/decode.h"
+
+/* How long a finished job's last resets may take to reach the capture. */
+#define LINGER (100 * MILLISECOND)
+
+/* A delay of ours that slows the run down, and one that is noted in the result:
+ * about the least tick of a host's timer, and a tenth of the least usual RTO. */
+#define BEHIND (4 * MILLISECOND)
+#define NOTABLY_LATE (20 * MILLISECOND)
+
+enum {
+    /* A sender that respects our window sends a few packets for each of ours. */
+    FLOOD_FACTOR = 4,
+    FLOOD_ALLOWANCE = 10000,
+};
+
+static void note_lateness(struct loop *loop, struct job *job)
+{
+    const instant now = timeline_now(&loop->timeline);
+    const duration late = now - loop->due;
+    if (loop->is_timed)
+        lateness_add(&loop->totals->lateness, late);
+    if (late > BEHIND)
+        pace_slow_down(&loop->pace, now);
+    if (late > NOTABLY_LATE) {
+        job->troubles.late_acks++;
+        job->troubles.worst_lateness = time_max(job->troubles.worst_lateness, late);
+    }
+}
+
+static int send_segment(void *context, const struct segment *segment)
+{
+    struct job *job = context;
+    struct loop *loop = job->loop;
+    const int failure =
+        injector_send(loop->fleet->sockets->injector, segment, job->destination.route.exit);
+    if (!failure && !(segment->flags & (TCP_SYN | TCP_RST)))
+        note_lateness(loop, job);
+    return failure;
+}
+
+static instant admit_connection(void *context, instant now, unsigned packets)
+{
+    struct job *job = context;
+    const instant allowed = pace_admit_connection(&job->loop->pace, now, packets);
+    if (allowed <= now)
+        job->packets_admitted += packets;
+    return allowed;
+}
+
+static void reschedule(struct loop *loop, struct job *job, instant now)
+{
+    if (job->ends == NEVER && prober_done(job->prober))
+        job->ends = now + LINGER;
+    deadlines_set(&loop->deadlines, &job->deadline,
+                  time_min(job->ends, prober_deadline(job->prober)));
+}
+
+void drive_start(struct loop *loop, struct job *job)
+{
+    const struct sockets *sockets = loop->fleet->sockets;
+    struct destination *destination = &job->destination;
+    job->tap = sockets_find_tap(sockets, destination->route.interface);
+    if (!destination->status && job->tap == sockets->taps.count) {
+        destination->status = "no_capture";
+        destination->error = sockets->tap_failure;
+    }
+    if (destination->status) {
+        recorder_end_job(loop->recorder, job);
+        return;
+    }
+    const uint64_t hash = endpoint_hash(&destination->endpoint);
+    const struct prober_setup setup = {
+        .plan = job->plan,
+        .target = destination->endpoint,
+        .source = destination->route.source,
+        .ports = sockets->guard.ports,
+        .port_count = sockets->guard.count,
+        .seed = random_next(&(struct random){loop->fleet->seed ^ hash}),
+        .link = {job, send_segment, admit_connection},
+    };
+    const instant now = timeline_now(&loop->timeline);
+    job->loop = loop;
+    job->ends = NEVER;
+    job->deadline.owner = job;
+    job->prober = prober_new(&setup, now);
+    table_insert(&loop->jobs, &job->link, hash);
+    pace_charge_target(&loop->pace, now, job->budget.expected_packets);
+    loop->totals->probed++;
+    reschedule(loop, job, now);
+}
+
+static void end(struct loop *loop, struct job *job, instant now)
+{
+    struct fleet_totals *totals = loop->totals;
+    if (job->packets_sent > totals->most_packets)
+        totals->most_packets = job->packets_sent;
+    if (job->bytes_sent > totals->most_bytes)
+        totals->most_bytes = job->bytes_sent;
+    if (job->packets_admitted < job->budget.expected_packets)
+        pace_refund_target(&loop->pace, now, job->budget.expected_packets - job->packets_admitted);
+    deadlines_set(&loop->deadlines, &job->deadline, NEVER);
+    table_remove(&loop->jobs, &job->link);
+    recorder_end_job(loop->recorder, job);
+}
+
+void drive_wake(struct loop *loop, struct job *job, instant due)
+{
+    const instant now = timeline_now(&loop->timeline);
+    if (job->ends <= now) {
+        end(loop, job, now);
+        return;
+    }
+    loop->due = due;
+    loop->is_timed = true;
+    prober_wake(job->prober, now);
+    reschedule(loop, job, now);
+}
+
+void drive_stop(struct loop *loop, struct job *job)
+{
+    const instant now = timeline_now(&loop->timeline);
+    loop->due = now;
+    loop->is_timed = false;
+    prober_stop(job->prober, now);
+    reschedule(loop, job, now);
+}
+
+static struct job *find_job(const struct loop *loop, const struct tap *tap,
+                            const struct endpoint *target, const struct endpoint *ours)
+{
+    if (!guard_holds(&loop->fleet->sockets->guard, ours->port))
+        return NULL;
+    for (struct table_link *link = table_chain(&loop->jobs, endpoint_hash(target)); link;
+         link = link->next) {
+        struct job *job = (struct job *)link;
+        const struct destination *destination = &job->destination;
+        if (endpoint_equal(&destination->endpoint, target) &&
+            address_equal(&destination->route.source, &ours->address) &&
+            destination->route.interface == tap_interface(tap))
+            return job;
+    }
+    return NULL;
+}
+
+/* Counts a frame from the network. False once there have been too many to keep. */
+static bool within_limit(struct loop *loop, struct job *job)
+{
+    if (++job->frames_received <= FLOOD_ALLOWANCE + FLOOD_FACTOR * job->budget.packets)
+        return true;
+    if (!job->troubles.flooded) {
+        job->troubles.flooded = true;
+        drive_stop(loop, job);
+    }
+    return false;
+}
+
+static void count_sent(struct loop *loop, struct job *job, const struct frame *frame)
+{
+    job->packets_sent++;
+    job->bytes_sent += frame->length;
+    loop->totals->packets_sent++;
+    loop->totals->bytes_sent += frame->length;
+}
+
+void drive_frame(void *context, const struct tap *tap, struct frame *frame)
+{
+    struct loop *loop = context;
+    const struct clock_reading reading = clock_read();
+    const instant now = loop->timeline.origin + reading.after;
+    frame->time = timeline_place(&loop->timeline, frame->time, reading);
+    struct segment segment;
+    if (!decoded_is_segment(frame_decode(frame, &segment)))
+        return;
+
+    struct job *job = find_job(loop, tap, &segment.dst, &segment.src);
+    const bool is_ours = job && !segment.icmp_error;
+    if (!job && !segment.icmp_error)
+        job = find_job(loop, tap, &segment.src, &segment.dst);
+    if (!job || (!is_ours && !within_limit(loop, job)))
+        return;
+
+    if (is_ours)
+        count_sent(loop, job, frame);
+    segment.frame = ++loop->totals->captured;
+    loop->due = segment.time;
+    loop->is_timed = false;
+    prober_receive(job->prober, &segment, now);
+    recorder_add_frame(loop->recorder, job, frame);
+    reschedule(loop, job, now);
+}

@@ -1,0 +1,66 @@
+#include "net/fleet/job.h"
+
+#include <inttypes.h>
+
+static void note_troubles(const struct job_troubles *troubles, struct result *result)
+{
+    if (troubles->drops)
+        ARRAY_PUSH(result->notes,
+                   result_text(result,
+                               "The capture on this machine dropped %" PRIu64 " packets meanwhile, "
+                               "so retry counts and give-up times may be incomplete; lower --rate "
+                               "or --parallel.",
+                               troubles->drops));
+    if (troubles->late_acks)
+        ARRAY_PUSH(result->notes,
+                   result_text(result,
+                               "This machine fell behind: %u of its ACKs left late, by up to %s. "
+                               "The measures use the times at which they really left, but rto_min "
+                               "and rto_norm may be less tight; lower --rate or --parallel.",
+                               troubles->late_acks,
+                               seconds_text(duration_seconds(troubles->worst_lateness)).text));
+    if (troubles->flooded)
+        ARRAY_PUSH(result->notes, "The host sent far more packets than it was allowed to, so the "
+                                  "run against it was ended early.");
+    if (troubles->interrupted)
+        ARRAY_PUSH(result->notes, "The run was interrupted, so this is what was known by then.");
+}
+
+static struct result *judge(struct job *job, enum standard standard)
+{
+    if (!job->analysis)
+        job->analysis = analysis_new();
+    if (job->troubles.drops)
+        analysis_note_drops(job->analysis, job->troubles.drops);
+    analysis_finish(job->analysis);
+    struct result *result = conformance_judge(
+        analysis_findings_for(job->analysis, &job->destination.endpoint), standard);
+    prober_annotate(job->prober, result);
+    note_troubles(&job->troubles, result);
+    return result;
+}
+
+struct result *job_result(struct job *job, const struct fleet *fleet)
+{
+    const struct destination *destination = &job->destination;
+    struct result *result = job->prober ? judge(job, fleet->standard) : result_new();
+    result->target = result_text(result, "%s", target_name(&destination->target).text);
+    result->endpoint = destination->endpoint;
+    result->has_port = true;
+    if (destination->status)
+        result_fail(result, destination->status, destination->error.message);
+    else if (job->troubles.interrupted && fleet->resumable)
+        result_fail(result, FLEET_INTERRUPTED,
+                    "the run was interrupted before this host was "
+                    "finished; --resume probes it again");
+    return result;
+}
+
+void job_free(struct job *job)
+{
+    if (job->prober)
+        prober_free(job->prober);
+    if (job->analysis)
+        analysis_free(job->analysis);
+    free(job);
+}

@@ -1,0 +1,44 @@
+/* One target on its way through a run. The intake makes it, the loop drives
+ * it, and the recorder judges and frees it. */
+#ifndef TPROBE_NET_FLEET_JOB_H
+#define TPROBE_NET_FLEET_JOB_H
+
+#include "base/table.h"
+#include "net/fleet/deadlines.h"
+#include "net/fleet/fleet.h"
+
+struct loop;
+
+/* Faults of the probing machine, which must not pass for the target's. */
+struct job_troubles {
+    uint64_t drops; /* on its interface while it ran */
+    unsigned late_acks;
+    duration worst_lateness;
+    bool flooded; /* the target sent more than any experiment provokes */
+    bool interrupted;
+};
+
+struct job {
+    struct table_link link;
+    struct destination destination;
+    struct plan plan;
+    struct budget budget;
+
+    /* The loop's, until it hands the job on. */
+    struct loop *loop;
+    struct deadline deadline;
+    struct prober *prober; /* NULL for a target that is not probed */
+    size_t tap;
+    instant ends; /* NEVER until the prober is done */
+    uint64_t packets_admitted, packets_sent, bytes_sent, frames_received;
+    struct job_troubles troubles;
+
+    struct analysis *analysis; /* the recorder's alone */
+};
+
+/* Judges what was captured, and adds what the prober and the loop know. */
+struct result *job_result(struct job *job, const struct fleet *fleet);
+
+void job_free(struct job *job);
+
+#endif

@@ -1,0 +1,245 @@
+#include "net/fleet/loop.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "net/punctual.h"
+
+#define CHORE_INTERVAL (50 * MILLISECOND)
+#define PROGRESS_INTERVAL (500 * MILLISECOND)
+
+/* One turn's work. Each send brings about two frames, and reading must keep ahead. */
+enum {
+    FRAMES_A_TURN = 32,
+    WAKES_A_TURN = 8,
+};
+
+enum wait_slot {
+    WAIT_ALARM,
+    WAIT_SIGNAL,
+    WAIT_INTAKE,
+    WAIT_TAPS, /* the first of them */
+};
+
+struct run {
+    struct loop loop;
+    struct intake *intake;
+    struct pollfd *waits;
+    instant started, alarm, next_chores, next_progress;
+    bool list_ended, stopping;
+};
+
+int fleet_catch_signals(void)
+{
+    sigset_t caught;
+    sigemptyset(&caught);
+    sigaddset(&caught, SIGINT);
+    sigaddset(&caught, SIGTERM);
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* nohup */
+        sigaddset(&caught, SIGHUP);
+    /* A closed pipe or a full quota must not end the process before it has reset its connections.
+     */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    const int descriptor = signalfd(-1, &caught, SFD_NONBLOCK | SFD_CLOEXEC);
+    if (descriptor >= 0)
+        pthread_sigmask(SIG_BLOCK, &caught, NULL);
+    return descriptor;
+}
+
+/* The job after `job`, or with NULL the first. No job may start or end in between. */
+static struct job *next_job(const struct loop *loop, const struct job *job)
+{
+    if (job && job->link.next)
+        return (struct job *)job->link.next;
+    const struct table *jobs = &loop->jobs;
+    for (size_t i = job ? (job->link.hash & (jobs->size - 1)) + 1 : 0; i < jobs->size; i++) {
+        if (jobs->buckets[i])
+            return (struct job *)jobs->buckets[i];
+    }
+    return NULL;
+}
+
+static void lose_tap(struct run *run, size_t tap, const struct error *error)
+{
+    run->waits[WAIT_TAPS + tap].fd = -1;
+    for (struct job *job = next_job(&run->loop, NULL); job; job = next_job(&run->loop, job)) {
+        if (job->tap != tap || prober_done(job->prober))
+            continue;
+        job->destination.status = "no_capture";
+        job->destination.error = *error;
+        drive_stop(&run->loop, job);
+    }
+}
+
+static int read_tap(struct run *run, size_t tap)
+{
+    if (run->waits[WAIT_TAPS + tap].fd < 0)
+        return 0;
+    struct error error;
+    const int count = tap_read(run->loop.fleet->sockets->taps.items[tap], FRAMES_A_TURN,
+                               drive_frame, &run->loop, &error);
+    if (count < 0)
+        lose_tap(run, tap, &error);
+    return count;
+}
+
+static void stop(struct run *run)
+{
+    run->stopping = true;
+    for (struct job *job = next_job(&run->loop, NULL); job; job = next_job(&run->loop, job)) {
+        if (prober_done(job->prober))
+            continue;
+        job->troubles.interrupted = true;
+        drive_stop(&run->loop, job);
+        /* A fleet's resets would overflow the capture. */
+        for (int turn = 0; turn < PROBER_PORTS && read_tap(run, job->tap) == FRAMES_A_TURN; turn++)
+            continue;
+    }
+}
+
+static void count_drops(struct run *run, size_t tap, instant now)
+{
+    struct loop *loop = &run->loop;
+    const uint64_t drops = tap_take_drops(loop->fleet->sockets->taps.items[tap]);
+    if (drops == 0)
+        return;
+    loop->totals->dropped += drops;
+    pace_slow_down(&loop->pace, now);
+    for (struct job *job = next_job(loop, NULL); job; job = next_job(loop, job)) {
+        if (job->tap == tap)
+            job->troubles.drops += drops;
+    }
+}
+
+static void post_progress(struct run *run, instant now)
+{
+    const struct loop *loop = &run->loop;
+    struct job *only_job = loop->fleet->target_count == 1 ? next_job(loop, NULL) : NULL;
+    struct fleet_progress progress = {
+        .elapsed = now - run->started,
+        .running = loop->jobs.count,
+        .total = loop->fleet->target_count,
+        .packets_sent = loop->totals->packets_sent,
+        .prober = {.next_resend = NEVER},
+    };
+    if (only_job)
+        progress.prober = prober_progress(only_job->prober);
+    if (progress.prober.next_resend != NEVER)
+        progress.prober.next_resend -= run->started;
+    recorder_add_progress(loop->recorder, only_job, &progress);
+    run->next_progress = now + PROGRESS_INTERVAL;
+}
+
+static void do_chores(struct run *run, instant now)
+{
+    struct loop *loop = &run->loop;
+    for (size_t tap = 0; tap < loop->fleet->sockets->taps.count; tap++)
+        count_drops(run, tap, now);
+    if (loop->fleet->observer.progress && now >= run->next_progress && !run->stopping)
+        post_progress(run, now);
+    recorder_flush(loop->recorder);
+    if (recorder_gave_up(loop->recorder) && !run->stopping)
+        stop(run);
+    run->next_chores = now + CHORE_INTERVAL;
+}
+
+static bool wants_targets(const struct run *run)
+{
+    return !run->list_ended && !run->stopping && !recorder_is_behind(run->loop.recorder);
+}
+
+static void wait_for_events(struct run *run)
+{
+    struct loop *loop = &run->loop;
+    const instant now = timeline_now(&loop->timeline);
+    const instant next_start = wants_targets(run) ? pace_next_target(&loop->pace) : NEVER;
+    instant alarm = time_min(deadlines_first(&loop->deadlines).when, run->next_chores);
+    if (next_start > now)
+        alarm = time_min(alarm, next_start);
+    run->waits[WAIT_INTAKE].fd = next_start <= now ? intake_descriptor(run->intake) : -1;
+    run->waits[WAIT_SIGNAL].fd = run->stopping ? -1 : loop->fleet->signals;
+    if (alarm > now && alarm != run->alarm) {
+        timeline_alarm_set(&loop->timeline, run->waits[WAIT_ALARM].fd, alarm);
+        run->alarm = alarm;
+    }
+    poll(run->waits, WAIT_TAPS + loop->fleet->sockets->taps.count, alarm > now ? -1 : 0);
+}
+
+static void serve_deadlines(struct loop *loop)
+{
+    for (int i = 0; i < WAKES_A_TURN; i++) {
+        const struct deadline_entry first = deadlines_first(&loop->deadlines);
+        if (first.when > timeline_now(&loop->timeline))
+            return;
+        drive_wake(loop, first.deadline->owner, first.when);
+    }
+}
+
+static void take_turn(struct run *run)
+{
+    struct loop *loop = &run->loop;
+    wait_for_events(run);
+    /* Frames first: a deadline that waited for one of them is then off. */
+    for (size_t tap = 0; tap < loop->fleet->sockets->taps.count; tap++) {
+        if (run->waits[WAIT_TAPS + tap].revents)
+            read_tap(run, tap);
+    }
+    serve_deadlines(loop);
+    const instant now = timeline_now(&loop->timeline);
+    if (now >= run->next_chores)
+        do_chores(run, now);
+    if (run->waits[WAIT_SIGNAL].revents) {
+        loop->totals->interrupted = true;
+        stop(run);
+    }
+    if (run->waits[WAIT_INTAKE].revents && !run->stopping) {
+        struct job *job = intake_take(run->intake);
+        run->list_ended = !job;
+        if (job)
+            drive_start(loop, job);
+    }
+}
+
+static void run_to_the_end(struct run *run, int alarm)
+{
+    const struct sockets *sockets = run->loop.fleet->sockets;
+    run->waits = memory_new(WAIT_TAPS + sockets->taps.count, sizeof *run->waits);
+    for (size_t i = 0; i < WAIT_TAPS + sockets->taps.count; i++) {
+        run->waits[i].fd =
+            i < WAIT_TAPS ? alarm : tap_descriptor(sockets->taps.items[i - WAIT_TAPS]);
+        run->waits[i].events = POLLIN;
+    }
+    punctual_thread();
+    while (run->loop.jobs.count > 0 || !(run->list_ended || run->stopping))
+        take_turn(run);
+    free(run->waits);
+}
+
+bool fleet_run(const struct fleet *fleet, struct fleet_totals *totals, struct error *error)
+{
+    struct run run = {.loop = {fleet, totals, .timeline = timeline_start(clock_read())}};
+    run.started = timeline_now(&run.loop.timeline);
+    run.loop.pace = pace_start(fleet->rate, run.started);
+    const int alarm = timeline_alarm_open();
+    run.intake = alarm >= 0 ? intake_start(fleet) : NULL;
+    run.loop.recorder = run.intake ? recorder_start(fleet, run.intake) : NULL;
+    const bool started = run.loop.recorder != NULL;
+    if (started)
+        run_to_the_end(&run, alarm);
+    else
+        error_set(error, "cannot start the run (%s); raise `ulimit -n` or `ulimit -u`",
+                  strerror(errno));
+    recorder_stop(run.loop.recorder);
+    intake_stop(run.intake);
+    totals->elapsed = timeline_now(&run.loop.timeline) - run.started;
+    table_free(&run.loop.jobs);
+    deadlines_free(&run.loop.deadlines);
+    if (alarm >= 0)
+        close(alarm);
+    return started;
+}

@@ -1,0 +1,32 @@
+/* The timed loop's state, shared by its two halves: loop.c waits for events,
+ * and drive.c applies them to jobs. */
+#ifndef TPROBE_NET_FLEET_LOOP_H
+#define TPROBE_NET_FLEET_LOOP_H
+
+#include "net/fleet/pace.h"
+#include "net/fleet/recorder.h"
+#include "net/wire/timeline.h"
+
+struct loop {
+    const struct fleet *fleet;
+    struct fleet_totals *totals;
+    struct recorder *recorder;
+    struct timeline timeline;
+    struct pace pace;
+    struct table jobs; /* those that run, by the target's address and port */
+    struct deadlines deadlines;
+    instant due;   /* of the event being served */
+    bool is_timed; /* that event is a deadline, not a captured segment */
+};
+
+/* Each of these may hand the job to the recorder, and then it is no longer the loop's. */
+void drive_start(struct loop *loop, struct job *job);
+void drive_wake(struct loop *loop, struct job *job, instant due);
+
+/* Resets the job's connections. It ends at a later deadline. */
+void drive_stop(struct loop *loop, struct job *job);
+
+/* A tap_reader whose context is the loop. */
+void drive_frame(void *context, const struct tap *tap, struct frame *frame);
+
+#endif

@@ -1,0 +1,36 @@
+/* This kernel's TCP as a target, in private network namespaces:
+ *
+ *   prober (192.0.2.1) ──veth── [relay: delay, loss] ──veth── server (192.0.2.2)
+ *
+ * Without a path setting, one veth joins the two ends. The namespaces have no
+ * names and the server and relay are threads, so all of it ends with the process. */
+#ifndef TPROBE_NET_LAB_LAB_H
+#define TPROBE_NET_LAB_LAB_H
+
+#include <stddef.h>
+
+#include "base/error.h"
+#include "net/lab/path.h"
+
+#define LAB_PROBER "192.0.2.1"
+#define LAB_TARGET "192.0.2.2"
+
+struct lab_settings {
+    const char *const *sysctls; /* each is KEY=VALUE */
+    size_t sysctl_count;
+    struct path_settings path;
+};
+
+struct lab;
+
+/* Builds the lab and leaves the calling thread, which must be the only one,
+ * in the prober's namespace. Without root it enters a user namespace first.
+ * NULL on failure, and then `misuse` says whether a setting was at fault. */
+struct lab *lab_open(const struct lab_settings *settings, bool *misuse, struct error *error);
+
+/* Starts the server and the relay, which need no privilege. */
+bool lab_start(struct lab *lab, struct error *error);
+
+void lab_close(struct lab *lab);
+
+#endif

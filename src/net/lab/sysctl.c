@@ -1,0 +1,103 @@
+#include "net/lab/sysctl.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#define ROOT "/proc/sys/"
+
+enum {
+    MAX_KEY = 128
+};
+
+int proc_write(const char *path, const char *text)
+{
+    const int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno;
+    const ssize_t written = write(descriptor, text, strlen(text));
+    /* The kernel stops short at text that it has no use for. */
+    const int failure = written < 0 ? errno : (size_t)written < strlen(text) ? EINVAL : 0;
+    close(descriptor);
+    return failure;
+}
+
+bool sysctl_parse(const char *setting, struct sysctl *sysctl, struct error *error)
+{
+    const size_t size = strspn(setting, "abcdefghijklmnopqrstuvwxyz0123456789_-./");
+    const char *equals = setting + size + strspn(setting + size, " ");
+    if (*equals != '=' || size == 0 || size > MAX_KEY)
+        return error_set(error,
+                         "--sysctl '%.200s' has no usable key; write it as "
+                         "net.ipv4.tcp_retries2=8",
+                         setting);
+    const bool bare = strcspn(setting, "./") >= size;
+    snprintf(sysctl->path, sizeof sysctl->path, ROOT "%s%.*s", bare ? "net/ipv4/" : "", (int)size,
+             setting);
+    /* With no dot left, no path can climb out of the folder. */
+    for (char *dot = strchr(sysctl->path, '.'); dot; dot = strchr(dot, '.'))
+        *dot = '/';
+    sysctl->value = equals + 1 + strspn(equals + 1, " ");
+    return strncmp(sysctl->path, ROOT "net/", strlen(ROOT "net/")) == 0 ||
+           error_set(error,
+                     "--sysctl %.*s would change the whole machine; the lab takes only "
+                     "keys under net., such as net.ipv4.tcp_retries2",
+                     (int)size, setting);
+}
+
+static bool fail_as_unknown(const char *key, char *path, struct error *error)
+{
+    char *leaf = strrchr(path, '/');
+    *leaf++ = '\0';
+    struct dirent **entries = NULL;
+    const int count = scandir(path, &entries, NULL, alphasort);
+    struct suggestion suggestion = {.word = leaf};
+    for (int i = 0; i < count; i++)
+        suggestion_offer(&suggestion, entries[i]->d_name);
+    if (suggestion.name && strcmp(suggestion.name, leaf) != 0)
+        error_set(error, "this kernel has no setting %s for a network namespace; did you mean %s?",
+                  key, suggestion.name);
+    else
+        error_set(error,
+                  "this kernel has no setting %s for a network namespace; `sysctl -N "
+                  "net.ipv4` lists the names",
+                  key);
+    for (int i = 0; i < count; i++)
+        free(entries[i]);
+    free(entries);
+    return false;
+}
+
+bool sysctl_apply(const char *setting, bool *misuse, struct error *error)
+{
+    struct sysctl sysctl;
+    *misuse = true;
+    if (!sysctl_parse(setting, &sysctl, error))
+        return false;
+    char key[MAX_KEY + 1];
+    snprintf(key, sizeof key, "%.*s", (int)strcspn(setting, " ="), setting);
+    struct stat file;
+    if (stat(sysctl.path, &file) != 0 || !S_ISREG(file.st_mode))
+        return fail_as_unknown(key, sysctl.path, error);
+    if (!(file.st_mode & S_IWUSR))
+        return error_set(error, "%s cannot be set for one network namespace; leave it out", key);
+
+    const int failure = proc_write(sysctl.path, sysctl.value);
+    *misuse = failure && failure != EROFS && failure != EACCES;
+    if (failure && !*misuse)
+        return error_set(error,
+                         "cannot set %s (%s); run the lab where /proc/sys is writable, "
+                         "such as a container started with `--privileged`",
+                         key, strerror(failure));
+    return !failure || error_set(error,
+                                 "the kernel refuses '%.100s' for %s (%s); its ip-sysctl document "
+                                 "gives the allowed values",
+                                 sysctl.value, key, strerror(failure));
+}

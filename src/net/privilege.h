@@ -1,0 +1,19 @@
+/* The one privilege that probing needs, and giving up all of them. */
+#ifndef TPROBE_NET_PRIVILEGE_H
+#define TPROBE_NET_PRIVILEGE_H
+
+#include "base/error.h"
+
+/* Whether raw sockets may be opened. If not, the error gives the command that allows it. */
+bool privilege_check(struct error *error);
+
+/* Gives up every capability for good, and root for the user behind sudo or for
+ * nobody, then checks that they are gone. Root stays root in name only where it
+ * has no right to be anyone else, as in a container with CAP_NET_RAW alone.
+ * Capabilities belong to threads, so call this before there is a second one. */
+bool privilege_drop(struct error *error);
+
+/* Capabilities alone. */
+bool privilege_drop_capabilities(void);
+
+#endif

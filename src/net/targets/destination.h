@@ -1,0 +1,34 @@
+/* Where a target turned out to be, or why it is not to be probed. */
+#ifndef TPROBE_NET_TARGETS_DESTINATION_H
+#define TPROBE_NET_TARGETS_DESTINATION_H
+
+#include "net/targets/prefix.h"
+#include "net/targets/resolver.h"
+#include "net/targets/target.h"
+#include "net/wire/route.h"
+
+/* What the user said about where packets may go. */
+struct destination_rules {
+    int family; /* AF_INET, AF_INET6 or AF_UNSPEC */
+    bool tls;
+    struct route_wish wish;
+    struct prefix_set excluded;
+};
+
+struct destination {
+    struct target target;
+    struct endpoint endpoint;
+    struct route route;
+    const char *status; /* NULL for one to probe, else the result's word for the failure */
+    struct error error;
+};
+
+/* Completes a destination that has its target. Of a name's addresses it takes
+ * the first that can be reached, and none if any is excluded. */
+void destination_settle(struct destination *destination, const struct lookup *lookup,
+                        const struct destination_rules *rules, struct netlink *netlink);
+
+/* The look-up that a numeric address stands for. */
+struct lookup lookup_of_address(const struct address *address);
+
+#endif

@@ -1,0 +1,178 @@
+#include "net/wire/inject.h"
+
+#include <libnet.h>
+#include <stdalign.h>
+
+#include "base/memory.h"
+
+enum {
+    HOP_LIMIT = 64,
+    MAX_OPTIONS = 40,
+    /* Packets that wait for a dead neighbour's address count against it. */
+    SEND_BUFFER = 32 << 20,
+};
+
+struct injector {
+    libnet_t *v4, *v6; /* v6 is NULL on a kernel without IPv6 */
+    uint16_t ip_id;
+};
+
+static libnet_t *open_family(int type, char *message)
+{
+    libnet_t *context = libnet_init(type, NULL, message);
+    const int size = SEND_BUFFER;
+    if (context &&
+        setsockopt(libnet_getfd(context), SOL_SOCKET, SO_SNDBUFFORCE, &size, sizeof size) != 0)
+        setsockopt(libnet_getfd(context), SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
+    return context;
+}
+
+struct injector *injector_open(struct error *error)
+{
+    char message[LIBNET_ERRBUF_SIZE] = "";
+    libnet_t *v4 = open_family(LIBNET_RAW4, message);
+    if (!v4) {
+        error_set(error, "cannot open a raw socket (%.*s); allow raw sockets in this sandbox",
+                  (int)strcspn(message, "\n"), message);
+        return NULL;
+    }
+    struct injector *injector = memory_new(1, sizeof *injector);
+    injector->v4 = v4;
+    injector->v6 = open_family(LIBNET_RAW6, message);
+    return injector;
+}
+
+void injector_close(struct injector *injector)
+{
+    if (!injector)
+        return;
+    libnet_destroy(injector->v4);
+    if (injector->v6)
+        libnet_destroy(injector->v6);
+    free(injector);
+}
+
+static uint8_t *put_word(uint8_t *at, uint32_t word)
+{
+    const uint32_t big_endian = htonl(word);
+    memcpy(at, &big_endian, sizeof big_endian);
+    return at + sizeof big_endian;
+}
+
+/* Each option is padded to whole words with NOPs: libnet reads past any other length. */
+static uint32_t write_options(const struct segment *segment, uint8_t *options)
+{
+    uint8_t *at = options;
+    if (segment->options & OPTION_MSS)
+        at = put_word(at, 0x02040000U | segment->mss);
+    if (segment->options & OPTION_SACK_PERMITTED)
+        at = put_word(at, 0x01010402U);
+    if (segment->options & OPTION_WINDOW_SCALE)
+        at = put_word(at, 0x01030300U);
+    if (segment->options & OPTION_TIMESTAMPS)
+        at = put_word(put_word(put_word(at, 0x0101080aU), segment->tsval), segment->tsecr);
+    return (uint32_t)(at - options);
+}
+
+static bool build_ip(struct injector *injector, const struct segment *segment, uint16_t tcp_size)
+{
+    const uint8_t *from = segment->src.address.bytes;
+    const uint8_t *to = segment->dst.address.bytes;
+    if (address_is_v4(&segment->dst.address)) {
+        uint32_t src = 0;
+        uint32_t dst = 0;
+        memcpy(&src, from + ADDRESS_V4_OFFSET, sizeof src);
+        memcpy(&dst, to + ADDRESS_V4_OFFSET, sizeof dst);
+        return libnet_build_ipv4((uint16_t)(LIBNET_IPV4_H + tcp_size), 0, ++injector->ip_id, IP_DF,
+                                 HOP_LIMIT, IPPROTO_TCP, 0, src, dst, NULL, 0, injector->v4,
+                                 0) != -1;
+    }
+    struct libnet_in6_addr src;
+    struct libnet_in6_addr dst;
+    memcpy(&src, from, sizeof src);
+    memcpy(&dst, to, sizeof dst);
+    return libnet_build_ipv6(0, 0, tcp_size, IPPROTO_TCP, HOP_LIMIT, src, dst, NULL, 0,
+                             injector->v6, 0) != -1;
+}
+
+/* From scratch each time: libnet corrupts the lengths of a reused header. */
+static bool build(struct injector *injector, libnet_t *context, const struct segment *segment)
+{
+    uint8_t options[MAX_OPTIONS];
+    const uint32_t options_size = write_options(segment, options);
+    const uint16_t size = (uint16_t)(LIBNET_TCP_H + options_size + segment->length);
+    libnet_clear_packet(context);
+    if (options_size && libnet_build_tcp_options(options, options_size, context, 0) == -1)
+        return false;
+    return libnet_build_tcp(segment->src.port, segment->dst.port, segment->seq, segment->ack,
+                            segment->flags, segment->window, 0, 0, size,
+                            segment->length ? segment->payload : NULL, segment->length, context,
+                            0) != -1 &&
+           build_ip(injector, segment, size);
+}
+
+/* Where a packet goes, with the source and interface that choose its route.
+ * libnet_write() can say neither, nor an IPv6 scope. */
+struct envelope {
+    union {
+        struct sockaddr_in v4;
+        struct sockaddr_in6 v6;
+    } to;
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
+};
+
+static void put_control(struct msghdr *message, int level, int type, const void *data, size_t size)
+{
+    struct cmsghdr *control = message->msg_control;
+    *control = (struct cmsghdr){.cmsg_len = CMSG_LEN(size), .cmsg_level = level, .cmsg_type = type};
+    memcpy(CMSG_DATA(control), data, size);
+    message->msg_controllen = CMSG_SPACE(size);
+}
+
+static struct msghdr address_message(struct envelope *envelope, const struct segment *segment,
+                                     unsigned interface)
+{
+    const uint8_t *from = segment->src.address.bytes;
+    const uint8_t *to = segment->dst.address.bytes;
+    struct msghdr message = {
+        .msg_name = &envelope->to,
+        .msg_namelen = sizeof envelope->to,
+        .msg_control = envelope->control,
+    };
+    if (address_is_v4(&segment->dst.address)) {
+        struct in_pktinfo info = {.ipi_ifindex = (int)interface};
+        memcpy(&info.ipi_spec_dst, from + ADDRESS_V4_OFFSET, sizeof info.ipi_spec_dst);
+        envelope->to.v4.sin_family = AF_INET;
+        memcpy(&envelope->to.v4.sin_addr, to + ADDRESS_V4_OFFSET, sizeof(struct in_addr));
+        put_control(&message, IPPROTO_IP, IP_PKTINFO, &info, sizeof info);
+    } else {
+        struct in6_pktinfo info = {.ipi6_ifindex = interface};
+        memcpy(&info.ipi6_addr, from, sizeof info.ipi6_addr);
+        envelope->to.v6.sin6_family = AF_INET6;
+        envelope->to.v6.sin6_scope_id = interface;
+        memcpy(&envelope->to.v6.sin6_addr, to, sizeof(struct in6_addr));
+        put_control(&message, IPPROTO_IPV6, IPV6_PKTINFO, &info, sizeof info);
+    }
+    return message;
+}
+
+int injector_send(struct injector *injector, const struct segment *segment, unsigned interface)
+{
+    libnet_t *context = address_is_v4(&segment->dst.address) ? injector->v4 : injector->v6;
+    if (!context)
+        return EAFNOSUPPORT;
+    uint8_t *packet = NULL;
+    uint32_t size = 0;
+    if (!build(injector, context, segment) || libnet_pblock_coalesce(context, &packet, &size) == -1)
+        return EINVAL;
+
+    struct envelope envelope;
+    memset(&envelope, 0, sizeof envelope);
+    struct iovec bytes = {packet, size};
+    struct msghdr message = address_message(&envelope, segment, interface);
+    message.msg_iov = &bytes;
+    message.msg_iovlen = 1;
+    const int failure = sendmsg(libnet_getfd(context), &message, MSG_DONTWAIT) < 0 ? errno : 0;
+    libnet_adv_free_packet(context, packet);
+    return failure;
+}

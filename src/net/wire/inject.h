@@ -1,0 +1,18 @@
+/* Puts segments on the wire through libnet's raw sockets. */
+#ifndef TPROBE_NET_WIRE_INJECT_H
+#define TPROBE_NET_WIRE_INJECT_H
+
+#include "base/error.h"
+#include "packet/segment.h"
+
+struct injector;
+
+/* Needs CAP_NET_RAW. NULL on failure. */
+struct injector *injector_open(struct error *error);
+void injector_close(struct injector *injector);
+
+/* Sends by the given interface, or with 0 by the routing table's. Never blocks.
+ * Returns 0 or an errno. */
+int injector_send(struct injector *injector, const struct segment *segment, unsigned interface);
+
+#endif
