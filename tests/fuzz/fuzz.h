@@ -32,7 +32,7 @@ static inline struct report *fuzz_report(size_t size)
     static FILE *nowhere;
     if (!nowhere)
         nowhere = memory_checked(fopen("/dev/null", "w"));
-    return report_open(nowhere, (enum format)(size % FORMAT_COUNT), size & 8);
+    return report_open(nowhere, (enum report_format)(size % FORMAT_COUNT), size & 8);
 }
 
 #endif
