@@ -20,6 +20,7 @@ include src/base/local.mk
 include src/packet/local.mk
 include src/capture/local.mk
 include src/analysis/local.mk
+include src/analysis/flows/local.mk
 include src/conformance/local.mk
 include src/probe/local.mk
 include src/net/local.mk

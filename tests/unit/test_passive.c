@@ -294,7 +294,7 @@ TEST(a_synack_that_answers_a_repeated_syn_is_not_a_timeout)
             sends(&story, round ? 3 * round - delays[i] : 0, CLIENT, TCP_SYN, 0, 0);
             sends(&story, delays[i], SERVER, TCP_SYN | TCP_ACK, 0, 0);
         }
-        assert_ladders(&story, "syn 1 3 5: 2 open");
+        assert_ladders(&story, "syn 1 3 5: 2 acked");
     }
 }
 

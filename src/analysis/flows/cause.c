@@ -1,0 +1,166 @@
+#include "analysis/flows/cause.h"
+
+/* How long a host may take to answer a packet. */
+#define RESPONSE_TIME (10 * MILLISECOND)
+
+/* No stack sets its timer for a SYN this low. A quicker SYN-ACK answers a
+ * SYN that was duplicated beyond the capture. */
+#define HANDSHAKE_TIMER_LEAST (50 * MILLISECOND)
+
+/* Without ACKs or an RTT to go by, a quicker resend may be a fast retransmit. */
+#define UNSEEN_RTT_MOST (190 * MILLISECOND)
+
+/* After this long, a passive capture's clock is the likelier culprit. */
+#define GAP_MOST (60 * MINUTE)
+
+static duration gap_of(const struct resend *resend)
+{
+    return resend->segment->time - resend->sent->latest.time;
+}
+
+duration burst_length(const struct flow *flow)
+{
+    return RESPONSE_TIME + time_min(flow_rtt(flow) / 4, 3 * RESPONSE_TIME);
+}
+
+/* Whether the resend passes the capture about when an answer to a packet seen
+ * at `time` would. RACK waits a quarter of the RTT more (RFC 8985 6.2). */
+static bool answers(const struct resend *resend, instant time)
+{
+    const duration wait = resend->stream->reach + flow_rtt(resend->flow) / 2 + RESPONSE_TIME;
+    return time >= resend->sent->latest.time - (resend->flow->probed ? 0 : resend->stream->reach) &&
+           resend->segment->time - time <= wait;
+}
+
+static bool is_acked(const struct resend *resend)
+{
+    return resend->stream->hears_acks && resend->start < resend->stream->acked;
+}
+
+static bool is_one_byte(const struct resend *resend)
+{
+    return resend->segment->length == 1 && !(resend->segment->flags & (TCP_SYN | TCP_FIN));
+}
+
+/* RFC 9293 3.8.4: the last byte again, although nothing is outstanding. */
+static bool is_keep_alive(const struct resend *resend)
+{
+    if (!is_one_byte(resend) || resend->end != resend->stream->next)
+        return false;
+    if (resend->stream->hears_acks)
+        return is_acked(resend);
+    return resend->sent && resend->sent->start < resend->start;
+}
+
+/* RFC 9293 3.8.6.1. Where the window cannot be seen, one byte without PSH
+ * gives a probe away: the last byte of real data is pushed. */
+static bool is_window_probe(const struct resend *resend)
+{
+    if (!resend->stream->hears_acks)
+        return is_one_byte(resend) && !(resend->segment->flags & TCP_PSH);
+    return resend->stream->window_closed && resend->segment->length > 0 && !is_acked(resend);
+}
+
+static bool is_copy(const struct resend *resend)
+{
+    if (transmission_is_copied_by(&resend->sent->latest, resend->segment, resend->stream->ids_vary))
+        return true;
+    const duration gap = gap_of(resend);
+    if (resend->segment->flags & TCP_SYN && gap >= 0 && gap < HANDSHAKE_TIMER_LEAST)
+        return true;
+    /* A prober draws no resend, and no timer falls to an eighth. */
+    return resend->flow->probed && resend->climb && gap >= 0 && gap < resend->climb->timer_gap / 8;
+}
+
+static enum cause handshake_cause(const struct resend *resend)
+{
+    const bool is_synack = resend->segment->flags & TCP_ACK;
+    const instant repeat = resend->stream->recovery->syn_repeated_at;
+    return is_synack && repeat > 0 && answers(resend, repeat) ? CAUSE_PEER : CAUSE_TIMER;
+}
+
+/* Some stacks resend the whole flight at each timeout. */
+static bool follows_resend(const struct resend *resend)
+{
+    const struct recovery *recovery = resend->stream->recovery;
+    return recovery->resent_at > 0 && recovery->resent_start < resend->start &&
+           resend->segment->time - recovery->resent_at <= burst_length(resend->flow);
+}
+
+/* The last segment of several, while earlier ones are outstanding (RFC 8985 7.3). */
+static bool is_tail_probe(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    return !resend->climb && flow_may_probe(resend->flow) && resend->end >= stream->next &&
+           stream->hears_acks && resend->start > stream->acked;
+}
+
+/* A prober sends no duplicate ACKs, so only an ACK after a timeout draws a resend. */
+static bool is_drawn_by_prober(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    return resend->start < stream->recovery->recover && !is_acked(resend) &&
+           answers(resend, stream->advanced_at);
+}
+
+static bool is_drawn_by_acks(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    /* A duplicate ACK reports a hole, which takes a later segment. */
+    const bool has_later =
+        resend->sent->start + resend->sent->length < stream->next || resend->end < stream->next;
+    return answers(resend, stream->advanced_at) ||
+           (has_later && answers(resend, stream->nudged_at)) ||
+           gap_of(resend) < flow_rtt(resend->flow);
+}
+
+/* A sender that waits for its timer is silent; one that ACKs drive is not. */
+static enum cause unheard_cause(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    const duration gap = gap_of(resend);
+    const duration silence =
+        resend->segment->time - time_max(stream->sent_at, stream->recovery->resent_at);
+    if (silence >= UNSEEN_RTT_MOST && silence >= time_min(gap / 4, SECOND))
+        return CAUSE_TIMER;
+    const bool backs_off =
+        resend->climb && silence >= RESPONSE_TIME && silence >= gap / 2 &&
+        gap > ladder_gap(&resend->climb->ladder, resend->climb->ladder.rungs.count - 1) * 3 / 2;
+    return backs_off ? CAUSE_TIMER : CAUSE_DOUBTFUL;
+}
+
+static enum cause data_cause(const struct resend *resend)
+{
+    if (follows_resend(resend))
+        return CAUSE_PEER;
+    if (resend->flow->probed) {
+        if (is_drawn_by_prober(resend))
+            return CAUSE_PEER;
+        return is_tail_probe(resend) ? CAUSE_TAIL_PROBE : CAUSE_TIMER;
+    }
+    /* Once a backoff is under way, an ACK that happens to come just before is chance. */
+    const duration timer_gap = resend->climb ? resend->climb->timer_gap : 0;
+    if (timer_gap > 0 && gap_of(resend) >= timer_gap - timer_gap / 8)
+        return CAUSE_TIMER;
+    if (!resend->stream->hears_acks)
+        return unheard_cause(resend);
+    if (is_drawn_by_acks(resend))
+        return CAUSE_PEER;
+    if (is_tail_probe(resend))
+        return CAUSE_TAIL_PROBE;
+    return gap_of(resend) < RESPONSE_TIME ? CAUSE_DOUBTFUL : CAUSE_TIMER;
+}
+
+enum cause resend_cause(const struct resend *resend)
+{
+    const bool is_syn = resend->segment->flags & TCP_SYN;
+    if (is_keep_alive(resend) || (resend->sent && is_copy(resend)))
+        return CAUSE_NONE;
+    if (!resend->sent || gap_of(resend) < 0 || (gap_of(resend) > GAP_MOST && !resend->flow->probed))
+        return CAUSE_FRESH_START;
+    if (is_syn)
+        return handshake_cause(resend);
+    if (is_window_probe(resend))
+        return CAUSE_WINDOW_PROBE;
+    return resend->sent->persisting ? CAUSE_FRESH_START : data_cause(resend);
+}

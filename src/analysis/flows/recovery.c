@@ -1,0 +1,320 @@
+#include "analysis/flows/recovery.h"
+
+#include "analysis/flows/cause.h"
+
+enum {
+    CLIMBS_MOST = 8,
+    RUNGS_MOST = 4096, /* a longer ladder is reported in parts */
+};
+
+static struct recovery *recovery_of(struct stream *stream)
+{
+    if (!stream->recovery) {
+        stream->recovery = memory_new(1, sizeof *stream->recovery);
+        stream->recovery->recover = INT64_MIN;
+    }
+    return stream->recovery;
+}
+
+void recovery_free(struct recovery *recovery)
+{
+    if (!recovery)
+        return;
+    ARRAY_EACH(climb, recovery->climbs)
+        ARRAY_FREE(climb->ladder.rungs);
+    ARRAY_EACH(ladder, recovery->ladders)
+        ARRAY_FREE(ladder->rungs);
+    ARRAY_FREE(recovery->climbs);
+    ARRAY_FREE(recovery->ladders);
+    free(recovery);
+}
+
+static struct climb *find_climb(const struct recovery *recovery, position start)
+{
+    ARRAY_EACH(climb, recovery->climbs) {
+        if (climb->start == start)
+            return climb;
+    }
+    return NULL;
+}
+
+static void retire(struct recovery *recovery, struct climb *climb)
+{
+    if (climb_is_ladder(climb))
+        ARRAY_PUSH(recovery->ladders, climb_ladder(climb));
+    ARRAY_FREE(climb->ladder.rungs);
+    recovery->climbs.count--;
+    memmove(climb, climb + 1,
+            (size_t)(recovery->climbs.items + recovery->climbs.count - climb) * sizeof *climb);
+}
+
+/* The oldest that has ended. Failing that the newest, since the timer is for the earliest bytes. */
+static struct climb *least_likely_to_grow(const struct recovery *recovery)
+{
+    ARRAY_EACH(climb, recovery->climbs) {
+        if (climb->ladder.end != END_OPEN)
+            return climb;
+    }
+    return &ARRAY_LAST(recovery->climbs);
+}
+
+static void end_climbs(struct recovery *recovery, position below, enum ladder_end end,
+                       bool by_sender, instant now)
+{
+    ARRAY_EACH(climb, recovery->climbs) {
+        if (climb->ladder.end != END_OPEN || climb->start >= below)
+            continue;
+        climb->ladder.end = end;
+        climb->ladder.reset_by_sender = by_sender;
+        climb->ladder.ended = time_max(now, ARRAY_LAST(climb->ladder.rungs).time);
+    }
+}
+
+void recovery_acked(struct stream *stream, instant now)
+{
+    end_climbs(stream->recovery, stream->acked, END_ACKED, false, now);
+    if (stream->acked > stream->recovery->recover)
+        stream->backed_off = false;
+}
+
+void recovery_moved_on(struct stream *stream, instant now)
+{
+    if (now > stream->recovery->resent_at)
+        end_climbs(stream->recovery, INT64_MAX, END_ACKED, false, now);
+}
+
+void recovery_reset(struct stream *stream, bool by_sender, instant now)
+{
+    if (stream->recovery)
+        end_climbs(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
+}
+
+static enum segment_kind kind_of(const struct segment *segment)
+{
+    if (segment->flags & TCP_SYN)
+        return segment->flags & TCP_ACK ? SEGMENT_SYNACK : SEGMENT_SYN;
+    return segment->length > 0 ? SEGMENT_DATA : SEGMENT_FIN;
+}
+
+static struct rung rung_of(struct transmission sent, bool timeout)
+{
+    return (struct rung){sent.frame, sent.time, sent.tsval, sent.has_tsval, timeout};
+}
+
+/* An earlier transmission would have come at most about one gap before. */
+static bool is_from_start(const struct sent *sent, duration gap, const struct scene *scene)
+{
+    return sent->original || (sent->opening && scene->evicted == 0 &&
+                              sent->latest.time - scene->began > gap + gap / 4);
+}
+
+static struct ladder new_ladder(const struct resend *resend, const struct scene *scene)
+{
+    const struct stream *stream = resend->stream;
+    const struct segment *segment = resend->segment;
+    const struct sent *sent = resend->sent;
+    const bool is_syn = segment->flags & TCP_SYN;
+    const bool may_probe = !is_syn && flow_may_probe(resend->flow);
+    const bool is_whole_flight = sent->start + sent->length >= stream->next;
+    struct ladder ladder = {
+        .segment = kind_of(segment),
+        .src = segment->src,
+        .dst = segment->dst,
+        .connection = resend->flow->first_frame,
+        .seq = segment->seq,
+        .probed = resend->flow->probed,
+        .from_start = is_from_start(sent, segment->time - sent->latest.time, scene),
+        /* Where probes may occur, later data may have been one, and set the timer again. */
+        .lone = sent->alone && sent->start == resend->start &&
+                stream->recovery->resent_at <= sent->latest.time && (!may_probe || is_whole_flight),
+        .backed_off = sent->backed_off,
+        .first_data = !is_syn && stream->has_syn && resend->start == stream->initial + 1,
+        .handshake_resent = stream->syn_resent,
+        .timestamps = segment->options & OPTION_TIMESTAMPS,
+        .may_probe = may_probe,
+    };
+    ARRAY_PUSH(ladder.rungs, rung_of(sent->latest, false));
+    return ladder;
+}
+
+static enum first_resend first_resend_of(const struct resend *resend, enum cause cause,
+                                         bool may_probe)
+{
+    if (cause == CAUSE_TAIL_PROBE)
+        return FIRST_IS_PROBE;
+    if (cause == CAUSE_DOUBTFUL)
+        return FIRST_MAYBE_TIMEOUT;
+    const bool is_tail = resend->end >= resend->stream->next;
+    const bool follows_probe = resend->stream->recovery->resent_at > resend->sent->latest.time;
+    return cause == CAUSE_TIMER && may_probe && is_tail && !follows_probe ? FIRST_MAYBE_PROBE
+                                                                          : FIRST_AS_MARKED;
+}
+
+static struct climb *start_climb(const struct resend *resend, enum cause cause,
+                                 const struct scene *scene)
+{
+    struct recovery *recovery = resend->stream->recovery;
+    const struct segment *segment = resend->segment;
+    const duration gap = segment->time - resend->sent->latest.time;
+    const duration rtt = flow_rtt(resend->flow);
+    struct climb climb = {.ladder = new_ladder(resend, scene), .start = resend->start};
+    climb.first = first_resend_of(resend, cause, climb.ladder.may_probe);
+    /* A probe comes after two RTTs and a delayed ACK (RFC 8985 7.2); queues may triple the RTT. */
+    climb.too_late_for_probe =
+        !resend->flow->probed && gap > (rtt > 0 ? 6 * rtt + 300 * MILLISECOND : 2 * SECOND);
+    /* Unanswered as far as can be seen, one byte may be a keep-alive, and a
+     * quick SYN may follow a reset. */
+    if (!resend->stream->hears_acks)
+        climb.needs_backoff = climb.ladder.segment == SEGMENT_SYN
+                                  ? gap < 750 * MILLISECOND
+                                  : segment->length == 1 && !(segment->flags & TCP_FIN);
+    if (recovery->climbs.count == CLIMBS_MOST)
+        retire(recovery, least_likely_to_grow(recovery));
+    ARRAY_PUSH(recovery->climbs, climb);
+    return &ARRAY_LAST(recovery->climbs);
+}
+
+/* The path may reorder a burst, so that its later bytes seem to be the timer's choice. */
+static void demote_overtakers(const struct resend *resend)
+{
+    ARRAY_EACH(climb, resend->stream->recovery->climbs) {
+        struct rung *last = &ARRAY_LAST(climb->ladder.rungs);
+        if (climb->start <= resend->start ||
+            resend->segment->time - last->time > burst_length(resend->flow))
+            continue;
+        last->timeout = false;
+        if (climb->ladder.rungs.count == 2 && climb->first == FIRST_MAYBE_PROBE)
+            climb->first = FIRST_AS_MARKED;
+    }
+}
+
+static void add_rung(const struct resend *resend, struct climb *climb, enum cause cause,
+                     const struct scene *scene)
+{
+    struct ladder *ladder = &climb->ladder;
+    ladder->clock_stepped |= scene->step_frame > ARRAY_LAST(ladder->rungs).frame;
+    ARRAY_PUSH(ladder->rungs, rung_of(transmission_of(resend->segment), cause == CAUSE_TIMER));
+    if (cause == CAUSE_TIMER)
+        climb->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
+
+    /* It goes on, so the sender got no ACK or RST. A prober's is known to have been sent. */
+    if (ladder->probed && resend->start < resend->stream->acked) {
+        if (ladder->end == END_OPEN)
+            ladder->ended = resend->stream->advanced_at;
+        ladder->end = END_ACKED;
+    } else {
+        ladder->end = END_OPEN;
+        ladder->reset_by_sender = false;
+    }
+}
+
+/* Karn's rule spoils an RTT sample, but the latest SYN still tells how far away its peer is. */
+static void note_resend(struct flow *flow, unsigned side, const struct resend *resend,
+                        enum cause cause)
+{
+    struct stream *stream = &flow->streams[side];
+    const struct segment *segment = resend->segment;
+    stream->recovery->recover = time_max(stream->next, resend->end);
+    stream->recovery->resent_start = resend->start;
+    stream->recovery->resent_at = segment->time;
+    stream->backed_off |= cause == CAUSE_TIMER;
+    stream->timing &= (bool)(segment->flags & TCP_SYN);
+    stream->timed_at = segment->time;
+    if (!(segment->flags & TCP_SYN))
+        return;
+    stream->syn_resent = true;
+    stream->recovery->syn_repeated_at = 0;
+    if (!(segment->flags & TCP_ACK) && (flow->probed || flow->streams[!side].has_syn))
+        recovery_of(&flow->streams[!side])->syn_repeated_at = segment->time;
+}
+
+static void remember(struct stream *stream, const struct resend *resend, enum cause cause,
+                     struct scene *scene)
+{
+    while (stream->log.count + SENT_LOG_SPARE > stream->log.capacity)
+        sent_log_make_room(&stream->log, stream->acked, resend->segment->time, &scene->budget);
+    struct sent *sent =
+        sent_log_carve(&stream->log, resend->start, time_min(resend->end, stream->next));
+    *sent = (struct sent){
+        .start = sent->start,
+        .length = sent->length,
+        .latest = transmission_of(resend->segment),
+        .backed_off = stream->backed_off,
+        .persisting = cause == CAUSE_WINDOW_PROBE,
+    };
+}
+
+void recovery_resent(struct flow *flow, unsigned side, const struct segment *segment,
+                     struct scene *scene)
+{
+    struct stream *stream = &flow->streams[side];
+    struct recovery *recovery = recovery_of(stream);
+    struct resend resend = {.flow = flow, .stream = stream, .segment = segment};
+    resend.start = stream_locate(stream, segment->seq);
+    resend.end = resend.start + (segment_end(segment) - segment->seq);
+    resend.sent = sent_log_find(&stream->log, resend.start);
+    struct climb *climb = find_climb(recovery, resend.start);
+    resend.climb = climb;
+
+    const enum cause cause = resend_cause(&resend);
+    if (cause == CAUSE_NONE)
+        return;
+    const bool is_rung = cause != CAUSE_FRESH_START && cause != CAUSE_WINDOW_PROBE;
+    if (climb && (!is_rung || climb->ladder.rungs.count == RUNGS_MOST ||
+                  segment->time < ARRAY_LAST(climb->ladder.rungs).time)) {
+        retire(recovery, climb);
+        resend.climb = climb = NULL;
+    }
+    if (cause == CAUSE_TIMER) {
+        demote_overtakers(&resend);
+        flow->closed = false;
+    }
+    if (!stream->hears_acks && segment->time - recovery->resent_at > burst_length(flow))
+        end_climbs(recovery, resend.start, END_ACKED, false, segment->time);
+    /* What a prober resends is of no interest. */
+    if (is_rung && (!flow->probed || side == flow->server))
+        add_rung(&resend, climb ? climb : start_climb(&resend, cause, scene), cause, scene);
+    note_resend(flow, side, &resend, cause);
+    remember(stream, &resend, cause, scene);
+}
+
+bool recovery_has_ladders(const struct flow *flow, unsigned side)
+{
+    const struct recovery *recovery = flow->streams[side].recovery;
+    ARRAY_EACH(climb, recovery->climbs) {
+        if (climb_is_ladder(climb))
+            return true;
+    }
+    return recovery->ladders.count > 0;
+}
+
+/* Data that falls silent where its ACKs cannot be seen may just have been acknowledged. */
+static bool seems_given_up(const struct flow *flow, const struct stream *stream,
+                           const struct climb *climb, instant now)
+{
+    const struct ladder *ladder = &climb->ladder;
+    const instant last = ARRAY_LAST(ladder->rungs).time;
+    const bool answerable = ladder->segment == SEGMENT_SYN || stream->hears_acks;
+    const duration silence = (flow->probed ? flow->last_time : now) - last;
+    return ladder->end == END_OPEN && answerable && climb->timer_gap > 0 &&
+           climb->start >= stream->acked && stream->sent_at <= last &&
+           stream->recovery->resent_at - last <= burst_length(flow) &&
+           silence >
+               7 * climb->timer_gap + SECOND; /* past the second expiry, should one be missing */
+}
+
+void recovery_collect(const struct flow *flow, unsigned side, const struct scene *scene,
+                      struct sender *sender)
+{
+    const struct stream *stream = &flow->streams[side];
+    ARRAY_EACH(ladder, stream->recovery->ladders)
+        ARRAY_PUSH(sender->ladders, ladder_copy(ladder));
+    ARRAY_EACH(climb, stream->recovery->climbs) {
+        if (!climb_is_ladder(climb))
+            continue;
+        struct ladder ladder = climb_ladder(climb);
+        if (seems_given_up(flow, stream, climb, scene->now))
+            ladder.end = END_GAVE_UP;
+        ARRAY_PUSH(sender->ladders, ladder);
+    }
+}
