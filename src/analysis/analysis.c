@@ -104,10 +104,10 @@ static void watch_clock(struct analysis *analysis, const struct segment *segment
     scene->now = segment->time;
 }
 
-void analysis_add(struct analysis *analysis, const struct segment *segment)
+static void add_hashed(struct analysis *analysis, const struct segment *segment, uint64_t hash)
 {
     unsigned side = 0;
-    struct flow *flow = flow_table_find(&analysis->flows, segment, &side);
+    struct flow *flow = flow_table_find(&analysis->flows, segment, hash, &side);
     watch_clock(analysis, segment);
     if (segment->icmp_error != ICMP_ERROR_NONE) {
         if (flow && flow->transcript)
@@ -125,6 +125,19 @@ void analysis_add(struct analysis *analysis, const struct segment *segment)
     }
     if (flow->queue != flow_queue_for(flow))
         requeue(analysis, flow);
+}
+
+void analysis_add(struct analysis *analysis, const struct segment *segment)
+{
+    add_hashed(analysis, segment, flow_hash(segment));
+}
+
+void analysis_add_batch(struct analysis *analysis, const struct segment *segments, size_t count)
+{
+    uint64_t hashes[ANALYSIS_BATCH_MOST];
+    flow_table_prefetch(&analysis->flows, segments, count, hashes);
+    for (size_t i = 0; i < count; i++)
+        add_hashed(analysis, &segments[i], hashes[i]);
 }
 
 void analysis_note_drops(struct analysis *analysis, uint64_t dropped)

@@ -18,6 +18,13 @@ void analysis_free(struct analysis *analysis);
 /* Takes both directions of every connection, and ICMP errors. Keeps no pointer. */
 void analysis_add(struct analysis *analysis, const struct segment *segment);
 
+enum {
+    ANALYSIS_BATCH_MOST = 32
+};
+
+/* The same for up to that many segments, and faster. Payloads are never read. */
+void analysis_add_batch(struct analysis *analysis, const struct segment *segments, size_t count);
+
 /* Says that the capture lost packets, which weakens what absence can prove. */
 void analysis_note_drops(struct analysis *analysis, uint64_t dropped);
 

@@ -67,15 +67,19 @@ static void warn_of_losses(const struct reading *reading)
 
 static void feed(struct analysis *analysis, struct capture *capture, struct read_progress *progress)
 {
-    struct segment segment;
+    struct segment batch[ANALYSIS_BATCH_MOST];
+    size_t held = 0;
     enum decoded decoded = DECODED_NOT_TCP;
-    for (uint64_t count = 1; !stop_requested && capture_next(capture, &segment, &decoded);
+    for (uint64_t count = 1; !stop_requested && capture_next(capture, &batch[held], &decoded);
          count++) {
-        if (decoded_is_segment(decoded))
-            analysis_add(analysis, &segment);
+        if (decoded_is_segment(decoded) && ++held == ANALYSIS_BATCH_MOST) {
+            analysis_add_batch(analysis, batch, held);
+            held = 0;
+        }
         if (count % PACKETS_PER_CLOCK_READING == 0)
             read_progress_show(progress, capture);
     }
+    analysis_add_batch(analysis, batch, held);
 }
 
 static struct reading read_captures(const char *const *paths, size_t count, bool quiet)

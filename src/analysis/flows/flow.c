@@ -128,7 +128,8 @@ static void take_new_data(struct flow *flow, unsigned side, const struct segment
     if (start <= stream->pre_acked && start > stream->acked)
         advance(flow, side, start, segment->time);
     if (stream->log.count == stream->log.capacity)
-        sent_log_make_room(&stream->log, stream->acked, segment->time, &scene->budget);
+        sent_log_make_room(&stream->log, stream_staleness(flow, stream, segment->time),
+                           &scene->budget);
 
     const bool is_syn = segment->flags & TCP_SYN;
     const bool answers_syn = is_syn && flow->streams[!side].has_syn;

@@ -94,6 +94,15 @@ static inline duration flow_rtt(const struct flow *flow)
     return flow->streams[0].reach + flow->streams[1].reach;
 }
 
+/* A sender whose ACKs are lost beyond the capture stops within an RTT, which queues may triple. */
+static inline struct staleness stream_staleness(const struct flow *flow,
+                                                const struct stream *stream, instant now)
+{
+    const bool knows_rtt = stream->reach > 0 && !flow->probed;
+    return (struct staleness){now, stream->acked,
+                              knows_rtt ? 3 * flow_rtt(flow) + 10 * MILLISECOND : SECOND};
+}
+
 /* The position nearest to what the stream has sent. */
 static inline position stream_locate(const struct stream *stream, uint32_t seq)
 {

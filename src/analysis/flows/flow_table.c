@@ -3,6 +3,7 @@
 enum {
     FLOWS_MOST = 200000,
     CLOSED_MOST = 8192,
+    CACHE_LINE = 64,
 };
 
 /* Several times the longest gap that RTOs are capped at. */
@@ -13,6 +14,25 @@ void flow_table_init(struct flow_table *flows)
     *flows = (struct flow_table){0};
     for (size_t i = 0; i < QUEUE_COUNT; i++)
         TAILQ_INIT(&flows->queues[i]);
+}
+
+void flow_table_prefetch(const struct flow_table *flows, const struct segment *segments,
+                         size_t count, uint64_t *hashes)
+{
+    for (size_t i = 0; i < count; i++)
+        hashes[i] = flow_hash(&segments[i]);
+    for (size_t i = 0; i < count; i++) {
+        const char *flow = (const char *)table_chain(&flows->table, hashes[i]);
+        for (size_t at = 0; flow && at < sizeof(struct flow); at += CACHE_LINE)
+            __builtin_prefetch(flow + at);
+    }
+    for (size_t i = 0; i < count; i++) {
+        unsigned side = 0;
+        const struct flow *flow =
+            segments[i].length > 0 ? flow_table_find(flows, &segments[i], hashes[i], &side) : NULL;
+        if (flow && flow->streams[side].log.items)
+            __builtin_prefetch(&flow->streams[side].log.items[flow->streams[side].log.count], 1);
+    }
 }
 
 static void enqueue(struct flow_table *flows, struct flow *flow)

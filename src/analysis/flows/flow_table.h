@@ -30,9 +30,9 @@ static inline uint64_t flow_hash(const struct segment *segment)
 
 /* The segment's flow, with the side that sent it; or NULL. */
 static inline struct flow *flow_table_find(const struct flow_table *flows,
-                                           const struct segment *segment, unsigned *side)
+                                           const struct segment *segment, uint64_t hash,
+                                           unsigned *side)
 {
-    const uint64_t hash = flow_hash(segment);
     for (struct table_link *link = table_chain(&flows->table, hash); link; link = link->next) {
         struct flow *flow = (struct flow *)link;
         if (link->hash != hash)
@@ -44,6 +44,11 @@ static inline struct flow *flow_table_find(const struct flow_table *flows,
     }
     return NULL;
 }
+
+/* Hashes the segments, and has their flows fetched into the processor's cache
+ * side by side. One by one, those waits take longer than all else. */
+void flow_table_prefetch(const struct flow_table *flows, const struct segment *segments,
+                         size_t count, uint64_t *hashes);
 
 /* Adds and begins a flow for this segment. */
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment);

@@ -232,7 +232,9 @@ static void remember(struct stream *stream, const struct resend *resend, enum ca
                      struct scene *scene)
 {
     while (stream->log.count + SENT_LOG_SPARE > stream->log.capacity)
-        sent_log_make_room(&stream->log, stream->acked, resend->segment->time, &scene->budget);
+        sent_log_make_room(&stream->log,
+                           stream_staleness(resend->flow, stream, resend->segment->time),
+                           &scene->budget);
     struct sent *sent =
         sent_log_carve(&stream->log, resend->start, time_min(resend->end, stream->next));
     *sent = (struct sent){

@@ -2,26 +2,26 @@
 
 #include "base/memory.h"
 
-/* A sender whose ACKs are lost goes on sending until its timer expires. */
-#define KEEP_ACKED SECOND
 #define KEEP_UNACKED (2 * MINUTE)
 
 enum {
-    CAPACITY_MOST = 16384, /* 24 MB in flight, in segments of the usual size */
+    ALWAYS_KEPT = 4,
     CAPACITY_ASSURED = 8,  /* whatever the budget */
+    CAPACITY_MOST = 16384, /* 24 MB in flight, in segments of the usual size */
     BUDGET = 512 * 1024,   /* 24 MiB */
 };
 
+/* Not realloc(): with so many short-lived logs, growing and shrinking in place
+ * scatters them over the heap, and cache misses take most of the time. */
 static void resize(struct sent_log *log, uint32_t capacity, struct log_budget *budget)
 {
+    struct sent *items = capacity > 0 ? memory_resize(NULL, capacity, sizeof *items) : NULL;
+    if (items && log->count > 0)
+        memcpy(items, log->items, log->count * sizeof *items);
+    free(log->items);
     budget->used = budget->used - log->capacity + capacity;
+    log->items = items;
     log->capacity = capacity;
-    if (capacity > 0) {
-        log->items = memory_resize(log->items, capacity, sizeof *log->items);
-    } else {
-        free(log->items);
-        log->items = NULL;
-    }
 }
 
 static void forget_first(struct sent_log *log, uint32_t count)
@@ -32,29 +32,27 @@ static void forget_first(struct sent_log *log, uint32_t count)
     memmove(log->items, log->items + count, log->count * sizeof *log->items);
 }
 
-static bool is_stale(const struct sent *sent, position acked, instant now)
+static bool is_stale(const struct sent *sent, struct staleness staleness)
 {
-    return now - sent->latest.time >
-           (sent->start + sent->length <= acked ? KEEP_ACKED : KEEP_UNACKED);
+    const bool acked = sent->start + sent->length <= staleness.acked;
+    return staleness.now - sent->latest.time > (acked ? staleness.keep_acked : KEEP_UNACKED);
 }
 
-void sent_log_make_room(struct sent_log *log, position acked, instant now,
-                        struct log_budget *budget)
+void sent_log_make_room(struct sent_log *log, struct staleness staleness, struct log_budget *budget)
 {
-    /* The newest two always stay: one of them may be about to be resent. */
     uint32_t stale = 0;
-    while (stale + 2 < log->count && is_stale(&log->items[stale], acked, now))
+    while (stale + ALWAYS_KEPT < log->count && is_stale(&log->items[stale], staleness))
         stale++;
     forget_first(log, stale);
-    if (log->count + SENT_LOG_SPARE <= log->capacity / 2)
-        return;
-
-    if (log->capacity < CAPACITY_ASSURED)
+    if (log->capacity < CAPACITY_ASSURED) {
+        /* Most of a flood's connections never get past their SYN. */
         resize(log, log->capacity == 0 ? 1 : CAPACITY_ASSURED, budget);
-    else if (log->capacity < CAPACITY_MOST && budget->used < BUDGET)
-        resize(log, 2 * log->capacity, budget);
-    else if (log->count > log->capacity / 2)
-        forget_first(log, log->count - log->capacity / 2);
+    } else if (log->count > log->capacity / 2) {
+        if (log->capacity < CAPACITY_MOST && budget->used < BUDGET)
+            resize(log, 2 * log->capacity, budget);
+        else
+            forget_first(log, log->count - log->capacity / 2);
+    }
 }
 
 /* The index of the first range that ends after this byte. */

@@ -33,8 +33,15 @@ struct log_budget {
     size_t used;
 };
 
+/* What makes a range old. */
+struct staleness {
+    instant now;
+    position acked;
+    duration keep_acked;
+};
+
 /* Forgets old ranges or grows, so that a few more fit. Moves every item. */
-void sent_log_make_room(struct sent_log *log, position acked, instant now,
+void sent_log_make_room(struct sent_log *log, struct staleness staleness,
                         struct log_budget *budget);
 
 enum {
