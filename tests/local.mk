@@ -5,6 +5,7 @@ unit_tests =
 unit_tests += tests/unit/test_base
 unit_tests += tests/unit/test_capture
 unit_tests += tests/unit/test_decode
+unit_tests += tests/unit/test_report
 
 if HAVE_CMOCKA
 AM_CPPFLAGS += -I$(srcdir)/tests $(CMOCKA_CFLAGS)
@@ -12,3 +13,4 @@ LDADD += $(CMOCKA_LIBS)
 check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
 endif
+EXTRA_DIST += $(wildcard $(srcdir)/tests/cli/*.py $(srcdir)/tests/cli/*.json)

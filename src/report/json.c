@@ -112,7 +112,6 @@ static json_t *from_ladder(const struct result_ladder *ladder)
     set(object, "sport", json_integer(ladder->src.port));
     set(object, "dst", from_address(&ladder->dst.address));
     set(object, "dport", json_integer(ladder->dst.port));
-    set_number_if_any(object, "start", ladder->start);
     set(object, "frames", from_frames(&ladder->frames));
     set(object, "gaps", gaps);
     set(object, "timeouts", json_integer(ladder->timeouts));
@@ -185,8 +184,11 @@ static void print_result(FILE *stream, const struct result *result)
     dump(stream, from_all_but_ladders(result), JSON_EMBED);
     fputs(", \"ladders\": [", stream);
     ARRAY_EACH(ladder, result->ladders) {
-        fputs(ladder == result->ladders.items ? "" : ", ", stream);
-        json_print(stream, from_ladder(ladder));
+        fputs(ladder == result->ladders.items ? "{" : ", {", stream);
+        dump(stream, from_ladder(ladder), JSON_EMBED);
+        if (isfinite(ladder->start)) /* a date to the microsecond takes one digit more */
+            fprintf(stream, ", \"start\": %.16g", ladder->start);
+        fputc('}', stream);
     }
     fputs("]}", stream);
 }

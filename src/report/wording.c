@@ -79,8 +79,9 @@ struct phrase range_phrase(double low, double high, enum unit unit)
 
 struct phrase promise_phrase(double seconds)
 {
+    const double unseen = 0.05; /* what three digits round away in the table of measures */
     const double steps = seconds >= 20 ? 1 : seconds >= 1 ? 10 : 1000;
-    return seconds_phrase(floor(seconds * steps + 1e-6) / steps);
+    return seconds_phrase(floor(seconds * steps + unseen) / steps);
 }
 
 struct phrase measure_phrase(const struct measure *measure, enum unit unit)

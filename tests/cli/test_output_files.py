@@ -1,0 +1,116 @@
+"""-o: whole files or none, wherever the path leads."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+
+import pytest
+
+from samples import fleet, probed
+
+
+@pytest.mark.parametrize("name, start", [
+    ("a.json", '{"schema": 1, "results"'), ("a.JSONL", '{"schema": 1, "target"'),
+    ("a.csv", "target,"), ("a.html", "<!DOCTYPE"), ("a.xml", "<?xml"), ("a.txt", "Connections"),
+    ("a.json.d", "Connections"), ("a" * 255, "Connections"),
+])
+def test_the_extension_picks_the_format(tprobe, save, tmp_path, name, start):
+    assert tprobe("report", "-o", name, save(probed())).stdout == ""
+    assert (tmp_path / name).read_text().startswith(start)
+
+
+def test_format_overrides_the_extension(tprobe, save, tmp_path):
+    tprobe("report", "-o", "a.json", "-f", "csv", save(probed()))
+    assert (tmp_path / "a.json").read_text().startswith("target,")
+
+
+@pytest.fixture
+def old(tmp_path):
+    """A report from an earlier run, alone in its directory."""
+    path = tmp_path / "out/report.json"
+    path.parent.mkdir()
+    path.write_text("earlier")
+    return path
+
+
+def untouched(old):
+    return old.read_text() == "earlier" and os.listdir(old.parent) == [old.name]
+
+
+def test_a_file_is_replaced_and_keeps_its_mode(tprobe, save, old):
+    old.chmod(0o640)
+    with old.open() as reader:
+        tprobe("report", "-o", old, save(probed()))
+        assert reader.read() == "earlier"
+    assert json.loads(old.read_text())["results"] == [probed()]
+    assert old.stat().st_mode & 0o777 == 0o640 and os.listdir(old.parent) == [old.name]
+
+
+def test_bad_input_leaves_the_old_file(tprobe, old):
+    tprobe("report", "-o", old, "-", input="nonsense", status=3)
+    assert untouched(old)
+
+
+def test_a_full_disk_is_an_error_and_leaves_the_old_file(tprobe, save, old):
+    run = tprobe("report", "-o", old, save(*fleet(9)), status=3,
+                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    assert "cannot write" in run.stderr and untouched(old)
+
+
+@pytest.mark.parametrize("arguments", [["sft", "--table"], ["report", "results.jsonl"], ["--help"],
+                                       ["sft", "--table", "-o", "/dev/full"]])
+def test_a_full_device_is_an_error(tprobe, save, arguments):
+    save(probed())
+    with open("/dev/full", "w") as full:
+        assert "No space left" in tprobe(*arguments, stdout=full, status=3).stderr
+
+
+def test_a_killed_run_leaves_the_old_file(binary, save, old):
+    with subprocess.Popen([binary, "report", "-o", old, "-"], stdin=subprocess.PIPE) as process:
+        # More than a pipe holds, so tprobe is at work when this returns.
+        process.stdin.write(save(*fleet(100)).read_bytes())
+        process.stdin.flush()
+        process.kill()
+    assert process.returncode == -signal.SIGKILL and untouched(old)
+
+
+@pytest.mark.parametrize("path, remedy", [("absent/a.json", "create its directory"),
+                                          (".", "name a file in it"), ("/proc/a", "cannot write")])
+def test_an_unwritable_path_fails_before_the_work(tprobe, path, remedy):
+    run = tprobe("report", "-o", path, "never-opened.json", status=3)
+    assert remedy in run.stderr and "never-opened" not in run.stderr
+
+
+@pytest.mark.parametrize("exists", [True, False])
+def test_a_symbolic_link_is_followed_and_stays(tprobe, save, tmp_path, old, exists):
+    link = tmp_path / "latest.json"
+    link.symlink_to("out/report.json")
+    if not exists:
+        old.unlink()
+    tprobe("report", "-o", link, save(probed()))
+    assert link.is_symlink() and json.loads(old.read_text())["results"] == [probed()]
+
+
+def test_dev_stdout_appends_to_a_redirected_log(tprobe, old):
+    with old.open("a") as log:
+        tprobe("sft", "--table", "-o", "/dev/stdout", stdout=log)
+    assert old.read_text() == "earlier" + tprobe("sft", "--table", "-o", "-").stdout
+
+
+def test_a_fifo_is_written_through(tprobe, tmp_path):
+    os.mkfifo(tmp_path / "fifo")
+    with open(os.open(tmp_path / "fifo", os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        tprobe("sft", "--table", "-o", "fifo")
+        assert reader.read() == tprobe("sft", "--table").stdout
+    assert (tmp_path / "fifo").is_fifo()
+
+
+def test_an_output_never_overwrites_an_input(tprobe, tmp_path, old):
+    (tmp_path / "alias").symlink_to(old)
+    for arguments in (["report", old], ["analyze", old], ["compare", "other", old],
+                      ["report", "-"], ["probe", "--targets", "/dev/null", "--exclude", old]):
+        with old.open() as stdin:
+            assert "also an input" in tprobe(*arguments, "-o", "alias", stdin=stdin, status=2).stderr
+    assert untouched(old)

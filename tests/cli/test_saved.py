@@ -1,0 +1,117 @@
+"""Reading results back: whole, from any layout, and never from something else."""
+
+import json
+
+import jsonschema
+import pytest
+
+from samples import failed, hostile, outage, probed, seen
+
+VARIETY = [probed(), seen("2001:db8::1", [1, 2], port=None), failed("www.example.com"),
+           probed(outages=[outage(4, True, 6.6), outage(7, False),
+                           outage(9, None) | {"reason": "the run ended"}])]
+
+
+def read(tprobe, *paths, **options):
+    return json.loads(tprobe("report", "-f", "json", *paths, **options).stdout)
+
+
+def test_nothing_is_lost_on_the_way_through(tprobe, save):
+    results = [*VARIETY, hostile()]
+    assert read(tprobe, save(*results)) == {"schema": 1, "results": results}
+    lines = tprobe("report", "-f", "jsonl", "results.jsonl").stdout
+    assert list(map(json.loads, lines.splitlines())) == results
+
+
+def test_the_schema_takes_results_and_refuses_broken_ones(tprobe, root, save):
+    validator = jsonschema.Draft202012Validator(
+        json.loads((root / "share/result.schema.json").read_text()))
+    validator.check_schema(validator.schema)
+    validator.validate(read(tprobe, save(*VARIETY)))
+    validator.validate(probed())
+    assert not validator.is_valid(probed(measures={"retries": {"kind": "at_least", "value": 7}}))
+    assert not validator.is_valid({"schema": 1, "results": [probed(conformance="fine")]})
+
+
+DOCUMENT = {"schema": 1, "results": VARIETY}
+LAYOUTS = {
+    "indented, keys sorted": json.dumps(DOCUMENT, indent=2, sort_keys=True),
+    "from a Windows editor": "\ufeff" + json.dumps(DOCUMENT, indent="\t").replace("\n", "\r\n"),
+    "a bare list": json.dumps(VARIETY),
+    "indented results": "\n\n".join(json.dumps(result, indent=1) for result in VARIETY),
+    "documents in a row": "".join(json.dumps({"schema": 1, "results": [r]}) for r in VARIETY),
+    "keys of a later release": json.dumps({"new": [{"]": '\\"}'}], **DOCUMENT, "results": [
+        result | {"newer": 1.5} for result in VARIETY]}),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layout_does_not_matter(tprobe, layout):
+    assert read(tprobe, "-", input=LAYOUTS[layout])["results"] == VARIETY
+
+
+def test_parts_are_merged_and_their_packets_summed(tprobe, save):
+    parts = [save({"schema": 1, "results": [result], "capture": {"packets": 5, "tcp_packets": 3}},
+                  name=f"part{i}.json") for i, result in enumerate(VARIETY)]
+    merged = read(tprobe, *parts)
+    assert merged["results"] == VARIETY
+    assert (merged["capture"]["packets"], merged["capture"]["tcp_packets"]) == (20, 12)
+
+
+def test_a_later_result_replaces_an_interrupted_one(tprobe, save):
+    first, second = (failed(address, "interrupted") for address in ("192.0.2.2", "192.0.2.3"))
+    assert read(tprobe, save(first, second, probed()))["results"] == [probed(), second]
+
+
+def test_an_unreadable_part_does_not_stop_the_others(tprobe, save):
+    run = tprobe("report", "-f", "jsonl", "absent.json", save(probed()), status=3)
+    assert json.loads(run.stdout) == probed() and "absent.json" in run.stderr
+
+
+@pytest.mark.parametrize("tail", ["{", '{"schema": 1, "addr', json.dumps(probed())[:-1], "\0" * 99],
+                         ids=len)
+def test_a_half_written_last_line_is_left_out(tprobe, tail):
+    run = tprobe("report", "-f", "jsonl", "-", input=json.dumps(probed()) + "\n" + tail)
+    assert json.loads(run.stdout) == probed() and "half-written" in run.stderr
+
+
+REFUSALS = {
+    "upgrade tprobe": json.dumps({"schema": 2, "results": [{"all": "new"}]}),
+    "schema 3": json.dumps(probed(schema=3)),
+    "no tprobe result": '{"name": "left-pad"}',
+    "not JSON": "host,port\n",
+    "cut off": json.dumps(DOCUMENT)[:200],
+    "line 3": '\n\n{"schema": 1, "status": nul}',
+    '"kind" in rto_min': json.dumps(probed(measures={"rto_min": {"kind": "guessed"}})),
+    '"value" in rto_min': json.dumps(probed(measures={"rto_min": {"kind": "measured"}})),
+    '"port"': json.dumps(probed(port=65536)),
+    '"address"': json.dumps(probed("www.example.com")),
+    '"gaps"': json.dumps(seen("192.0.2.2", [])),
+    "depth": '{"a": ' + "[" * 100000 + "]" * 100000 + "}",
+}
+
+
+@pytest.mark.parametrize("cause", REFUSALS)
+def test_what_is_no_result_is_refused_with_the_cause(tprobe, cause):
+    run = tprobe("report", "-", input=REFUSALS[cause], status=3)
+    assert cause in run.stderr and run.stdout == ""
+
+
+@pytest.mark.parametrize("content, remedy", [(b"\xd4\xc3\xb2\xa1" + bytes(20), b"tprobe analyze"),
+                                             ("{}".encode("utf-16"), b"save it as UTF-8")])
+def test_other_kinds_of_file_are_recognised(tprobe, content, remedy):
+    assert remedy in tprobe("report", "-", input=content, text=False, status=3).stderr
+
+
+@pytest.mark.parametrize("path", ["/dev/zero", "."])
+def test_endless_and_unreadable_input_is_refused(tprobe, path):
+    assert "cannot read" in tprobe("report", path, status=3).stderr
+
+
+def test_a_gate_applies_to_saved_results_only_when_asked_for(tprobe, save):
+    deviating = save(probed(), failed("192.0.2.9", "excluded"))
+    tprobe("report", deviating)
+    tprobe("report", "--fail-on", "must", deviating)
+    tprobe("report", "--fail-on", "should", deviating, status=1)
+    tprobe("report", save(*VARIETY))
+    tprobe("report", "--fail-on", "must", save(*VARIETY), status=3)

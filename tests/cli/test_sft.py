@@ -1,0 +1,63 @@
+"""The calculator, against the tables of the TProbe paper."""
+
+import csv
+import json
+
+import pytest
+
+TABLE_4_1 = {  # 3 to 7 retries
+    0.01: [0.06, 0.14, 0.3, 0.62, 1.26],
+    0.1: [0.6, 1.4, 3, 6.2, 12.6],
+    0.2: [1.2, 2.8, 6, 12.4, 25.2],
+    0.5: [3, 7, 15, 31, 63],
+    1: [6, 14, 30, 62, 126],
+    3: [18, 42, 90, 186, 378],
+}
+TABLE_8_1 = [  # worst case, minimum and normal RTO of Windows XP, Linux, FreeBSD and SunOS
+    (5, "20.39ms", 0.61), (5, "70ms", 2.1), (5, "220ms", 6.6),
+    (7, "20.43ms", 2.57), (7, "150ms", 18.9), (7, "332ms", 41.832),
+    (12, "20.9ms", 85.56), (12, "150ms", 614.1), (12, "1.2s", 4912.8),
+    (8, "48ms", 12.19), (8, "286ms", 72.64), (8, "1.59s", 403.86),
+]
+
+
+def calculate(tprobe, *arguments):
+    return json.loads(tprobe("sft", "-f", "json", *arguments).stdout)
+
+
+def test_the_table_is_table_4_1_in_every_format(tprobe):
+    cells = [(rto, retries, sft) for rto, row in TABLE_4_1.items()
+             for retries, sft in enumerate(row, 3)]
+    for rows in (calculate(tprobe, "--table")["table"],
+                 map(json.loads, tprobe("sft", "--table", "-f", "jsonl").stdout.splitlines()),
+                 csv.DictReader(tprobe("sft", "--table", "-f", "csv").stdout.splitlines())):
+        assert [tuple(float(row[key]) for key in ("rto", "retries", "sft")) for row in rows] == cells
+    text = tprobe("sft", "--table").stdout.splitlines()[-6:]
+    assert [list(map(float, line.split()[2:])) for line in text] == list(TABLE_4_1.values())
+
+
+@pytest.mark.parametrize("retries, rto, sft", TABLE_8_1)
+def test_table_8_1(tprobe, retries, rto, sft):
+    assert calculate(tprobe, "--rto", rto, "--retries", retries)["sft"] == pytest.approx(sft, abs=0.005)
+
+
+def test_a_cap_shortens_freebsd_s_sft(tprobe):
+    arguments = ["--rto", "1.2s", "--retries", "12", "--max-rto", "64s"]
+    answer = calculate(tprobe, *arguments)
+    assert (answer["sft"], answer["uncapped"]) == (458.4, 4912.8)
+    assert tprobe("sft", *arguments).stdout.startswith("Connections survive an outage of up to 458.4 s")
+
+
+@pytest.mark.parametrize("outage, retries", [("25.2", 7), ("25.3", 8), ("40s", 8), ("1ms", 2)])
+def test_survive_finds_the_fewest_retries(tprobe, outage, retries):
+    assert calculate(tprobe, "--survive", outage)["retries"] == retries
+
+
+@pytest.mark.parametrize("arguments, setting", [
+    (["40s"], 8),
+    (["800s"], 15),  # the kernel's default, whose last resend comes after some 820 s
+    (["40s", "--rto", "3s"], 7),  # the fourth resend, at 42 s, is within its deadline of 51 s
+])
+def test_survive_names_linux_s_setting(tprobe, arguments, setting):
+    assert calculate(tprobe, "--survive", *arguments)["tcp_retries2"] == setting
+    assert f"tcp_retries2={setting} " in tprobe("sft", "--survive", *arguments).stdout
