@@ -14,6 +14,8 @@ static const struct result *host_of(const struct change *change)
 
 static struct phrase name_of(const struct change *change)
 {
+    if (!change->old)
+        return phrase("%s", kind_names[change->kind]);
     switch (change->kind) {
     case CHANGE_MEASURE:
         return phrase("%s", measure_infos[change->old_index].name);
