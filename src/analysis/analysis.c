@@ -2,6 +2,7 @@
 #include "analysis/analysis.h"
 
 #include "analysis/findings.h"
+#include "analysis/flows/collect.h"
 #include "analysis/flows/flow_table.h"
 
 /* Frames from several interfaces can be out of order by less. */

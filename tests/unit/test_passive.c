@@ -111,6 +111,19 @@ TEST(fast_retransmit_is_not_a_timeout)
     }
 }
 
+TEST(a_resend_that_waited_for_reordering_is_not_a_timeout)
+{
+    struct story story = story_begin();
+    story.sack = true;
+    sends(&story, 0, CLIENT, TCP_SYN, 0, 0);
+    sends(&story, 0.0001, SERVER, TCP_SYN | TCP_ACK, 0, 0);
+    ack(&story, 0.15, 1);
+    send_flight(&story, 3);
+    ack(&story, 0.15, 1);
+    data(&story, 0.15, 1, 1000);
+    assert_ladders(&story, "");
+}
+
 TEST(timeouts_after_a_lost_fast_retransmit_are_counted)
 {
     struct story story = established();
@@ -518,6 +531,7 @@ int main(void)
         cmocka_unit_test(tail_loss_probe_is_not_a_timeout),
         cmocka_unit_test(a_probe_of_the_last_segment_is_neither_a_timeout_nor_the_wrong_segment),
         cmocka_unit_test(fast_retransmit_is_not_a_timeout),
+        cmocka_unit_test(a_resend_that_waited_for_reordering_is_not_a_timeout),
         cmocka_unit_test(timeouts_after_a_lost_fast_retransmit_are_counted),
         cmocka_unit_test(resends_that_acks_clock_out_after_a_timeout_are_not_timeouts),
         cmocka_unit_test(a_timer_that_resends_the_whole_flight_makes_one_ladder),

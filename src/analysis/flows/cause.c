@@ -9,6 +9,7 @@
 
 /* Without ACKs or an RTT to go by, a quicker resend may be a fast retransmit. */
 #define UNSEEN_RTT_MOST (190 * MILLISECOND)
+#define UNSEEN_RACK_MOST (900 * MILLISECOND)
 
 /* After this long, a passive capture's clock is the likelier culprit. */
 #define GAP_MOST (60 * MINUTE)
@@ -23,11 +24,20 @@ duration burst_length(const struct flow *flow)
     return RESPONSE_TIME + time_min(flow_rtt(flow) / 4, 3 * RESPONSE_TIME);
 }
 
-/* Whether the resend passes the capture about when an answer to a packet seen
- * at `time` would. RACK waits a quarter of the RTT more (RFC 8985 6.2). */
+/* How long the sender may wait before it acts on an ACK. With SACK, that is up to
+ * an RTT, in case the path only reordered (RFC 8985 6.2). Half is for queues. */
+static duration hesitation(const struct resend *resend)
+{
+    const duration rtt = flow_rtt(resend->flow);
+    const bool uses_rack = !resend->flow->probed && flow_may_probe(resend->flow) &&
+                           !(resend->segment->flags & TCP_SYN);
+    return RESPONSE_TIME + (uses_rack ? rtt + time_min(rtt / 2, 100 * MILLISECOND) : rtt / 2);
+}
+
+/* Whether the resend passes the capture about when an answer to a packet seen at `time` would. */
 static bool answers(const struct resend *resend, instant time)
 {
-    const duration wait = resend->stream->reach + flow_rtt(resend->flow) / 2 + RESPONSE_TIME;
+    const duration wait = resend->stream->reach + hesitation(resend);
     return time >= resend->sent->latest.time - (resend->flow->probed ? 0 : resend->stream->reach) &&
            resend->segment->time - time <= wait;
 }
@@ -110,8 +120,13 @@ static bool is_drawn_by_acks(const struct resend *resend)
     const bool has_later =
         resend->sent->start + resend->sent->length < stream->next || resend->end < stream->next;
     return answers(resend, stream->advanced_at) ||
-           (has_later && answers(resend, stream->nudged_at)) ||
-           gap_of(resend) < flow_rtt(resend->flow);
+           (has_later && answers(resend, stream->nudged_at));
+}
+
+static bool backs_off(const struct resend *resend)
+{
+    const struct ladder *ladder = resend->climb ? &resend->climb->ladder : NULL;
+    return ladder && gap_of(resend) > ladder_gap(ladder, ladder->rungs.count - 1) * 3 / 2;
 }
 
 /* A sender that waits for its timer is silent; one that ACKs drive is not. */
@@ -121,12 +136,12 @@ static enum cause unheard_cause(const struct resend *resend)
     const duration gap = gap_of(resend);
     const duration silence =
         resend->segment->time - time_max(stream->sent_at, stream->recovery->resent_at);
-    if (silence >= UNSEEN_RTT_MOST && silence >= time_min(gap / 4, SECOND))
+    const bool may_be_rack = !resend->climb && flow_may_probe(resend->flow);
+    if (silence >= (may_be_rack ? UNSEEN_RACK_MOST : UNSEEN_RTT_MOST) &&
+        silence >= time_min(gap / 4, SECOND))
         return CAUSE_TIMER;
-    const bool backs_off =
-        resend->climb && silence >= RESPONSE_TIME && silence >= gap / 2 &&
-        gap > ladder_gap(&resend->climb->ladder, resend->climb->ladder.rungs.count - 1) * 3 / 2;
-    return backs_off ? CAUSE_TIMER : CAUSE_DOUBTFUL;
+    return silence >= time_max(RESPONSE_TIME, gap / 2) && backs_off(resend) ? CAUSE_TIMER
+                                                                            : CAUSE_DOUBTFUL;
 }
 
 static enum cause data_cause(const struct resend *resend)
@@ -148,7 +163,9 @@ static enum cause data_cause(const struct resend *resend)
         return CAUSE_PEER;
     if (is_tail_probe(resend))
         return CAUSE_TAIL_PROBE;
-    return gap_of(resend) < RESPONSE_TIME ? CAUSE_DOUBTFUL : CAUSE_TIMER;
+    /* An RTO exceeds the RTT, unless a proxy hides part of the path from the sender. */
+    const bool is_early = gap_of(resend) < flow_rtt(resend->flow) && !backs_off(resend);
+    return is_early || gap_of(resend) < RESPONSE_TIME ? CAUSE_DOUBTFUL : CAUSE_TIMER;
 }
 
 enum cause resend_cause(const struct resend *resend)

@@ -7,7 +7,6 @@ enum {
     /* Further than this from the last byte, a sequence number is another connection's. */
     WINDOW_MOST = 1 << 27,
     RANGES_AFTER_CLOSE = 2,
-    PASSIVE_HANDSHAKES_MOST = 64,
 };
 
 static bool is_bare_syn(const struct segment *segment)
@@ -289,25 +288,4 @@ bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, s
         take_segment(flow, side, segment, scene);
     }
     return true;
-}
-
-bool flow_has_findings(const struct flow *flow, unsigned side)
-{
-    if (flow->probed)
-        return flow->transcript && side == flow->server;
-    return flow->streams[side].recovery && recovery_has_ladders(flow, side);
-}
-
-void flow_collect(const struct flow *flow, unsigned side, const struct scene *scene,
-                  struct sender *sender)
-{
-    const size_t first_ladder = sender->ladders.count;
-    if (flow->streams[side].recovery)
-        recovery_collect(flow, side, scene, sender);
-    if (flow->handshake > 0 && (flow->probed || sender->handshakes.count < PASSIVE_HANDSHAKES_MOST))
-        ARRAY_PUSH(sender->handshakes, flow->handshake);
-    if (flow->probed) {
-        sender->probed = true;
-        transcript_digest(flow->transcript, sender, first_ladder);
-    }
 }

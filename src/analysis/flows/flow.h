@@ -74,13 +74,6 @@ void flow_clear(struct flow *flow, struct scene *scene);
  * belongs to a new connection between the same ports. */
 bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, struct scene *scene);
 
-/* Whether flow_collect() has anything to say of this side. */
-bool flow_has_findings(const struct flow *flow, unsigned side);
-
-/* Adds copies of one side's ladders, and what goes with them, to its sender. */
-void flow_collect(const struct flow *flow, unsigned side, const struct scene *scene,
-                  struct sender *sender);
-
 /* Whether a tail loss probe may occur (RFC 8985 7.2). */
 static inline bool flow_may_probe(const struct flow *flow)
 {

@@ -4,6 +4,8 @@ libtprobe_a_SOURCES += \
 	src/analysis/flows/cause.h \
 	src/analysis/flows/climb.c \
 	src/analysis/flows/climb.h \
+	src/analysis/flows/collect.c \
+	src/analysis/flows/collect.h \
 	src/analysis/flows/flow.c \
 	src/analysis/flows/flow.h \
 	src/analysis/flows/flow_table.c \

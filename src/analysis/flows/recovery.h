@@ -25,8 +25,4 @@ void recovery_acked(struct stream *stream, instant now);
 void recovery_moved_on(struct stream *stream, instant now);
 void recovery_reset(struct stream *stream, bool by_sender, instant now);
 
-bool recovery_has_ladders(const struct flow *flow, unsigned side);
-void recovery_collect(const struct flow *flow, unsigned side, const struct scene *scene,
-                      struct sender *sender);
-
 #endif

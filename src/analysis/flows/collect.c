@@ -1,0 +1,69 @@
+#include "analysis/flows/collect.h"
+
+#include "analysis/flows/recovery.h"
+
+enum {
+    PASSIVE_HANDSHAKES_MOST = 64
+};
+
+static bool has_ladders(const struct flow *flow, unsigned side)
+{
+    const struct recovery *recovery = flow->streams[side].recovery;
+    ARRAY_EACH(climb, recovery->climbs) {
+        if (climb_is_ladder(climb))
+            return true;
+    }
+    return recovery->ladders.count > 0;
+}
+
+/* Data that falls silent where its ACKs cannot be seen may just have been acknowledged. */
+static bool seems_given_up(const struct flow *flow, const struct stream *stream,
+                           const struct climb *climb, instant now)
+{
+    const struct ladder *ladder = &climb->ladder;
+    const instant last = ARRAY_LAST(ladder->rungs).time;
+    const bool answerable = ladder->segment == SEGMENT_SYN || stream->hears_acks;
+    const duration silence = (flow->probed ? flow->last_time : now) - last;
+    return ladder->end == END_OPEN && answerable && climb->timer_gap > 0 &&
+           climb->start >= stream->acked && stream->sent_at <= last &&
+           stream->recovery->resent_at - last <= burst_length(flow) &&
+           silence >
+               7 * climb->timer_gap + SECOND; /* past the second expiry, should one be missing */
+}
+
+static void collect_ladders(const struct flow *flow, unsigned side, const struct scene *scene,
+                            struct sender *sender)
+{
+    const struct stream *stream = &flow->streams[side];
+    ARRAY_EACH(ladder, stream->recovery->ladders)
+        ARRAY_PUSH(sender->ladders, ladder_copy(ladder));
+    ARRAY_EACH(climb, stream->recovery->climbs) {
+        if (!climb_is_ladder(climb))
+            continue;
+        struct ladder ladder = climb_ladder(climb);
+        if (seems_given_up(flow, stream, climb, scene->now))
+            ladder.end = END_GAVE_UP;
+        ARRAY_PUSH(sender->ladders, ladder);
+    }
+}
+
+bool flow_has_findings(const struct flow *flow, unsigned side)
+{
+    if (flow->probed)
+        return flow->transcript && side == flow->server;
+    return flow->streams[side].recovery && has_ladders(flow, side);
+}
+
+void flow_collect(const struct flow *flow, unsigned side, const struct scene *scene,
+                  struct sender *sender)
+{
+    const size_t first_ladder = sender->ladders.count;
+    if (flow->streams[side].recovery)
+        collect_ladders(flow, side, scene, sender);
+    if (flow->handshake > 0 && (flow->probed || sender->handshakes.count < PASSIVE_HANDSHAKES_MOST))
+        ARRAY_PUSH(sender->handshakes, flow->handshake);
+    if (flow->probed) {
+        sender->probed = true;
+        transcript_digest(flow->transcript, sender, first_ladder);
+    }
+}
