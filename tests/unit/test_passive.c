@@ -45,7 +45,8 @@ static struct story established(void)
 static const struct result *judge_server(struct story *story)
 {
     story_judge(story);
-    assert_true(story->results.count > 0);
+    if (story->results.count == 0)
+        abort(); /* cmocka's failures are not known never to return */
     return story->results.items[0];
 }
 

@@ -1,6 +1,6 @@
 #include "analysis/flows/collect.h"
 
-#include "analysis/flows/recovery.h"
+#include "analysis/flows/cause.h"
 
 enum {
     PASSIVE_HANDSHAKES_MOST = 64
