@@ -32,4 +32,5 @@ include tests/stacks/local.mk
 include tests/live/local.mk
 include bench/local.mk
 include bench/accuracy.mk
+include bench/fleet.mk
 include scripts/local.mk

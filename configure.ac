@@ -11,7 +11,7 @@ AC_PROG_RANLIB
 
 PKG_CHECK_MODULES([DEPS],
     [libpcap jansson libssl libcrypto libmnl libcares libcap zlib libzstd])
-AC_CHECK_LIB([net], [libnet_init], [],
+AC_CHECK_LIB([net], [libnet_pblock_coalesce], [],
     [AC_MSG_ERROR([libnet is missing; on Debian, install libnet1-dev])])
 AC_SEARCH_LIBS([cos], [m])
 

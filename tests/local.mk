@@ -6,6 +6,11 @@ unit_tests += tests/unit/test_base
 unit_tests += tests/unit/test_capture
 unit_tests += tests/unit/test_decode
 unit_tests += tests/unit/test_report
+unit_tests += tests/unit/test_timeline
+unit_tests += tests/unit/test_targets
+unit_tests += tests/unit/test_target_files
+unit_tests += tests/unit/test_lab
+unit_tests += tests/unit/test_fleet
 
 if HAVE_CMOCKA
 AM_CPPFLAGS += -I$(srcdir)/tests $(CMOCKA_CFLAGS)

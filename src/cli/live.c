@@ -9,6 +9,7 @@
 #include "cli/live_stats.h"
 #include "cli/message.h"
 #include "net/privilege.h"
+#include "net/punctual.h"
 #include "net/wire/timeline.h"
 
 struct audience {
@@ -114,6 +115,7 @@ static bool open_writer(struct live *live, struct fleet *fleet, struct error *er
 
 static bool prepare(struct live *live, struct fleet *fleet, struct error *error)
 {
+    punctual_thread();
     if (!open_sockets(live, fleet, error) || !privilege_drop(error))
         return false;
     fleet->signals = fleet_catch_signals();

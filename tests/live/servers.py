@@ -62,7 +62,8 @@ def nginx(host, servers="server { listen 80 backlog=4096; }", port=80, page_size
 def sshd(host, *settings):
     """On port 22, with its stock limits unless `settings` ("Key=value") say otherwise."""
     key = host.directory / "host_key"
-    host.run(require("ssh-keygen"), "-q", "-t", "ed25519", "-N", "", "-f", key)
+    if not key.exists():
+        host.run(require("ssh-keygen"), "-q", "-t", "ed25519", "-N", "", "-f", key)
     host.run("sh", "-c", "mount -t tmpfs -o mode=755 tmpfs /run && mkdir /run/sshd")
     process = host.start(require("sshd"), "-D", "-f", "/dev/null", "-h", key, "-E", "sshd.log",
                          *(f"-o{setting}" for setting in settings))

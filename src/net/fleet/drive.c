@@ -5,9 +5,9 @@
 /* How long a finished job's last resets may take to reach the capture. */
 #define LINGER (100 * MILLISECOND)
 
-/* A delay of ours that slows the run down, and one that is noted in the result:
- * about the least tick of a host's timer, and a tenth of the least usual RTO. */
-#define BEHIND (4 * MILLISECOND)
+/* A delay of ours that holds back new work, and one that is noted in the
+ * result: a tenth of the usual least RTO. */
+#define BEHIND MILLISECOND
 #define NOTABLY_LATE (20 * MILLISECOND)
 
 enum {
@@ -16,29 +16,28 @@ enum {
     FLOOD_ALLOWANCE = 10000,
 };
 
-static void note_lateness(struct loop *loop, struct job *job)
+static void begin_event(struct loop *loop, struct cue cue, instant now)
 {
-    const instant now = timeline_now(&loop->timeline);
-    const duration late = now - loop->due;
-    if (loop->is_timed)
-        lateness_add(&loop->totals->lateness, late);
-    if (late > BEHIND)
-        pace_slow_down(&loop->pace, now);
-    if (late > NOTABLY_LATE) {
-        job->troubles.late_acks++;
-        job->troubles.worst_lateness = time_max(job->troubles.worst_lateness, late);
-    }
+    loop->cue = cue;
+    if (now - cue.due > BEHIND)
+        pace_hold(&loop->pace, now, now - cue.due);
+}
+
+/* NULL for a SYN or a reset, whose timing tells the target nothing. */
+static struct cue *cue_of(struct job *job, const struct segment *own)
+{
+    if (own->flags & (TCP_SYN | TCP_RST))
+        return NULL;
+    return &job->cues[own->src.port - job->loop->fleet->sockets->guard.ports[0]];
 }
 
 static int send_segment(void *context, const struct segment *segment)
 {
     struct job *job = context;
-    struct loop *loop = job->loop;
-    const int failure =
-        injector_send(loop->fleet->sockets->injector, segment, job->destination.route.exit);
-    if (!failure && !(segment->flags & (TCP_SYN | TCP_RST)))
-        note_lateness(loop, job);
-    return failure;
+    struct cue *cue = cue_of(job, segment);
+    if (cue)
+        *cue = job->loop->cue;
+    return injector_send(job->loop->fleet->sockets->injector, segment, job->destination.route.exit);
 }
 
 static instant admit_connection(void *context, instant now, unsigned packets)
@@ -113,8 +112,7 @@ void drive_wake(struct loop *loop, struct job *job, instant due)
         end(loop, job, now);
         return;
     }
-    loop->due = due;
-    loop->is_timed = true;
+    begin_event(loop, (struct cue){due, true}, now);
     prober_wake(job->prober, now);
     reschedule(loop, job, now);
 }
@@ -122,8 +120,7 @@ void drive_wake(struct loop *loop, struct job *job, instant due)
 void drive_stop(struct loop *loop, struct job *job)
 {
     const instant now = timeline_now(&loop->timeline);
-    loop->due = now;
-    loop->is_timed = false;
+    begin_event(loop, (struct cue){now, false}, now);
     prober_stop(job->prober, now);
     reschedule(loop, job, now);
 }
@@ -157,6 +154,21 @@ static bool within_limit(struct loop *loop, struct job *job)
     return false;
 }
 
+static void note_lateness(struct job *job, const struct segment *own)
+{
+    struct cue *cue = cue_of(job, own);
+    if (!cue || !cue->due || own->time < cue->due)
+        return;
+    const duration late = own->time - cue->due;
+    if (cue->is_timed)
+        lateness_add(&job->loop->totals->lateness, late);
+    if (late > NOTABLY_LATE) {
+        job->troubles.late_acks++;
+        job->troubles.worst_lateness = time_max(job->troubles.worst_lateness, late);
+    }
+    cue->due = 0;
+}
+
 static void count_sent(struct loop *loop, struct job *job, const struct frame *frame)
 {
     job->packets_sent++;
@@ -182,11 +194,12 @@ void drive_frame(void *context, const struct tap *tap, struct frame *frame)
     if (!job || (!is_ours && !within_limit(loop, job)))
         return;
 
-    if (is_ours)
+    if (is_ours) {
         count_sent(loop, job, frame);
+        note_lateness(job, &segment);
+    }
     segment.frame = ++loop->totals->captured;
-    loop->due = segment.time;
-    loop->is_timed = false;
+    begin_event(loop, (struct cue){segment.time, false}, now);
     prober_receive(job->prober, &segment, now);
     recorder_add_frame(loop->recorder, job, frame);
     reschedule(loop, job, now);

@@ -18,6 +18,12 @@ struct job_troubles {
     bool interrupted;
 };
 
+/* Why the last ACK on one port was sent, until the capture shows when it left. */
+struct cue {
+    instant due;   /* 0 when there is none */
+    bool is_timed; /* a deadline, not a segment that had come in */
+};
+
 struct job {
     struct table_link link;
     struct destination destination;
@@ -31,6 +37,7 @@ struct job {
     size_t tap;
     instant ends; /* NEVER until the prober is done */
     uint64_t packets_admitted, packets_sent, bytes_sent, frames_received;
+    struct cue cues[PROBER_PORTS];
     struct job_troubles troubles;
 
     struct analysis *analysis; /* the recorder's alone */

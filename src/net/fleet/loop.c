@@ -6,10 +6,13 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "net/punctual.h"
-
 #define CHORE_INTERVAL (50 * MILLISECOND)
 #define PROGRESS_INTERVAL (500 * MILLISECOND)
+
+/* A processor that has been idle wakes late. So a long sleep before a deadline
+ * ends early, and the rest of it is spent polling. */
+#define LONG_SLEEP MILLISECOND
+#define EARLY (200 * MICROSECOND)
 
 /* One turn's work. Each send brings about two frames, and reading must keep ahead. */
 enum {
@@ -28,7 +31,7 @@ struct run {
     struct loop loop;
     struct intake *intake;
     struct pollfd *waits;
-    instant started, alarm, next_chores, next_progress;
+    instant started, alarm, woken_early_for, next_chores, next_progress;
     bool list_ended, stopping;
 };
 
@@ -109,7 +112,7 @@ static void count_drops(struct run *run, size_t tap, instant now)
     if (drops == 0)
         return;
     loop->totals->dropped += drops;
-    pace_slow_down(&loop->pace, now);
+    pace_hold(&loop->pace, now, CHORE_INTERVAL);
     for (struct job *job = next_job(loop, NULL); job; job = next_job(loop, job)) {
         if (job->tap == tap)
             job->troubles.drops += drops;
@@ -158,7 +161,11 @@ static void wait_for_events(struct run *run)
     struct loop *loop = &run->loop;
     const instant now = timeline_now(&loop->timeline);
     const instant next_start = wants_targets(run) ? pace_next_target(&loop->pace) : NEVER;
-    instant alarm = time_min(deadlines_first(&loop->deadlines).when, run->next_chores);
+    const instant deadline = deadlines_first(&loop->deadlines).when;
+    if (deadline - now > LONG_SLEEP)
+        run->woken_early_for = deadline;
+    instant alarm =
+        time_min(deadline - (deadline == run->woken_early_for ? EARLY : 0), run->next_chores);
     if (next_start > now)
         alarm = time_min(alarm, next_start);
     run->waits[WAIT_INTAKE].fd = next_start <= now ? intake_descriptor(run->intake) : -1;
@@ -214,7 +221,6 @@ static void run_to_the_end(struct run *run, int alarm)
             i < WAIT_TAPS ? alarm : tap_descriptor(sockets->taps.items[i - WAIT_TAPS]);
         run->waits[i].events = POLLIN;
     }
-    punctual_thread();
     while (run->loop.jobs.count > 0 || !(run->list_ended || run->stopping))
         take_turn(run);
     free(run->waits);

@@ -15,8 +15,7 @@ struct loop {
     struct pace pace;
     struct table jobs; /* those that run, by the target's address and port */
     struct deadlines deadlines;
-    instant due;   /* of the event being served */
-    bool is_timed; /* that event is a deadline, not a captured segment */
+    struct cue cue; /* of the event being served */
 };
 
 /* Each of these may hand the job to the recorder, and then it is no longer the loop's. */

@@ -1,46 +1,32 @@
 #include "net/fleet/pace.h"
 
-#include <math.h>
-
 /* How far connections may run ahead of the rate. */
 #define BURST (250 * MILLISECOND)
 
-/* One spell of trouble counts once. */
-#define PAUSE (20 * MILLISECOND)
-#define SLOWED_SHARE 0.8
-#define LEAST_SHARE 0.05
-#define RECOVERY_PER_SECOND 0.2
+/* Connections that had to wait come back one by one, not as a herd. */
+#define QUEUE_SPACING (200 * MICROSECOND)
+
+/* A process that was suspended for an hour has no backlog of hours. */
+#define LONGEST_LAG (250 * MILLISECOND)
 
 static duration time_for(uint64_t packets, double rate)
 {
     return duration_scale(SECOND, (double)packets / rate);
 }
 
-static double share_at(const struct pace *pace, instant now)
-{
-    return fmin(1, pace->share + RECOVERY_PER_SECOND * duration_seconds(now - pace->slowed));
-}
-
 struct pace pace_start(double rate, instant now)
 {
-    return (struct pace){
-        .rate = rate,
-        .share = 1,
-        .slowed = now - PAUSE,
-        .targets_paid = now,
-        .connections_paid = now,
-    };
+    return (struct pace){rate, now, now, now, now, now};
 }
 
 instant pace_next_target(const struct pace *pace)
 {
-    return time_max(pace->targets_paid, pace->slowed + PAUSE);
+    return time_max(pace->targets_paid, time_max(pace->targets_held, pace->queue_end));
 }
 
 void pace_charge_target(struct pace *pace, instant now, uint64_t packets)
 {
-    pace->targets_paid =
-        time_max(pace->targets_paid, now) + time_for(packets, pace->rate * share_at(pace, now));
+    pace->targets_paid = time_max(pace->targets_paid, now) + time_for(packets, pace->rate);
 }
 
 void pace_refund_target(struct pace *pace, instant now, uint64_t packets)
@@ -50,16 +36,18 @@ void pace_refund_target(struct pace *pace, instant now, uint64_t packets)
 
 instant pace_admit_connection(struct pace *pace, instant now, unsigned packets)
 {
-    if (pace->connections_paid - BURST > now)
-        return pace->connections_paid - BURST;
+    const instant allowed = time_max(pace->connections_paid - BURST, pace->connections_held);
+    if (allowed > now) {
+        pace->queue_end = time_max(pace->queue_end + QUEUE_SPACING, allowed);
+        return pace->queue_end;
+    }
     pace->connections_paid = time_max(pace->connections_paid, now) + time_for(packets, pace->rate);
     return now;
 }
 
-void pace_slow_down(struct pace *pace, instant now)
+void pace_hold(struct pace *pace, instant now, duration lag)
 {
-    if (now - pace->slowed < PAUSE)
-        return;
-    pace->share = fmax(LEAST_SHARE, share_at(pace, now) * SLOWED_SHARE);
-    pace->slowed = now;
+    lag = time_min(lag, LONGEST_LAG);
+    pace->connections_held = time_max(pace->connections_held, now + lag);
+    pace->targets_held = time_max(pace->targets_held, now + 4 * lag);
 }

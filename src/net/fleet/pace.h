@@ -9,10 +9,10 @@
 #include "base/time.h"
 
 struct pace {
-    double rate;  /* packets a second */
-    double share; /* of the rate that targets were started at when last slowed */
-    instant slowed;
+    double rate;                            /* packets a second */
     instant targets_paid, connections_paid; /* when what was admitted is paid off */
+    instant targets_held, connections_held; /* until when, because the loop was behind */
+    instant queue_end;                      /* the last time that a refusal named */
 };
 
 struct pace pace_start(double rate, instant now);
@@ -27,7 +27,7 @@ void pace_refund_target(struct pace *pace, instant now, uint64_t packets);
 /* Returns `now` and charges the packets, or returns when to ask again. */
 instant pace_admit_connection(struct pace *pace, instant now, unsigned packets);
 
-/* The prober is behind: start no target for a moment, and fewer for a while. */
-void pace_slow_down(struct pace *pace, instant now);
+/* The loop is so far behind. New work waits in proportion, and new targets longest. */
+void pace_hold(struct pace *pace, instant now, duration lag);
 
 #endif

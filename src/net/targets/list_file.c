@@ -89,33 +89,35 @@ static struct columns columns_by(const char *line, char delimiter)
     return columns;
 }
 
-/* Whether a line is plainly a target, and so no title. */
-static bool is_plain_target(const char *line)
+static bool is_header(const char *line, struct columns *columns)
 {
-    struct target target;
-    struct error unused;
-    return strpbrk(line, ".:") && target_parse(line, &target, &unused);
+    for (const char *delimiter = DELIMITERS; *delimiter && *line != '#'; delimiter++) {
+        *columns = columns_by(line, *delimiter);
+        if (columns->host != ABSENT)
+            return true;
+    }
+    return false;
 }
 
-/* If there is a header, moves the cursor past it. */
+/* If there is a header, moves the cursor past it. A plain list may hold a machine
+ * named "host", so a lone heading does not count below a line that is a target. */
 static bool find_header(struct cursor *cursor, struct columns *columns)
 {
-    const char *at = cursor->at;
+    char *at = cursor->at;
+    bool below_target = false;
     for (size_t line = 1; line <= MOST_TITLE_LINES && *at; line++) {
         char copy[LONGEST_HEADER];
         const size_t size = strcspn(at, "\n");
         snprintf(copy, sizeof copy, "%.*s", (int)size, at);
         at += size + (at[size] == '\n');
-        for (const char *delimiter = DELIMITERS; *delimiter && *copy != '#'; delimiter++) {
-            *columns = columns_by(copy, *delimiter);
-            if (columns->host != ABSENT) {
-                cursor->at += at - cursor->at;
-                cursor->line += line;
-                return true;
-            }
+        const bool has_fields = strpbrk(copy, DELIMITERS) != NULL;
+        const char *text = *copy == '\t' ? copy : text_without_comment(copy);
+        if ((has_fields || !below_target) && is_header(text, columns)) {
+            *cursor = (struct cursor){.at = at, .line = line + 1};
+            return true;
         }
-        if (is_plain_target(text_without_comment(copy)))
-            break;
+        struct target target;
+        below_target |= target_parse(text_without_comment(copy), &target, &(struct error){""});
     }
     return false;
 }

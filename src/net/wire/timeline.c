@@ -48,14 +48,17 @@ instant timeline_now(const struct timeline *timeline)
 
 instant timeline_place(struct timeline *timeline, int64_t stamp, struct clock_reading reading)
 {
+    const instant now = timeline->origin + reading.after;
     const duration shift = timeline->origin + steady_time(reading) - reading.wall;
     if (llabs(shift - timeline->shift) > LEAST_STEP + (reading.after - reading.before)) {
         timeline->earlier_shift = timeline->shift;
         timeline->shift = shift;
+        timeline->step_noticed = now;
     }
+    if (stamp + timeline->shift > timeline->step_noticed && stamp + timeline->shift <= now)
+        return stamp + timeline->shift;
     /* The stamp may be from either side of the last step. The wrong shift
      * puts it in the future or further in the past. */
-    const instant now = timeline->origin + reading.after;
     const instant later = stamp + time_max(timeline->shift, timeline->earlier_shift);
     const instant sooner = stamp + time_min(timeline->shift, timeline->earlier_shift);
     return time_min(now, later <= now + LEAST_STEP ? later : sooner);

@@ -15,6 +15,7 @@ struct timeline {
     int64_t origin;         /* an instant less the steady clock */
     duration shift;         /* an instant less the wall clock */
     duration earlier_shift; /* the same, before the last step */
+    instant step_noticed;
 };
 
 struct clock_reading clock_read(void);
