@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from fleets import read_stats
-from netns import STACKS, TARGET, wait_until
+from netns import STACKS, TARGET, TARGET6, wait_until
 from runs import TPROBE, probe, tprobe
 from servers import kernel_server, require
 from truth import is_found, tshark
@@ -75,7 +75,6 @@ def test_without_the_capability_the_remedy_is_exact_and_then_works(hosts, public
     remedy = re.search(r"`sudo (setcap .*?)`", refused.stderr)[1].split()
     assert remedy[1:] == ["cap_net_raw=ep", str(program)]
     subprocess.run([require("setcap"), *remedy[1:]], check=True)
-    # LeakSanitizer cannot inspect a process that has file capabilities, nor read its options.
     process = start_probing(hosts, *AS_USER, program, "--max-time=4s", "-fjson")
     assert_powerless(process, USER)
     assert json.loads(finish(process))["results"][0]["status"] == "ok"
@@ -94,6 +93,16 @@ def test_root_in_a_container_with_net_raw_alone_gives_that_up_too(hosts):
                             "--max-time=4s")
     assert_powerless(process, 0)
     finish(process)
+
+
+@pytest.mark.parametrize("address", [TARGET, TARGET6])
+def test_net_raw_alone_keeps_the_local_kernel_from_resetting(network, address):
+    """Some kernels refuse a socket filter without CAP_NET_ADMIN; and a TTL of 255 is lwIP's."""
+    prober, target = network.pair(**{"ip_default_ttl": 255, "net.ipv6.conf.eth0.hop_limit": 255})
+    kernel_server(target)
+    prober.run("setpriv", "--bounding-set=-all,+net_raw", TPROBE, address, "--max-time=3s")
+    counters = prober.run("nstat", "-asz", "TcpOutRsts", "TcpInSegs").stdout
+    assert re.search(r"TcpOutRsts +0 ", counters) and re.search(r"TcpInSegs +[1-9]\d\d", counters)
 
 
 def test_files_written_under_sudo_belong_to_the_invoking_user(hosts, tmp_path):

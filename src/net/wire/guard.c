@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <linux/filter.h>
 #include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/random.h>
 #include <unistd.h>
 
 #include "base/random.h"
@@ -14,13 +16,51 @@ enum {
     TRIES = 200,
 };
 
-static bool listen_deaf(int descriptor, const void *address, socklen_t size)
+/* Linux has reserved this for CAP_NET_ADMIN on TCP sockets since mid-2026. */
+static bool filter_everything(int descriptor)
 {
     struct sock_filter drop_all = BPF_STMT(BPF_RET | BPF_K, 0);
     const struct sock_fprog filter = {.len = 1, .filter = &drop_all};
-    return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter) == 0 &&
-           bind(descriptor, (const struct sockaddr *)address, size) == 0 &&
-           listen(descriptor, 1) == 0;
+    return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter) == 0;
+}
+
+/* An unsigned segment is dropped in silence (RFC 2385), and nobody has the key. */
+static bool demand_signature(int descriptor, const void *peers, size_t size)
+{
+    struct tcp_md5sig demand = {.tcpm_flags = TCP_MD5SIG_FLAG_PREFIX, .tcpm_keylen = 16};
+    memcpy(&demand.tcpm_addr, peers, size);
+    return getrandom(demand.tcpm_key, demand.tcpm_keylen, 0) == demand.tcpm_keylen &&
+           setsockopt(descriptor, IPPROTO_TCP, TCP_MD5SIG_EXT, &demand, sizeof demand) == 0;
+}
+
+static bool demand_signatures(int descriptor, bool has_v6)
+{
+    const struct sockaddr_in all_v4 = {.sin_family = AF_INET};
+    const struct sockaddr_in6 all_v6 = {.sin6_family = AF_INET6};
+    const struct sockaddr_in6 all_mapped = {
+        .sin6_family = AF_INET6,
+        .sin6_addr.s6_addr = {[10] = 0xff, [11] = 0xff},
+    };
+    if (!has_v6)
+        return demand_signature(descriptor, &all_v4, sizeof all_v4);
+    return demand_signature(descriptor, &all_v6, sizeof all_v6) &&
+           demand_signature(descriptor, &all_mapped, sizeof all_mapped);
+}
+
+/* RFC 5082. It lets in a neighbour that sends with a TTL of 255, and the result then says that
+ * this machine reset the connections. */
+static bool demand_highest_ttl(int descriptor, bool has_v6)
+{
+    const int highest = 255;
+    return setsockopt(descriptor, IPPROTO_IP, IP_MINTTL, &highest, sizeof highest) == 0 &&
+           (!has_v6 ||
+            setsockopt(descriptor, IPPROTO_IPV6, IPV6_MINHOPCOUNT, &highest, sizeof highest) == 0);
+}
+
+static bool make_deaf(int descriptor, bool has_v6)
+{
+    return filter_everything(descriptor) || demand_signatures(descriptor, has_v6) ||
+           demand_highest_ttl(descriptor, has_v6);
 }
 
 /* Returns 0 or an errno. */
@@ -39,8 +79,11 @@ static int add_port(struct guard *guard, uint16_t port)
         return errno;
     guard->ports[guard->count] = port;
     guard->sockets[guard->count++] = descriptor;
-    const bool listening = has_v6 ? listen_deaf(descriptor, &any6, sizeof any6)
-                                  : listen_deaf(descriptor, &any4, sizeof any4);
+    const bool listening =
+        make_deaf(descriptor, has_v6) &&
+        (has_v6 ? bind(descriptor, (const struct sockaddr *)&any6, sizeof any6)
+                : bind(descriptor, (const struct sockaddr *)&any4, sizeof any4)) == 0 &&
+        listen(descriptor, 1) == 0;
     return listening ? 0 : errno;
 }
 

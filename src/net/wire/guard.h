@@ -1,9 +1,9 @@
 /* Source ports on which the local kernel stays silent.
  *
  * The kernel answers a segment for a closed port with an RST, which would end
- * every experiment at its SYN-ACK. Each port here has a listening socket whose
- * filter drops everything: the kernel finds the socket and says nothing, and
- * the capture still sees the segment. That needs no privilege and no firewall
+ * every experiment at its SYN-ACK. Each port here has a listening socket that
+ * accepts no segment: the kernel finds the socket and says nothing, and the
+ * capture still sees the segment. That needs no privilege and no firewall
  * rule, and ends with the process. */
 #ifndef TPROBE_NET_WIRE_GUARD_H
 #define TPROBE_NET_WIRE_GUARD_H
