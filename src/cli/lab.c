@@ -36,7 +36,7 @@ static char *describe(const struct options *options)
     return whole;
 }
 
-static enum exit_status probe_lab(struct live *live)
+static enum exit_status probe_lab(struct live *live, struct lab *lab)
 {
     struct error error;
     struct target target;
@@ -45,12 +45,10 @@ static enum exit_status probe_lab(struct live *live)
     target_list_add(&targets, &target);
     const struct destination_rules rules = {.family = AF_INET};
     char *note = describe(live->options);
-    live->note = note;
-    live->targets = &targets;
-    live->scout = scout_open(&targets, &rules, &error);
+    const struct live_work work = {&targets, scout_open(&targets, &rules, &error), lab, note};
     const enum exit_status status =
-        live->scout ? live_run(live) : fail(EXIT_NOT_MEASURED, "%s", error.message);
-    scout_close(live->scout);
+        work.scout ? live_run(live, &work) : fail(EXIT_NOT_MEASURED, "%s", error.message);
+    scout_close(work.scout);
     target_list_free(&targets);
     free(note);
     return status;
@@ -73,11 +71,11 @@ enum exit_status command_lab(const struct options *options)
         .path = {options->rtt, options->jitter, options->loss, live_seed()},
     };
     bool misuse = false;
-    live.lab = lab_open(&settings, &misuse, &error);
-    if (!live.lab)
+    struct lab *lab = lab_open(&settings, &misuse, &error);
+    if (!lab)
         return live_close(&live,
                           fail(misuse ? EXIT_USAGE : EXIT_NOT_MEASURED, "%s", error.message));
-    const enum exit_status status = probe_lab(&live);
-    lab_close(live.lab);
+    const enum exit_status status = probe_lab(&live, lab);
+    lab_close(lab);
     return live_close(&live, status);
 }

@@ -8,12 +8,20 @@
 #include "cli/live_progress.h"
 #include "cli/live_stats.h"
 #include "cli/message.h"
+#include "net/fleet/order.h"
 #include "net/privilege.h"
 #include "net/punctual.h"
 #include "net/wire/timeline.h"
 
+/* Results that may wait for one named earlier. JSONL holds back none. */
+enum {
+    MOST_HELD = 256
+};
+
 struct audience {
-    const struct live *live;
+    struct output *output;
+    const char *note;
+    struct result_order order;
     struct live_progress progress;
 };
 
@@ -60,13 +68,22 @@ enum exit_status live_close(struct live *live, enum exit_status status)
     return output_close(live->output, NULL, status);
 }
 
-static bool take_result(void *context, struct result *result)
+static bool pass_on(struct audience *audience, bool all)
+{
+    bool written = true;
+    for (struct result *result; (result = result_order_take(&audience->order, all));)
+        written &= output_add(audience->output, result);
+    return written;
+}
+
+static bool take_result(void *context, size_t index, struct result *result)
 {
     struct audience *audience = context;
-    if (audience->live->note)
-        ARRAY_PUSH(result->notes, result_text(result, "%s", audience->live->note));
+    if (result && audience->note)
+        ARRAY_PUSH(result->notes, result_text(result, "%s", audience->note));
     live_progress_erase(&audience->progress);
-    return output_add(audience->live->output, result);
+    result_order_put(&audience->order, index, result);
+    return pass_on(audience, false);
 }
 
 static void take_warning(void *context, const char *sentence)
@@ -82,17 +99,17 @@ static void take_progress(void *context, const struct fleet_progress *progress)
     live_progress_show(&audience->progress, progress);
 }
 
-static bool open_sockets(const struct live *live, struct fleet *fleet, struct error *error)
+static bool open_sockets(const struct live_work *work, struct fleet *fleet, struct error *error)
 {
     const size_t count = fleet->target_count;
     struct capture_load load = {.targets = count < fleet->parallel ? count : fleet->parallel};
     for (size_t i = 0; i < count && !load.tls; i++) {
         struct target target;
-        target_list_get(live->targets, i, &target);
+        target_list_get(work->targets, i, &target);
         load.tls = target_service(&target, &fleet->plan.service).tls;
     }
     interface_list interfaces = {0};
-    scout_interfaces(live->scout, &interfaces);
+    scout_interfaces(work->scout, &interfaces);
     const bool opened = sockets_open(fleet->sockets, &interfaces, load, fleet->seed, error);
     ARRAY_FREE(interfaces);
     return opened;
@@ -113,21 +130,27 @@ static bool open_writer(struct live *live, struct fleet *fleet, struct error *er
     return fleet->writer != NULL;
 }
 
-static bool prepare(struct live *live, struct fleet *fleet, struct error *error)
+static bool prepare(struct live *live, const struct live_work *work, struct fleet *fleet,
+                    struct error *error)
 {
     punctual_thread();
-    if (!open_sockets(live, fleet, error) || !privilege_drop(error))
+    if (!open_sockets(work, fleet, error) || !privilege_drop(error))
         return false;
     fleet->signals = fleet_catch_signals();
     if (fleet->signals < 0)
         return error_set(error, "cannot catch signals (%s); raise `ulimit -n`", strerror(errno));
-    return (!live->lab || lab_start(live->lab, error)) && open_writer(live, fleet, error);
+    return (!work->lab || lab_start(work->lab, error)) && open_writer(live, fleet, error);
 }
 
-static enum exit_status run_prepared(const struct live *live, struct fleet *fleet)
+static enum exit_status run_prepared(const struct live *live, const char *note, struct fleet *fleet)
 {
     const struct options *options = live->options;
-    struct audience audience = {live, live_progress_start(options->max_time, fleet->resumable)};
+    struct audience audience = {
+        .output = live->output,
+        .note = note,
+        .order.most_held = options->format == FORMAT_JSONL ? 0 : MOST_HELD,
+        .progress = live_progress_start(options->max_time, fleet->resumable),
+    };
     fleet->observer = (struct fleet_observer){&audience, take_result, take_warning,
                                               options->quiet ? NULL : take_progress};
     struct fleet_totals totals = {0};
@@ -135,6 +158,7 @@ static enum exit_status run_prepared(const struct live *live, struct fleet *flee
     output_start(live->output);
     const bool ran = fleet_run(fleet, &totals, &error);
     live_progress_erase(&audience.progress);
+    pass_on(&audience, true);
     if (!ran)
         return fail(EXIT_NOT_MEASURED, "%s", error.message);
     if (totals.dropped)
@@ -146,7 +170,7 @@ static enum exit_status run_prepared(const struct live *live, struct fleet *flee
     return totals.interrupted ? EXIT_INTERRUPTED : EXIT_DONE;
 }
 
-enum exit_status live_run(struct live *live)
+enum exit_status live_run(struct live *live, const struct live_work *work)
 {
     const struct options *options = live->options;
     struct sockets sockets = {0};
@@ -156,15 +180,15 @@ enum exit_status live_run(struct live *live)
         .parallel = options->parallel,
         .rate = options->rate,
         .seed = live_seed(),
-        .target_count = live->targets->names.count,
+        .target_count = work->targets->names.count,
         .resumable = options->output && options->format == FORMAT_JSONL,
-        .scout = live->scout,
+        .scout = work->scout,
         .sockets = &sockets,
         .signals = -1,
     };
     struct error error;
-    enum exit_status status = prepare(live, &fleet, &error)
-                                  ? run_prepared(live, &fleet)
+    enum exit_status status = prepare(live, work, &fleet, &error)
+                                  ? run_prepared(live, work->note, &fleet)
                                   : fail(EXIT_NOT_MEASURED, "%s", error.message);
     if (!capture_writer_close(fleet.writer, &error)) {
         fail(EXIT_NOT_MEASURED, "%s", error.message);

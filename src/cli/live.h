@@ -12,6 +12,9 @@ struct live {
     const struct options *options;
     struct output *output;
     struct output_file *capture; /* -w, or NULL */
+};
+
+struct live_work {
     const struct target_list *targets;
     struct scout *scout;
     struct lab *lab;  /* started once the privileges are gone; or NULL */
@@ -22,7 +25,7 @@ struct live {
  * namespace. These functions print their own errors. */
 bool live_open(struct live *live, const struct options *options);
 
-enum exit_status live_run(struct live *live);
+enum exit_status live_run(struct live *live, const struct live_work *work);
 
 /* Finishes the output, and returns the command's exit status. */
 enum exit_status live_close(struct live *live, enum exit_status status);

@@ -1,5 +1,6 @@
 #include "cli/live_progress.h"
 
+#include <math.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -60,8 +61,8 @@ static struct phrase wait_phrase(const struct fleet_progress *progress)
     if (prober->resends)
         phrase_append(&text, ": %s so far", counted(prober->resends, "resend", "resends").text);
     if (prober->next_resend != NEVER && prober->next_resend > progress->elapsed)
-        phrase_append(&text, ", next due in %lld s",
-                      (long long)((prober->next_resend - progress->elapsed) / SECOND + 1));
+        phrase_append(&text, ", next due in %.0f s",
+                      ceil(duration_seconds(prober->next_resend - progress->elapsed)));
     else if (prober->next_resend != NEVER)
         phrase_append(&text, ", next due now");
     return text;

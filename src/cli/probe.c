@@ -105,9 +105,7 @@ static enum exit_status perform(struct probe *probe, struct live *live)
     struct error error;
     if (!privilege_check(&error))
         return fail(EXIT_NOT_MEASURED, "%s", error.message);
-    live->targets = &probe->targets;
-    live->scout = probe->scout;
-    return live_run(live);
+    return live_run(live, &(struct live_work){.targets = &probe->targets, .scout = probe->scout});
 }
 
 enum exit_status command_probe(const struct options *options)

@@ -89,8 +89,11 @@ enum exit_status probe_read_rules(const struct options *options, struct destinat
 
     size_t bad_lines = 0;
     ARRAY_EACH(path, options->excludes) {
+        const size_t before = prefix_set_size(&rules->excluded) + bad_lines;
         if (!read_list(*path, NULL, &rules->excluded, &bad_lines))
             return EXIT_NOT_MEASURED;
+        if (prefix_set_size(&rules->excluded) + bad_lines == before)
+            warning("%s holds no address, so it excludes nothing", file_name(*path));
     }
     prefix_set_seal(&rules->excluded);
     return bad_lines ? EXIT_USAGE : EXIT_DONE;

@@ -11,6 +11,8 @@ libtprobe_a_SOURCES += \
 	src/net/fleet/lateness.h \
 	src/net/fleet/loop.c \
 	src/net/fleet/loop.h \
+	src/net/fleet/order.c \
+	src/net/fleet/order.h \
 	src/net/fleet/pace.c \
 	src/net/fleet/pace.h \
 	src/net/fleet/recorder.c \

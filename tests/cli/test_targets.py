@@ -87,6 +87,11 @@ def test_exclusion_applies_after_resolution(dry_run, tmp_path):
     assert listed(done) == CLEAN.split()[:2] and "localhost:443  excluded" in done.stdout
 
 
+def test_an_empty_exclusion_file_is_pointed_out(dry_run, tmp_path):
+    (tmp_path / "exclude").write_text("")
+    assert "excludes nothing" in dry_run(CLEAN, "--exclude", "exclude").stderr
+
+
 def test_a_bad_exclusion_stops_the_run(dry_run, tmp_path):
     (tmp_path / "exclude").write_text("127.0.0.1\n127.0.0.0/33\n")
     done = dry_run(CLEAN, "--exclude", "exclude", status=2)

@@ -74,7 +74,7 @@ def test_only_what_may_be_probed_is_sent_anything(hosts, tmp_path):
     assert witness.stdout.buffer.read() is None
 
     run = probe(prober, "--targets", listing, "--exclude=exclude", *BRIEF, status=3)
-    assert statuses(run.results) == expected and len(run.results) == len(expected)
+    assert [(result["target"], result["status"]) for result in run.results] == [*expected.items()]
     assert "line 11" in run.stderr and "alias.test" in run.stderr
     seen = witness.stdout.buffer.read().decode().splitlines()
     assert {line.split()[4].rstrip(":") for line in seen if line.split()[2].startswith(PROBER)} == {

@@ -1,6 +1,7 @@
 #include "base/random.h"
 #include "net/fleet/deadlines.h"
 #include "net/fleet/lateness.h"
+#include "net/fleet/order.h"
 #include "net/fleet/pace.h"
 #include "unit/unit.h"
 
@@ -106,6 +107,35 @@ TEST(falling_behind_holds_new_work_and_lets_it_back_one_by_one)
     assert_int_equal(start_targets(&pace, 4 * SECOND, 5 * SECOND), 100);
 }
 
+/* The order in which results come out, with a bar after each arrival. Index 7 has none. */
+static void assert_order(size_t most_held, const char *arrivals, const char *expected)
+{
+    struct result_order order = {.most_held = most_held};
+    char seen[32] = "";
+    char *end = seen;
+    for (const char *arrival = arrivals; arrival <= strchr(arrivals, '\0'); arrival++) {
+        struct result *result = *arrival && *arrival != '7' ? result_new() : NULL;
+        if (result)
+            result->target = arrival;
+        if (*arrival)
+            result_order_put(&order, (size_t)(*arrival - '0'), result);
+        while ((result = result_order_take(&order, !*arrival))) {
+            *end++ = *result->target;
+            result_free(result);
+        }
+        *end++ = '|';
+    }
+    assert_string_equal(seen, expected);
+}
+
+TEST(results_wait_for_those_named_earlier_but_only_so_many)
+{
+    assert_order(9, "2031", "|0||123||");
+    assert_order(0, "2031", "2|0|3|1||");
+    assert_order(2, "321045", "||123|0|4|5||");
+    assert_order(9, "871", "|||18|");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -116,6 +146,7 @@ int main(void)
         cmocka_unit_test(targets_are_spaced_by_their_cost),
         cmocka_unit_test(a_dead_host_hands_back_its_share_but_saves_up_none),
         cmocka_unit_test(falling_behind_holds_new_work_and_lets_it_back_one_by_one),
+        cmocka_unit_test(results_wait_for_those_named_earlier_but_only_so_many),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -97,7 +97,7 @@ TEST(an_exclusion_file_names_its_bad_lines)
     struct prefix_set set = {0};
     list_read_prefixes(text, &set, &(struct list_critic){&reading, complain});
     assert_string_equal(reading.text, "line 4 ");
-    assert_int_equal(set.families[0].count + set.families[1].count, 3);
+    assert_int_equal(prefix_set_size(&set), 3);
     prefix_set_free(&set);
 }
 

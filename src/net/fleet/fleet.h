@@ -31,8 +31,9 @@ struct fleet_progress {
 /* Called on the recorder's thread, one call at a time. */
 struct fleet_observer {
     void *context;
-    /* Takes over the result. False ends the run. */
-    bool (*result)(void *context, struct result *result);
+    /* Takes over the result of the list's target `index`; NULL for a duplicate. False ends the run.
+     */
+    bool (*result)(void *context, size_t index, struct result *result);
     void (*warning)(void *context, const char *sentence);
     void (*progress)(void *context, const struct fleet_progress *progress); /* or NULL */
 };

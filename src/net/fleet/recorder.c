@@ -76,10 +76,13 @@ static void end_job(struct recorder *recorder, struct job *job)
 {
     const struct fleet_observer *observer = &recorder->fleet->observer;
     flush_capture(recorder); /* a saved result never cites a frame that is not saved */
-    if (destination_is_duplicate(&job->destination))
+    const bool is_duplicate = destination_is_duplicate(&job->destination);
+    if (is_duplicate)
         observer->warning(observer->context, job->destination.error.message);
-    else if (!recorder->gave_up)
-        recorder->gave_up = !observer->result(observer->context, job_result(job, recorder->fleet));
+    if (!recorder->gave_up)
+        recorder->gave_up =
+            !observer->result(observer->context, job->destination.index,
+                              is_duplicate ? NULL : job_result(job, recorder->fleet));
     job_free(job);
     recorder->finished++;
     intake_make_room(recorder->intake);

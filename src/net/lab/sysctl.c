@@ -77,7 +77,7 @@ static bool fail_as_unknown(const char *key, char *path, struct error *error)
 
 bool sysctl_apply(const char *setting, bool *misuse, struct error *error)
 {
-    struct sysctl sysctl;
+    struct sysctl sysctl = {.value = ""};
     *misuse = true;
     if (!sysctl_parse(setting, &sysctl, error))
         return false;

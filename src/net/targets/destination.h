@@ -16,6 +16,7 @@ struct destination_rules {
 };
 
 struct destination {
+    size_t index; /* in the list */
     struct target target;
     struct endpoint endpoint;
     struct route route;

@@ -45,6 +45,11 @@ bool prefix_set_add(struct prefix_set *set, const char *text, struct error *erro
     return true;
 }
 
+size_t prefix_set_size(const struct prefix_set *set)
+{
+    return set->families[0].count + set->families[1].count;
+}
+
 static int by_first(const void *a, const void *b)
 {
     return compare(&((const struct address_range *)a)->first,

@@ -18,6 +18,8 @@ struct prefix_set {
 /* Adds "192.0.2.7", "192.0.2.0/24" or "2001:db8::/32". The error is a clause, without the text. */
 bool prefix_set_add(struct prefix_set *set, const char *text, struct error *error);
 
+size_t prefix_set_size(const struct prefix_set *set);
+
 /* Call it after the last addition and before the first question. */
 void prefix_set_seal(struct prefix_set *set);
 

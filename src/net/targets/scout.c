@@ -96,7 +96,7 @@ void scout_mark_done(struct scout *scout, const struct endpoint *endpoint)
 
 static void settle(struct scout *scout, struct pending *pending, struct destination *destination)
 {
-    *destination = (struct destination){0};
+    *destination = (struct destination){.index = pending->index};
     target_list_get(scout->list, pending->index, &destination->target);
     destination_settle(destination, &pending->lookup, scout->rules, scout->netlink);
     pending->in_use = false;
