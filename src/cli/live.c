@@ -21,6 +21,7 @@ enum {
 struct audience {
     struct output *output;
     const char *note;
+    bool single; /* there is one target */
     struct result_order order;
     struct live_progress progress;
 };
@@ -82,6 +83,8 @@ static bool take_result(void *context, size_t index, struct result *result)
     if (result && audience->note)
         ARRAY_PUSH(result->notes, result_text(result, "%s", audience->note));
     live_progress_erase(&audience->progress);
+    if (result)
+        output_announce(audience->output, result, audience->single);
     result_order_put(&audience->order, index, result);
     return pass_on(audience, false);
 }
@@ -148,6 +151,7 @@ static enum exit_status run_prepared(const struct live *live, const char *note, 
     struct audience audience = {
         .output = live->output,
         .note = note,
+        .single = fleet->target_count == 1,
         .order.most_held = options->format == FORMAT_JSONL ? 0 : MOST_HELD,
         .progress = live_progress_start(options->max_time, fleet->resumable),
     };

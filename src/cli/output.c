@@ -140,11 +140,17 @@ struct terminal output_terminal(struct output *output)
     return (struct terminal){.stream = stream, .colour = wants_colour(stream)};
 }
 
+void output_announce(const struct output *output, const struct result *result, bool is_only_one)
+{
+    const bool about_to_be_seen = is_only_one && output->options->format == FORMAT_TEXT &&
+                                  isatty(fileno(output_file_stream(output->file))) &&
+                                  isatty(STDERR_FILENO);
+    if (result->error && strcmp(result->status, "excluded") != 0 && !about_to_be_seen)
+        fail(EXIT_NOT_MEASURED, "%s", result->error);
+}
+
 bool output_add(struct output *output, struct result *result)
 {
-    if (result->error && output->options->command != COMMAND_REPORT &&
-        strcmp(result->status, "excluded") != 0)
-        fail(EXIT_NOT_MEASURED, "%s", result->error);
     count_result(output, result);
     report_add(report_of(output), result);
     struct error reported_on_close;

@@ -22,8 +22,10 @@ bool output_resume(struct output *output, void (*visit)(void *context, const str
 /* Says that the work begins: a JSONL file of an earlier run is emptied now. */
 void output_start(struct output *output);
 
-/* Takes the result and frees it; its `error`, if any, also goes to standard
- * error. False once writing has failed: stop and close. */
+/* Prints a failed result's error, unless the terminal is about to show it in the report. */
+void output_announce(const struct output *output, const struct result *result, bool is_only_one);
+
+/* Takes the result and frees it. False once writing has failed: stop and close. */
 bool output_add(struct output *output, struct result *result);
 
 /* For a command that writes something other than results: it writes here. */
