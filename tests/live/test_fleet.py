@@ -9,9 +9,9 @@ from collections import Counter
 import pytest
 
 from fleets import addresses, read_jsonl, route_fleet, write_list
-from netns import PROBER, TARGET, TARGET6, wait_until
+from netns import PROBER, PROBER6, TARGET, TARGET6, wait_until
 from runs import TPROBE, probe, tprobe
-from servers import nginx, require, sshd
+from servers import kernel_server, nginx, require, sshd
 from truth import Linux, is_found, tshark
 
 # A few packets and two seconds a target.
@@ -97,6 +97,31 @@ def test_dead_hosts_and_a_silent_name_server_hold_up_nobody(hosts, tmp_path):
     found = statuses(read_jsonl(output))
     assert [found[name] for name in (*dead[:2], TARGET)] == ["unresolved", "no_answer", "ok"]
     assert found[dead[2]] in ("unreachable", "no_answer")
+
+
+@pytest.mark.parametrize("by_name", [False, True], ids=["addresses", "names"])
+def test_one_file_holds_each_packet_of_several_kinds_of_link_once(network, tmp_path, by_name):
+    prober, bridged, tunnelled = network.host(), network.host(), network.host()
+    network.cable(prober, "port0", bridged, "eth0")
+    prober.ip("link add br0 type bridge", "link set port0 master br0 up")
+    prober.bring_up("br0", f"{PROBER}/24")
+    bridged.bring_up("eth0", f"{TARGET}/24")
+    network.slow_cable(prober, "tun0", tunnelled, "tun0")
+    prober.bring_up("tun0", f"{PROBER6}/64")
+    tunnelled.bring_up("tun0", f"{TARGET6}/64")
+    network.wait_for_links()
+    places = {"bridged.test": TARGET, "tunnelled.test": TARGET6, "own.test": "127.0.0.1"}
+    for host in (prober, bridged, tunnelled):
+        kernel_server(host)
+    prober.replace_file("/etc/hosts", "".join(f"{at} {name}\n" for name, at in places.items()))
+
+    run = probe(prober, *(places if by_name else places.values()), *BRIEF)
+    assert [(result["address"], result["status"]) for result in run.results] == [
+        (address, "ok") for address in places.values()]
+    syns = Counter(map(tuple, tshark(tmp_path / "run.pcap", "tcp.flags == 2", "ip.dst", "ipv6.dst",
+                                     "tcp.srcport")))
+    assert {v4 or v6 for v4, v6, _ in syns} == set(places.values()) and set(syns.values()) == {1}
+    assert all(is_found(result["measures"]["rtt_min"]) for result in run.results)
 
 
 def sent_times(capture):

@@ -125,7 +125,7 @@ void drive_stop(struct loop *loop, struct job *job)
     reschedule(loop, job, now);
 }
 
-static struct job *find_job(const struct loop *loop, const struct tap *tap,
+static struct job *find_job(const struct loop *loop, unsigned interface,
                             const struct endpoint *target, const struct endpoint *ours)
 {
     if (!guard_holds(&loop->fleet->sockets->guard, ours->port))
@@ -136,7 +136,7 @@ static struct job *find_job(const struct loop *loop, const struct tap *tap,
         const struct destination *destination = &job->destination;
         if (endpoint_equal(&destination->endpoint, target) &&
             address_equal(&destination->route.source, &ours->address) &&
-            destination->route.interface == tap_interface(tap))
+            destination->route.interface == interface)
             return job;
     }
     return NULL;
@@ -177,7 +177,7 @@ static void count_sent(struct loop *loop, struct job *job, const struct frame *f
     loop->totals->bytes_sent += frame->length;
 }
 
-void drive_frame(void *context, const struct tap *tap, struct frame *frame)
+void drive_frame(void *context, unsigned interface, struct frame *frame)
 {
     struct loop *loop = context;
     const struct clock_reading reading = clock_read();
@@ -187,10 +187,10 @@ void drive_frame(void *context, const struct tap *tap, struct frame *frame)
     if (!decoded_is_segment(frame_decode(frame, &segment)))
         return;
 
-    struct job *job = find_job(loop, tap, &segment.dst, &segment.src);
+    struct job *job = find_job(loop, interface, &segment.dst, &segment.src);
     const bool is_ours = job && !segment.icmp_error;
     if (!job && !segment.icmp_error)
-        job = find_job(loop, tap, &segment.src, &segment.dst);
+        job = find_job(loop, interface, &segment.src, &segment.dst);
     if (!job || (!is_ours && !within_limit(loop, job)))
         return;
 

@@ -26,6 +26,6 @@ void drive_wake(struct loop *loop, struct job *job, instant due);
 void drive_stop(struct loop *loop, struct job *job);
 
 /* A tap_reader whose context is the loop. */
-void drive_frame(void *context, const struct tap *tap, struct frame *frame);
+void drive_frame(void *context, unsigned interface, struct frame *frame);
 
 #endif

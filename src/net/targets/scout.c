@@ -65,15 +65,13 @@ void scout_close(struct scout *scout)
 
 void scout_interfaces(struct scout *scout, interface_list *interfaces)
 {
-    if (scout->resolver && scout->rules->wish.interface)
-        interface_list_add(interfaces, scout->rules->wish.interface);
-    else if (scout->resolver)
-        route_list_interfaces(scout->netlink, interfaces);
+    if (scout->resolver) {
+        interface_list_add(interfaces, INTERFACE_ANY);
+        return;
+    }
     for (size_t i = 0; i < scout->list->names.count; i++) {
         struct destination destination = {0};
         target_list_get(scout->list, i, &destination.target);
-        if (!address_is_set(&destination.target.address))
-            continue;
         const struct lookup lookup = lookup_of_address(&destination.target.address);
         destination_settle(&destination, &lookup, scout->rules, scout->netlink);
         if (!destination.status)

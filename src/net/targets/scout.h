@@ -14,8 +14,8 @@ struct scout *scout_open(const struct target_list *list, const struct destinatio
                          struct error *error);
 void scout_close(struct scout *scout);
 
-/* Every interface that the targets may need, found without resolving a name:
- * captures are opened before the network is spoken to. */
+/* The interfaces that the targets leave by. Captures are opened before any
+ * name is resolved, so with a name among them this is INTERFACE_ANY alone. */
 void scout_interfaces(struct scout *scout, interface_list *interfaces);
 
 /* Counts a server as probed, by an earlier run. */

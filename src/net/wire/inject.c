@@ -1,6 +1,7 @@
 #include "net/wire/inject.h"
 
 #include <libnet.h>
+#include <limits.h>
 #include <stdalign.h>
 
 #include "base/memory.h"
@@ -8,47 +9,66 @@
 enum {
     HOP_LIMIT = 64,
     MAX_OPTIONS = 40,
-    /* Packets that wait for a dead neighbour's address count against it. */
-    SEND_BUFFER = 32 << 20,
+    /* Packets that wait for a dead neighbour's address stay in their socket's
+     * buffer, and only CAP_NET_ADMIN could make that large. So there are spares. */
+    TARGETS_A_SOCKET = 32,
+    MOST_SOCKETS = 64,
+};
+
+struct family {
+    libnet_t *context;         /* NULL for IPv6 on a kernel without it */
+    int sockets[MOST_SOCKETS]; /* the first is libnet's own */
+    size_t count, current;
 };
 
 struct injector {
-    libnet_t *v4, *v6; /* v6 is NULL on a kernel without IPv6 */
+    struct family v4, v6;
     uint16_t ip_id;
 };
 
-static libnet_t *open_family(int type, char *message)
+static void open_family(struct family *family, int domain, size_t targets, char *message)
 {
-    libnet_t *context = libnet_init(type, NULL, message);
-    const int size = SEND_BUFFER;
-    if (context &&
-        setsockopt(libnet_getfd(context), SOL_SOCKET, SO_SNDBUFFORCE, &size, sizeof size) != 0)
-        setsockopt(libnet_getfd(context), SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
-    return context;
+    family->context = libnet_init(domain == AF_INET ? LIBNET_RAW4 : LIBNET_RAW6, NULL, message);
+    int descriptor = family->context ? libnet_getfd(family->context) : -1;
+    while (descriptor >= 0) {
+        const int most = INT_MAX / 2;
+        setsockopt(descriptor, SOL_SOCKET, SO_SNDBUF, &most, sizeof most);
+        family->sockets[family->count++] = descriptor;
+        if (family->count == MOST_SOCKETS || family->count * TARGETS_A_SOCKET >= targets)
+            return;
+        descriptor = socket(domain, SOCK_RAW | SOCK_CLOEXEC, IPPROTO_RAW);
+    }
 }
 
-struct injector *injector_open(struct error *error)
+struct injector *injector_open(size_t targets, struct error *error)
 {
     char message[LIBNET_ERRBUF_SIZE] = "";
-    libnet_t *v4 = open_family(LIBNET_RAW4, message);
-    if (!v4) {
+    struct injector *injector = memory_new(1, sizeof *injector);
+    open_family(&injector->v4, AF_INET, targets, message);
+    if (!injector->v4.context) {
         error_set(error, "cannot open a raw socket (%.*s); allow raw sockets in this sandbox",
                   (int)strcspn(message, "\n"), message);
+        free(injector);
         return NULL;
     }
-    struct injector *injector = memory_new(1, sizeof *injector);
-    injector->v4 = v4;
-    injector->v6 = open_family(LIBNET_RAW6, message);
+    open_family(&injector->v6, AF_INET6, targets, message);
     return injector;
+}
+
+static void close_family(struct family *family)
+{
+    for (size_t i = 1; i < family->count; i++)
+        close(family->sockets[i]);
+    if (family->context)
+        libnet_destroy(family->context);
 }
 
 void injector_close(struct injector *injector)
 {
     if (!injector)
         return;
-    libnet_destroy(injector->v4);
-    if (injector->v6)
-        libnet_destroy(injector->v6);
+    close_family(&injector->v4);
+    close_family(&injector->v6);
     free(injector);
 }
 
@@ -84,7 +104,7 @@ static bool build_ip(struct injector *injector, const struct segment *segment, u
         memcpy(&src, from + ADDRESS_V4_OFFSET, sizeof src);
         memcpy(&dst, to + ADDRESS_V4_OFFSET, sizeof dst);
         return libnet_build_ipv4((uint16_t)(LIBNET_IPV4_H + tcp_size), 0, ++injector->ip_id, IP_DF,
-                                 HOP_LIMIT, IPPROTO_TCP, 0, src, dst, NULL, 0, injector->v4,
+                                 HOP_LIMIT, IPPROTO_TCP, 0, src, dst, NULL, 0, injector->v4.context,
                                  0) != -1;
     }
     struct libnet_in6_addr src;
@@ -92,7 +112,7 @@ static bool build_ip(struct injector *injector, const struct segment *segment, u
     memcpy(&src, from, sizeof src);
     memcpy(&dst, to, sizeof dst);
     return libnet_build_ipv6(0, 0, tcp_size, IPPROTO_TCP, HOP_LIMIT, src, dst, NULL, 0,
-                             injector->v6, 0) != -1;
+                             injector->v6.context, 0) != -1;
 }
 
 /* From scratch each time: libnet corrupts the lengths of a reused header. */
@@ -156,9 +176,23 @@ static struct msghdr address_message(struct envelope *envelope, const struct seg
     return message;
 }
 
+/* Returns 0 or an errno. */
+static int send_by_any_socket(struct family *family, const struct msghdr *message)
+{
+    for (size_t tries = 0; tries < family->count; tries++) {
+        if (sendmsg(family->sockets[family->current], message, MSG_DONTWAIT) >= 0)
+            return 0;
+        if (errno != ENOBUFS && errno != EAGAIN)
+            return errno;
+        family->current = (family->current + 1) % family->count;
+    }
+    return ENOBUFS;
+}
+
 int injector_send(struct injector *injector, const struct segment *segment, unsigned interface)
 {
-    libnet_t *context = address_is_v4(&segment->dst.address) ? injector->v4 : injector->v6;
+    struct family *family = address_is_v4(&segment->dst.address) ? &injector->v4 : &injector->v6;
+    libnet_t *context = family->context;
     if (!context)
         return EAFNOSUPPORT;
     uint8_t *packet = NULL;
@@ -172,7 +206,7 @@ int injector_send(struct injector *injector, const struct segment *segment, unsi
     struct msghdr message = address_message(&envelope, segment, interface);
     message.msg_iov = &bytes;
     message.msg_iovlen = 1;
-    const int failure = sendmsg(libnet_getfd(context), &message, MSG_DONTWAIT) < 0 ? errno : 0;
+    const int failure = send_by_any_socket(family, &message);
     libnet_adv_free_packet(context, packet);
     return failure;
 }

@@ -7,8 +7,8 @@
 
 struct injector;
 
-/* Needs CAP_NET_RAW. NULL on failure. */
-struct injector *injector_open(struct error *error);
+/* For so many targets at once. Needs CAP_NET_RAW. NULL on failure. */
+struct injector *injector_open(size_t targets, struct error *error);
 void injector_close(struct injector *injector);
 
 /* Sends by the given interface, or with 0 by the routing table's. Never blocks.

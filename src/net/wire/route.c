@@ -4,10 +4,6 @@
 #include <ifaddrs.h>
 #include <netinet/in.h>
 
-enum {
-    LOOPBACK_INDEX = 1 /* in every network namespace */
-};
-
 bool address_is_link_local(const struct address *address)
 {
     return address->bytes[0] == 0xfe && (address->bytes[1] & 0xc0) == 0x80;
@@ -36,7 +32,7 @@ static int read_route(const struct nlmsghdr *reply, void *context)
     const struct rtmsg *header = mnl_nlmsg_get_payload(reply);
     const struct nlattr *interface = netlink_attribute(reply, sizeof *header, RTA_OIF);
     if (header->rtm_type == RTN_LOCAL)
-        route->interface = LOOPBACK_INDEX;
+        route->interface = INTERFACE_LOOPBACK;
     else if (interface)
         route->interface = route->exit = mnl_attr_get_u32(interface);
     route->is_broadcast = header->rtm_type == RTN_BROADCAST || header->rtm_type == RTN_MULTICAST;
@@ -92,46 +88,6 @@ void interface_list_add(interface_list *interfaces, unsigned interface)
             return;
     }
     ARRAY_PUSH(*interfaces, interface);
-}
-
-static void add_next_hops(interface_list *interfaces, const struct nlattr *hops)
-{
-    const char *at = mnl_attr_get_payload(hops);
-    const char *end = at + mnl_attr_get_payload_len(hops);
-    while (at + sizeof(struct rtnexthop) <= end) {
-        const struct rtnexthop *hop = (const void *)at;
-        if (hop->rtnh_len < sizeof *hop)
-            return;
-        interface_list_add(interfaces, (unsigned)hop->rtnh_ifindex);
-        at += MNL_ALIGN(hop->rtnh_len);
-    }
-}
-
-static int read_interfaces(const struct nlmsghdr *reply, void *context)
-{
-    const struct rtmsg *header = mnl_nlmsg_get_payload(reply);
-    const struct nlattr *interface = netlink_attribute(reply, sizeof *header, RTA_OIF);
-    const struct nlattr *hops = netlink_attribute(reply, sizeof *header, RTA_MULTIPATH);
-    struct address prefix;
-    if (header->rtm_family != AF_INET && header->rtm_family != AF_INET6)
-        return MNL_CB_OK;
-    if (header->rtm_type == RTN_LOCAL)
-        interface_list_add(context, LOOPBACK_INDEX);
-    if (header->rtm_type != RTN_UNICAST ||
-        (get_address(reply, RTA_DST, &prefix) && address_is_link_local(&prefix)))
-        return MNL_CB_OK;
-    if (interface)
-        interface_list_add(context, mnl_attr_get_u32(interface));
-    if (hops)
-        add_next_hops(context, hops);
-    return MNL_CB_OK;
-}
-
-int route_list_interfaces(struct netlink *netlink, interface_list *interfaces)
-{
-    const struct rtmsg header = {.rtm_family = AF_UNSPEC};
-    netlink_begin(netlink, RTM_GETROUTE, NLM_F_DUMP, &header, sizeof header);
-    return netlink_ask(netlink, read_interfaces, interfaces);
 }
 
 bool route_is_own_address(const struct address *address)

@@ -6,6 +6,11 @@
 #include "base/array.h"
 #include "net/wire/netlink.h"
 
+enum {
+    INTERFACE_ANY = 0,
+    INTERFACE_LOOPBACK = 1, /* in every network namespace */
+};
+
 /* What the user insists on. Zero leaves the choice to the routing table. */
 struct route_wish {
     unsigned interface;
@@ -24,10 +29,6 @@ typedef ARRAY(unsigned) interface_list;
 /* Returns 0, or the errno that a connect() would give. */
 int route_find(struct netlink *netlink, const struct address *to, const struct route_wish *wish,
                struct route *route);
-
-/* Adds every interface that some route leaves by, link-local routes aside. Returns 0 or an errno.
- */
-int route_list_interfaces(struct netlink *netlink, interface_list *interfaces);
 
 /* Adds an interface unless it is there already. */
 void interface_list_add(interface_list *interfaces, unsigned interface);

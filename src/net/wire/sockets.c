@@ -27,12 +27,11 @@ static struct tap_settings settings_for(const struct guard *guard, struct captur
 bool sockets_open(struct sockets *sockets, const interface_list *interfaces,
                   struct capture_load load, uint64_t seed, struct error *error)
 {
-    sockets->injector = injector_open(error);
+    sockets->injector = injector_open(load.targets, error);
     if (!sockets->injector || !guard_open(&sockets->guard, seed, error))
         return false;
     error_set(&sockets->tap_failure,
-              "its route changed to an interface that was not in use when the "
-              "run began; run again");
+              "a route changed to an interface that was not in use when the run began; run again");
     const struct tap_settings settings = settings_for(&sockets->guard, load);
     ARRAY_EACH(interface, *interfaces) {
         struct tap *tap = tap_open(*interface, &settings, &sockets->tap_failure);
@@ -55,7 +54,7 @@ void sockets_close(struct sockets *sockets)
 size_t sockets_find_tap(const struct sockets *sockets, unsigned interface)
 {
     size_t index = 0;
-    while (index < sockets->taps.count && tap_interface(sockets->taps.items[index]) != interface)
+    while (index < sockets->taps.count && !tap_covers(sockets->taps.items[index], interface))
         index++;
     return index;
 }

@@ -27,7 +27,7 @@ bool sockets_open(struct sockets *sockets, const interface_list *interfaces,
 /* Takes zeroed ones too. */
 void sockets_close(struct sockets *sockets);
 
-/* The interface's index in `taps`, or their count when it has none. */
+/* The index in `taps` of the one that covers an interface, or their count. */
 size_t sockets_find_tap(const struct sockets *sockets, unsigned interface);
 
 #endif

@@ -2,9 +2,11 @@
 
 #include <net/if.h>
 #include <pcap/pcap.h>
+#include <pcap/sll.h>
 #include <stdio.h>
 
 #include "base/array.h"
+#include "base/bytes.h"
 
 struct tap {
     pcap_t *pcap;
@@ -47,6 +49,9 @@ static bool activate(struct tap *tap, const struct tap_settings *settings, struc
     if (status < 0)
         return fail(tap, status == PCAP_ERROR ? pcap_geterr(tap->pcap) : pcap_statustostr(status),
                     error);
+    /* Unlike the default header, this one says which interface a frame was on. */
+    if (tap->interface == INTERFACE_ANY && pcap_set_datalink(tap->pcap, DLT_LINUX_SLL2) != 0)
+        return fail(tap, pcap_geterr(tap->pcap), error);
     return pcap_setnonblock(tap->pcap, 1, message) == 0 || fail(tap, message, error);
 }
 
@@ -80,7 +85,9 @@ struct tap *tap_open(unsigned interface, const struct tap_settings *settings, st
 {
     struct tap *tap = memory_new(1, sizeof *tap);
     tap->interface = interface;
-    if (!if_indextoname(interface, tap->name))
+    if (interface == INTERFACE_ANY)
+        strcpy(tap->name, "any");
+    else if (!if_indextoname(interface, tap->name))
         snprintf(tap->name, sizeof tap->name, "#%u", interface);
     if (activate(tap, settings, error) && find_link_header(tap, error) &&
         set_filter(tap, settings, error))
@@ -96,9 +103,9 @@ void tap_close(struct tap *tap)
     free(tap);
 }
 
-unsigned tap_interface(const struct tap *tap)
+bool tap_covers(const struct tap *tap, unsigned interface)
 {
-    return tap->interface;
+    return tap->interface == interface || tap->interface == INTERFACE_ANY;
 }
 
 int tap_descriptor(const struct tap *tap)
@@ -119,7 +126,9 @@ static void pass_on(u_char *user, const struct pcap_pkthdr *header, const u_char
         .captured = header->caplen - tap->link_header,
         .length = header->len - tap->link_header,
     };
-    tap->reader(tap->context, tap, &frame);
+    const unsigned interface =
+        tap->interface != INTERFACE_ANY ? tap->interface : load_be32(bytes + offsetof(struct sll2_header, sll2_if_index));
+    tap->reader(tap->context, interface, &frame);
 }
 
 int tap_read(struct tap *tap, int limit, tap_reader *reader, void *context, struct error *error)

@@ -1,11 +1,12 @@
-/* Live capture on one interface. Frames come out as raw IP, so that those of
- * any mix of interfaces fit one pcap file. */
+/* Live capture on one interface, or with INTERFACE_ANY on all. Frames come out as raw IP, so that
+ * those of any mix of interfaces fit one pcap file. */
 #ifndef TPROBE_NET_WIRE_TAP_H
 #define TPROBE_NET_WIRE_TAP_H
 
 #include <stddef.h>
 
 #include "base/error.h"
+#include "net/wire/route.h"
 #include "packet/frame.h"
 
 struct tap_settings {
@@ -20,11 +21,11 @@ struct tap;
 struct tap *tap_open(unsigned interface, const struct tap_settings *settings, struct error *error);
 void tap_close(struct tap *tap);
 
-unsigned tap_interface(const struct tap *tap);
+bool tap_covers(const struct tap *tap, unsigned interface);
 int tap_descriptor(const struct tap *tap);
 
 /* The frame has the kernel's wall-clock stamp and no number, and lasts for the call. */
-typedef void tap_reader(void *context, const struct tap *tap, struct frame *frame);
+typedef void tap_reader(void *context, unsigned interface, struct frame *frame);
 
 /* Passes on at most `limit` waiting frames. Returns how many, or -1 when the interface is gone. */
 int tap_read(struct tap *tap, int limit, tap_reader *reader, void *context, struct error *error);
