@@ -14,7 +14,7 @@ check_PROGRAMS =
 check_LIBRARIES =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE docs
 
 include src/base/local.mk
 include src/packet/local.mk
