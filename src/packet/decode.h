@@ -10,7 +10,7 @@ enum decoded {
     DECODED_TCP,
     DECODED_ICMP_ERROR, /* about a TCP segment, which it quotes */
     DECODED_NOT_TCP,
-    DECODED_BAD_TCP,   /* TCP, but its header is malformed or cut off before the flags */
+    DECODED_BAD_TCP,   /* TCP, but its header is malformed, corrupt or cut off before the flags */
     DECODED_FRAGMENT,  /* of an IP packet with TCP in it, and not the first */
     DECODED_CUT_OFF,   /* the snap length ends it before TCP begins */
     DECODED_MALFORMED, /* its headers contradict each other or the frame's length */

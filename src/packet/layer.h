@@ -18,6 +18,7 @@ struct packet {
     uint32_t vantage;
     enum icmp_error quoted; /* the error whose quote this is, if any */
     bool link_retry;
+    bool corrupt; /* the radio says so */
     enum decoded outcome;
     struct segment *segment;
 };

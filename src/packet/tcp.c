@@ -58,7 +58,7 @@ static bool read_options(struct segment *segment, const uint8_t *header, uint32_
 
 static struct layer peel_quoted_tcp(struct packet *packet)
 {
-    if (packet->captured < QUOTED_BYTES)
+    if (packet->captured < QUOTED_BYTES || packet->corrupt)
         return layer_stop(packet, DECODED_NOT_TCP);
     struct segment *segment = packet->segment;
     *segment = (struct segment){
@@ -79,7 +79,7 @@ struct layer peel_tcp(struct packet *packet)
     if (captured == 0)
         return layer_short(packet, FIXED_HEADER);
     const uint32_t size = captured >= THROUGH_FLAGS ? (header[12] >> 4) * 4U : 0;
-    if (size < FIXED_HEADER || size > packet->stated)
+    if (size < FIXED_HEADER || size > packet->stated || packet->corrupt)
         return layer_stop(packet, DECODED_BAD_TCP);
 
     struct segment *segment = packet->segment;

@@ -88,8 +88,9 @@ struct layer peel_radiotap(struct packet *packet)
     const uint32_t size = load_le16(packet->at + 2);
     if (packet->captured < size)
         return layer_short(packet, size);
-    if (size < 8 || radiotap_flags(packet->at, size) & RADIOTAP_BAD_CHECKSUM)
+    if (size < 8)
         return layer_stop(packet, DECODED_MALFORMED);
+    packet->corrupt |= radiotap_flags(packet->at, size) & RADIOTAP_BAD_CHECKSUM;
     return layer_after(packet, size, layer_next(peel_wifi));
 }
 
