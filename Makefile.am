@@ -30,6 +30,7 @@ include share/local.mk
 include tests/local.mk
 include tests/stacks/local.mk
 include tests/live/local.mk
+include tests/fuzz/local.mk
 include bench/local.mk
 include bench/accuracy.mk
 include bench/fleet.mk
