@@ -18,7 +18,7 @@ static char *describe(const struct options *options)
     struct utsname system = {0};
     uname(&system);
     char *text = text_format("Lab: %s %s with %s", system.sysname, system.release,
-                             options->sysctls.count ? "" : "a new namespace's settings");
+                             options->sysctls.count ? "" : "its default settings");
     ARRAY_EACH(setting, options->sysctls) {
         char *longer =
             text_format("%s%s%s", text, setting == options->sysctls.items ? "" : ", ", *setting);

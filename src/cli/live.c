@@ -83,7 +83,7 @@ static bool take_result(void *context, size_t index, struct result *result)
     if (result && audience->note)
         ARRAY_PUSH(result->notes, result_text(result, "%s", audience->note));
     live_progress_erase(&audience->progress);
-    if (result)
+    if (result && strcmp(result->status, FLEET_INTERRUPTED) != 0)
         output_announce(audience->output, result, audience->single);
     result_order_put(&audience->order, index, result);
     return pass_on(audience, false);
@@ -165,6 +165,11 @@ static enum exit_status run_prepared(const struct live *live, const char *note, 
     pass_on(&audience, true);
     if (!ran)
         return fail(EXIT_NOT_MEASURED, "%s", error.message);
+    if (totals.interrupted && fleet->target_count > 1)
+        warning(
+            "interrupted with %zu of %zu targets finished, %zu cut short and the rest not begun%s",
+            totals.begun - totals.cut_short, fleet->target_count, totals.cut_short,
+            fleet->resumable ? "; --resume goes on from there" : "");
     if (totals.dropped)
         warning("the capture dropped %llu packets, and the results that this may touch say so; "
                 "lower --rate or --parallel",

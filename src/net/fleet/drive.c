@@ -61,6 +61,7 @@ void drive_start(struct loop *loop, struct job *job)
 {
     const struct sockets *sockets = loop->fleet->sockets;
     struct destination *destination = &job->destination;
+    loop->totals->begun++;
     job->tap = sockets_find_tap(sockets, destination->route.interface);
     if (!destination->status && job->tap == sockets->taps.count) {
         destination->status = "no_capture";

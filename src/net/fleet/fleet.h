@@ -56,7 +56,7 @@ struct fleet {
 struct fleet_totals {
     bool interrupted;
     duration elapsed;
-    size_t probed;
+    size_t begun, probed, cut_short;                             /* targets */
     uint64_t packets_sent, bytes_sent, most_packets, most_bytes; /* the most to one target */
     uint64_t captured, dropped;
     struct lateness lateness; /* of the ACKs that were sent at a deadline */

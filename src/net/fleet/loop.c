@@ -98,6 +98,7 @@ static void stop(struct run *run)
         if (prober_done(job->prober))
             continue;
         job->troubles.interrupted = true;
+        run->loop.totals->cut_short++;
         drive_stop(&run->loop, job);
         /* A fleet's resets would overflow the capture. */
         for (int turn = 0; turn < PROBER_PORTS && read_tap(run, job->tap) == FRAMES_A_TURN; turn++)
