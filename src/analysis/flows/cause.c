@@ -79,7 +79,8 @@ static bool is_copy(const struct resend *resend)
     if (resend->segment->flags & TCP_SYN && gap >= 0 && gap < HANDSHAKE_TIMER_LEAST)
         return true;
     /* A prober draws no resend, and no timer falls to an eighth. */
-    return resend->flow->probed && resend->climb && gap >= 0 && gap < resend->climb->timer_gap / 8;
+    return resend->flow->probed && resend->ascent && gap >= 0 &&
+           gap < resend->ascent->timer_gap / 8;
 }
 
 static enum cause handshake_cause(const struct resend *resend)
@@ -101,7 +102,7 @@ static bool follows_resend(const struct resend *resend)
 static bool is_tail_probe(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
-    return !resend->climb && flow_may_probe(resend->flow) && resend->end >= stream->next &&
+    return !resend->ascent && flow_may_probe(resend->flow) && resend->end >= stream->next &&
            stream->hears_acks && resend->start > stream->acked;
 }
 
@@ -125,7 +126,7 @@ static bool is_drawn_by_acks(const struct resend *resend)
 
 static bool backs_off(const struct resend *resend)
 {
-    const struct ladder *ladder = resend->climb ? &resend->climb->ladder : NULL;
+    const struct ladder *ladder = resend->ascent ? &resend->ascent->ladder : NULL;
     return ladder && gap_of(resend) > ladder_gap(ladder, ladder->rungs.count - 1) * 3 / 2;
 }
 
@@ -136,7 +137,7 @@ static enum cause unheard_cause(const struct resend *resend)
     const duration gap = gap_of(resend);
     const duration silence =
         resend->segment->time - time_max(stream->sent_at, stream->recovery->resent_at);
-    const bool may_be_rack = !resend->climb && flow_may_probe(resend->flow);
+    const bool may_be_rack = !resend->ascent && flow_may_probe(resend->flow);
     if (silence >= (may_be_rack ? UNSEEN_RACK_MOST : UNSEEN_RTT_MOST) &&
         silence >= time_min(gap / 4, SECOND))
         return CAUSE_TIMER;
@@ -154,7 +155,7 @@ static enum cause data_cause(const struct resend *resend)
         return is_tail_probe(resend) ? CAUSE_TAIL_PROBE : CAUSE_TIMER;
     }
     /* Once a backoff is under way, an ACK that happens to come just before is chance. */
-    const duration timer_gap = resend->climb ? resend->climb->timer_gap : 0;
+    const duration timer_gap = resend->ascent ? resend->ascent->timer_gap : 0;
     if (timer_gap > 0 && gap_of(resend) >= timer_gap - timer_gap / 8)
         return CAUSE_TIMER;
     if (!resend->stream->hears_acks)

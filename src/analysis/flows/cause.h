@@ -19,8 +19,8 @@ struct resend {
     const struct stream *stream;
     const struct segment *segment;
     position start, end;
-    const struct sent *sent;   /* the range that holds `start`; or NULL */
-    const struct climb *climb; /* that it would continue; or NULL */
+    const struct sent *sent;     /* the range that holds `start`; or NULL */
+    const struct ascent *ascent; /* that it would continue; or NULL */
 };
 
 enum cause resend_cause(const struct resend *resend);

@@ -9,8 +9,8 @@ enum {
 static bool has_ladders(const struct flow *flow, unsigned side)
 {
     const struct recovery *recovery = flow->streams[side].recovery;
-    ARRAY_EACH(climb, recovery->climbs) {
-        if (climb_is_ladder(climb))
+    ARRAY_EACH(ascent, recovery->ascents) {
+        if (ascent_is_ladder(ascent))
             return true;
     }
     return recovery->ladders.count > 0;
@@ -18,17 +18,17 @@ static bool has_ladders(const struct flow *flow, unsigned side)
 
 /* Data that falls silent where its ACKs cannot be seen may just have been acknowledged. */
 static bool seems_given_up(const struct flow *flow, const struct stream *stream,
-                           const struct climb *climb, instant now)
+                           const struct ascent *ascent, instant now)
 {
-    const struct ladder *ladder = &climb->ladder;
+    const struct ladder *ladder = &ascent->ladder;
     const instant last = ARRAY_LAST(ladder->rungs).time;
     const bool answerable = ladder->segment == SEGMENT_SYN || stream->hears_acks;
     const duration silence = (flow->probed ? flow->last_time : now) - last;
-    return ladder->end == END_OPEN && answerable && climb->timer_gap > 0 &&
-           climb->start >= stream->acked && stream->sent_at <= last &&
+    return ladder->end == END_OPEN && answerable && ascent->timer_gap > 0 &&
+           ascent->start >= stream->acked && stream->sent_at <= last &&
            stream->recovery->resent_at - last <= burst_length(flow) &&
            silence >
-               7 * climb->timer_gap + SECOND; /* past the second expiry, should one be missing */
+               7 * ascent->timer_gap + SECOND; /* past the second expiry, should one be missing */
 }
 
 static void collect_ladders(const struct flow *flow, unsigned side, const struct scene *scene,
@@ -37,11 +37,11 @@ static void collect_ladders(const struct flow *flow, unsigned side, const struct
     const struct stream *stream = &flow->streams[side];
     ARRAY_EACH(ladder, stream->recovery->ladders)
         ARRAY_PUSH(sender->ladders, ladder_copy(ladder));
-    ARRAY_EACH(climb, stream->recovery->climbs) {
-        if (!climb_is_ladder(climb))
+    ARRAY_EACH(ascent, stream->recovery->ascents) {
+        if (!ascent_is_ladder(ascent))
             continue;
-        struct ladder ladder = climb_ladder(climb);
-        if (seems_given_up(flow, stream, climb, scene->now))
+        struct ladder ladder = ascent_ladder(ascent);
+        if (seems_given_up(flow, stream, ascent, scene->now))
             ladder.end = END_GAVE_UP;
         ARRAY_PUSH(sender->ladders, ladder);
     }

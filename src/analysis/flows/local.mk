@@ -1,9 +1,9 @@
 libtprobe_a_SOURCES += \
 	src/analysis/analysis.c \
+	src/analysis/flows/ascent.c \
+	src/analysis/flows/ascent.h \
 	src/analysis/flows/cause.c \
 	src/analysis/flows/cause.h \
-	src/analysis/flows/climb.c \
-	src/analysis/flows/climb.h \
 	src/analysis/flows/collect.c \
 	src/analysis/flows/collect.h \
 	src/analysis/flows/flow.c \

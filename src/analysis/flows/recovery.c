@@ -3,7 +3,7 @@
 #include "analysis/flows/cause.h"
 
 enum {
-    CLIMBS_MOST = 8,
+    ASCENTS_MOST = 8,
     RUNGS_MOST = 4096, /* a longer ladder is reported in parts */
 };
 
@@ -20,59 +20,59 @@ void recovery_free(struct recovery *recovery)
 {
     if (!recovery)
         return;
-    ARRAY_EACH(climb, recovery->climbs)
-        ARRAY_FREE(climb->ladder.rungs);
+    ARRAY_EACH(ascent, recovery->ascents)
+        ARRAY_FREE(ascent->ladder.rungs);
     ARRAY_EACH(ladder, recovery->ladders)
         ARRAY_FREE(ladder->rungs);
-    ARRAY_FREE(recovery->climbs);
+    ARRAY_FREE(recovery->ascents);
     ARRAY_FREE(recovery->ladders);
     free(recovery);
 }
 
-static struct climb *find_climb(const struct recovery *recovery, position start)
+static struct ascent *find_ascent(const struct recovery *recovery, position start)
 {
-    ARRAY_EACH(climb, recovery->climbs) {
-        if (climb->start == start)
-            return climb;
+    ARRAY_EACH(ascent, recovery->ascents) {
+        if (ascent->start == start)
+            return ascent;
     }
     return NULL;
 }
 
-static void retire(struct recovery *recovery, struct climb *climb)
+static void retire(struct recovery *recovery, struct ascent *ascent)
 {
-    if (climb_is_ladder(climb))
-        ARRAY_PUSH(recovery->ladders, climb_ladder(climb));
-    ARRAY_FREE(climb->ladder.rungs);
-    recovery->climbs.count--;
-    memmove(climb, climb + 1,
-            (size_t)(recovery->climbs.items + recovery->climbs.count - climb) * sizeof *climb);
+    if (ascent_is_ladder(ascent))
+        ARRAY_PUSH(recovery->ladders, ascent_ladder(ascent));
+    ARRAY_FREE(ascent->ladder.rungs);
+    recovery->ascents.count--;
+    memmove(ascent, ascent + 1,
+            (size_t)(recovery->ascents.items + recovery->ascents.count - ascent) * sizeof *ascent);
 }
 
 /* The oldest that has ended. Failing that the newest, since the timer is for the earliest bytes. */
-static struct climb *least_likely_to_grow(const struct recovery *recovery)
+static struct ascent *least_likely_to_grow(const struct recovery *recovery)
 {
-    ARRAY_EACH(climb, recovery->climbs) {
-        if (climb->ladder.end != END_OPEN)
-            return climb;
+    ARRAY_EACH(ascent, recovery->ascents) {
+        if (ascent->ladder.end != END_OPEN)
+            return ascent;
     }
-    return &ARRAY_LAST(recovery->climbs);
+    return &ARRAY_LAST(recovery->ascents);
 }
 
-static void end_climbs(struct recovery *recovery, position below, enum ladder_end end,
-                       bool by_sender, instant now)
+static void end_ascents(struct recovery *recovery, position below, enum ladder_end end,
+                        bool by_sender, instant now)
 {
-    ARRAY_EACH(climb, recovery->climbs) {
-        if (climb->ladder.end != END_OPEN || climb->start >= below)
+    ARRAY_EACH(ascent, recovery->ascents) {
+        if (ascent->ladder.end != END_OPEN || ascent->start >= below)
             continue;
-        climb->ladder.end = end;
-        climb->ladder.reset_by_sender = by_sender;
-        climb->ladder.ended = time_max(now, ARRAY_LAST(climb->ladder.rungs).time);
+        ascent->ladder.end = end;
+        ascent->ladder.reset_by_sender = by_sender;
+        ascent->ladder.ended = time_max(now, ARRAY_LAST(ascent->ladder.rungs).time);
     }
 }
 
 void recovery_acked(struct stream *stream, instant now)
 {
-    end_climbs(stream->recovery, stream->acked, END_ACKED, false, now);
+    end_ascents(stream->recovery, stream->acked, END_ACKED, false, now);
     if (stream->acked > stream->recovery->recover)
         stream->backed_off = false;
 }
@@ -80,13 +80,13 @@ void recovery_acked(struct stream *stream, instant now)
 void recovery_moved_on(struct stream *stream, instant now)
 {
     if (now > stream->recovery->resent_at)
-        end_climbs(stream->recovery, INT64_MAX, END_ACKED, false, now);
+        end_ascents(stream->recovery, INT64_MAX, END_ACKED, false, now);
 }
 
 void recovery_reset(struct stream *stream, bool by_sender, instant now)
 {
     if (stream->recovery)
-        end_climbs(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
+        end_ascents(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
 }
 
 static enum segment_kind kind_of(const struct segment *segment)
@@ -150,52 +150,52 @@ static enum first_resend first_resend_of(const struct resend *resend, enum cause
                                                                           : FIRST_AS_MARKED;
 }
 
-static struct climb *start_climb(const struct resend *resend, enum cause cause,
-                                 const struct scene *scene)
+static struct ascent *start_ascent(const struct resend *resend, enum cause cause,
+                                   const struct scene *scene)
 {
     struct recovery *recovery = resend->stream->recovery;
     const struct segment *segment = resend->segment;
     const duration gap = segment->time - resend->sent->latest.time;
     const duration rtt = flow_rtt(resend->flow);
-    struct climb climb = {.ladder = new_ladder(resend, scene), .start = resend->start};
-    climb.first = first_resend_of(resend, cause, climb.ladder.may_probe);
+    struct ascent ascent = {.ladder = new_ladder(resend, scene), .start = resend->start};
+    ascent.first = first_resend_of(resend, cause, ascent.ladder.may_probe);
     /* A probe comes after two RTTs and a delayed ACK (RFC 8985 7.2); queues may triple the RTT. */
-    climb.too_late_for_probe =
+    ascent.too_late_for_probe =
         !resend->flow->probed && gap > (rtt > 0 ? 6 * rtt + 300 * MILLISECOND : 2 * SECOND);
     /* Unanswered as far as can be seen, one byte may be a keep-alive, and a
      * quick SYN may follow a reset. */
     if (!resend->stream->hears_acks)
-        climb.needs_backoff = climb.ladder.segment == SEGMENT_SYN
-                                  ? gap < 750 * MILLISECOND
-                                  : segment->length == 1 && !(segment->flags & TCP_FIN);
-    if (recovery->climbs.count == CLIMBS_MOST)
+        ascent.needs_backoff = ascent.ladder.segment == SEGMENT_SYN
+                                   ? gap < 750 * MILLISECOND
+                                   : segment->length == 1 && !(segment->flags & TCP_FIN);
+    if (recovery->ascents.count == ASCENTS_MOST)
         retire(recovery, least_likely_to_grow(recovery));
-    ARRAY_PUSH(recovery->climbs, climb);
-    return &ARRAY_LAST(recovery->climbs);
+    ARRAY_PUSH(recovery->ascents, ascent);
+    return &ARRAY_LAST(recovery->ascents);
 }
 
 /* The path may reorder a burst, so that its later bytes seem to be the timer's choice. */
 static void demote_overtakers(const struct resend *resend)
 {
-    ARRAY_EACH(climb, resend->stream->recovery->climbs) {
-        struct rung *last = &ARRAY_LAST(climb->ladder.rungs);
-        if (climb->start <= resend->start ||
+    ARRAY_EACH(ascent, resend->stream->recovery->ascents) {
+        struct rung *last = &ARRAY_LAST(ascent->ladder.rungs);
+        if (ascent->start <= resend->start ||
             resend->segment->time - last->time > burst_length(resend->flow))
             continue;
         last->timeout = false;
-        if (climb->ladder.rungs.count == 2 && climb->first == FIRST_MAYBE_PROBE)
-            climb->first = FIRST_AS_MARKED;
+        if (ascent->ladder.rungs.count == 2 && ascent->first == FIRST_MAYBE_PROBE)
+            ascent->first = FIRST_AS_MARKED;
     }
 }
 
-static void add_rung(const struct resend *resend, struct climb *climb, enum cause cause,
+static void add_rung(const struct resend *resend, struct ascent *ascent, enum cause cause,
                      const struct scene *scene)
 {
-    struct ladder *ladder = &climb->ladder;
+    struct ladder *ladder = &ascent->ladder;
     ladder->clock_stepped |= scene->step_frame > ARRAY_LAST(ladder->rungs).frame;
     ARRAY_PUSH(ladder->rungs, rung_of(transmission_of(resend->segment), cause == CAUSE_TIMER));
     if (cause == CAUSE_TIMER)
-        climb->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
+        ascent->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
 
     /* It goes on, so the sender got no ACK or RST. A prober's is known to have been sent. */
     if (ladder->probed && resend->start < resend->stream->acked) {
@@ -255,27 +255,27 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
     resend.start = stream_locate(stream, segment->seq);
     resend.end = resend.start + (segment_end(segment) - segment->seq);
     resend.sent = sent_log_find(&stream->log, resend.start);
-    struct climb *climb = find_climb(recovery, resend.start);
-    resend.climb = climb;
+    struct ascent *ascent = find_ascent(recovery, resend.start);
+    resend.ascent = ascent;
 
     const enum cause cause = resend_cause(&resend);
     if (cause == CAUSE_NONE)
         return;
     const bool is_rung = cause != CAUSE_FRESH_START && cause != CAUSE_WINDOW_PROBE;
-    if (climb && (!is_rung || climb->ladder.rungs.count == RUNGS_MOST ||
-                  segment->time < ARRAY_LAST(climb->ladder.rungs).time)) {
-        retire(recovery, climb);
-        resend.climb = climb = NULL;
+    if (ascent && (!is_rung || ascent->ladder.rungs.count == RUNGS_MOST ||
+                   segment->time < ARRAY_LAST(ascent->ladder.rungs).time)) {
+        retire(recovery, ascent);
+        resend.ascent = ascent = NULL;
     }
     if (cause == CAUSE_TIMER) {
         demote_overtakers(&resend);
         flow->closed = false;
     }
     if (!stream->hears_acks && segment->time - recovery->resent_at > burst_length(flow))
-        end_climbs(recovery, resend.start, END_ACKED, false, segment->time);
+        end_ascents(recovery, resend.start, END_ACKED, false, segment->time);
     /* What a prober resends is of no interest. */
     if (is_rung && (!flow->probed || side == flow->server))
-        add_rung(&resend, climb ? climb : start_climb(&resend, cause, scene), cause, scene);
+        add_rung(&resend, ascent ? ascent : start_ascent(&resend, cause, scene), cause, scene);
     note_resend(flow, side, &resend, cause);
     remember(stream, &resend, cause, scene);
 }

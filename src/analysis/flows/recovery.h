@@ -2,11 +2,12 @@
 #ifndef TPROBE_ANALYSIS_FLOWS_RECOVERY_H
 #define TPROBE_ANALYSIS_FLOWS_RECOVERY_H
 
-#include "analysis/flows/climb.h"
+#include "analysis/flows/ascent.h"
 #include "analysis/flows/flow.h"
 
 struct recovery {
-    ARRAY(struct climb) climbs; /* a few. One that has ended goes on if its ACK or RST was lost. */
+    ARRAY(struct ascent)
+    ascents; /* a few. One that has ended goes on if its ACK or RST was lost. */
     ARRAY(struct ladder) ladders; /* that made way for newer ones */
     position recover;      /* `next` at the latest resend; an ACK beyond it is a clean sample */
     position resent_start; /* of the latest resend */

@@ -1,11 +1,11 @@
 /* A ladder that may still grow. Some of what it is shows only in hindsight. */
-#ifndef TPROBE_ANALYSIS_FLOWS_CLIMB_H
-#define TPROBE_ANALYSIS_FLOWS_CLIMB_H
+#ifndef TPROBE_ANALYSIS_FLOWS_ASCENT_H
+#define TPROBE_ANALYSIS_FLOWS_ASCENT_H
 
 #include "analysis/flows/sent_log.h"
 #include "analysis/ladder.h"
 
-struct climb {
+struct ascent {
     struct ladder ladder;
     position start;
     duration timer_gap; /* before the latest timeout; 0 until there is one */
@@ -22,10 +22,10 @@ struct climb {
 };
 
 /* Whether a timer, for retransmission or a tail loss probe, caused any of it. */
-bool climb_is_ladder(const struct climb *climb);
+bool ascent_is_ladder(const struct ascent *ascent);
 
 /* The ladder as it stands, with its own copy of the rungs. */
-struct ladder climb_ladder(const struct climb *climb);
+struct ladder ascent_ladder(const struct ascent *ascent);
 
 struct ladder ladder_copy(const struct ladder *ladder);
 

@@ -1,4 +1,4 @@
-#include "analysis/flows/climb.h"
+#include "analysis/flows/ascent.h"
 
 #include <math.h>
 
@@ -9,23 +9,23 @@ static double gap_ratio(const struct ladder *ladder, size_t later, size_t earlie
 
 /* A probe leaves the RTO as it was, so the gap after it is no backoff of the
  * one before. Timers that add a constant also start flat, but stay flatter. */
-static bool first_was_probe(const struct climb *climb)
+static bool first_was_probe(const struct ascent *ascent)
 {
-    const struct ladder *ladder = &climb->ladder;
+    const struct ladder *ladder = &ascent->ladder;
     if (ladder->rungs.count == 2)
-        return !climb->too_late_for_probe;
+        return !ascent->too_late_for_probe;
     const double growth = gap_ratio(ladder, 2, 1);
     if (growth > 8) /* more than one missing rung explains */
-        return !climb->too_late_for_probe;
+        return !ascent->too_late_for_probe;
     return growth < 1.4 && (ladder->rungs.count == 3 || gap_ratio(ladder, 3, 2) > 1.7);
 }
 
-static bool first_was_timeout(const struct climb *climb)
+static bool first_was_timeout(const struct ascent *ascent)
 {
-    const struct ladder *ladder = &climb->ladder;
-    switch (climb->first) {
+    const struct ladder *ladder = &ascent->ladder;
+    switch (ascent->first) {
     case FIRST_MAYBE_PROBE:
-        return !first_was_probe(climb);
+        return !first_was_probe(ascent);
     case FIRST_MAYBE_TIMEOUT:
         return ladder->rungs.count > 2 && ladder->rungs.items[2].timeout &&
                fabs(gap_ratio(ladder, 2, 1) - 2) < 0.4;
@@ -34,12 +34,12 @@ static bool first_was_timeout(const struct climb *climb)
     }
 }
 
-bool climb_is_ladder(const struct climb *climb)
+bool ascent_is_ladder(const struct ascent *ascent)
 {
-    const struct ladder *ladder = &climb->ladder;
-    if (climb->needs_backoff && gap_ratio(ladder, ladder->rungs.count - 1, 1) < 1.5)
+    const struct ladder *ladder = &ascent->ladder;
+    if (ascent->needs_backoff && gap_ratio(ladder, ladder->rungs.count - 1, 1) < 1.5)
         return false;
-    if (climb->first == FIRST_IS_PROBE)
+    if (ascent->first == FIRST_IS_PROBE)
         return true;
     ARRAY_EACH(rung, ladder->rungs) {
         if (rung->timeout)
@@ -109,10 +109,10 @@ struct ladder ladder_copy(const struct ladder *ladder)
     return copy;
 }
 
-struct ladder climb_ladder(const struct climb *climb)
+struct ladder ascent_ladder(const struct ascent *ascent)
 {
-    struct ladder ladder = ladder_copy(&climb->ladder);
-    ladder.rungs.items[1].timeout = first_was_timeout(climb);
+    struct ladder ladder = ladder_copy(&ascent->ladder);
+    ladder.rungs.items[1].timeout = first_was_timeout(ascent);
     ladder.lone &= ladder.rungs.items[1].timeout;
     ladder.clock_stepped |= clock_stepped(&ladder);
     return ladder;
