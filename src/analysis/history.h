@@ -14,6 +14,15 @@ struct estimate {
     double srtt, rttvar;
 };
 
+/* The estimate after one more sample (RFC 6298 2.2, 2.3). `count` came before it. */
+struct estimate estimate_update(struct estimate estimate, unsigned count, double sample);
+
+/* Before any floor or cap. */
+static inline double estimate_rto(struct estimate estimate)
+{
+    return estimate.srtt + 4 * estimate.rttvar;
+}
+
 enum fate {
     FATE_UNSEEN,   /* acknowledged, or the run ended first */
     FATE_DIED,     /* an RST shows that the sender gave up */
@@ -23,20 +32,21 @@ enum fate {
 };
 
 struct history {
-    bool prompt; /* the original came as soon as we allowed, so it is no resend in disguise */
-    bool clean;  /* nothing was lost, resent or late on the connection before it */
+    /* How much later than usual the original came. By a whole RTO, it is a resend in disguise. */
+    duration lateness;
+    bool clean; /* nothing was lost, resent or late on the connection before it */
     enum stimulus stimulus;
     unsigned sample_count;             /* the handshake's included */
     duration samples[HISTORY_SAMPLES]; /* the first few */
     struct estimate estimate;          /* on all of them */
     struct estimate by_echo;           /* for a sender that times by timestamp echoes */
-    duration steady_for;               /* the last sample, if the last twenty were alike */
 
     /* The ladder just before, if it was acknowledged and no sample has been taken since. */
     struct {
         unsigned timeouts; /* 0 if there is none */
         duration base;     /* the first gap since the last sample */
         duration last_gap;
+        uint64_t ack_frame;
         duration since_first, since_last; /* from its first and last copy to its ACK */
     } before;
 
@@ -48,7 +58,6 @@ struct history {
     } partial;
     bool had_choice;    /* several segments were outstanding at the first timeout */
     bool wrong_segment; /* and the earliest was not resent */
-    bool already_acked; /* every byte resent had been acknowledged, several times over */
 
     bool busy; /* requests kept coming to the end */
     enum fate fate;

@@ -1,13 +1,57 @@
 libtprobe_a_SOURCES += \
+	src/analysis/analysis.c \
 	src/analysis/analysis.h \
+	src/analysis/findings.c \
 	src/analysis/findings.h \
+	src/analysis/flows/cause.c \
+	src/analysis/flows/cause.h \
+	src/analysis/flows/climb.c \
+	src/analysis/flows/climb.h \
+	src/analysis/flows/collect.c \
+	src/analysis/flows/collect.h \
+	src/analysis/flows/flow.c \
+	src/analysis/flows/flow.h \
+	src/analysis/flows/flow_table.c \
+	src/analysis/flows/flow_table.h \
+	src/analysis/flows/recovery.c \
+	src/analysis/flows/recovery.h \
+	src/analysis/flows/sent_log.c \
+	src/analysis/flows/sent_log.h \
+	src/analysis/flows/transmission.c \
+	src/analysis/flows/transmission.h \
 	src/analysis/history.h \
 	src/analysis/ladder.h \
 	src/analysis/mark.h \
+	src/analysis/measures/backoff.c \
+	src/analysis/measures/first_timeouts.c \
+	src/analysis/measures/gains.c \
+	src/analysis/measures/gains.h \
+	src/analysis/measures/granularity.c \
+	src/analysis/measures/lattice.c \
+	src/analysis/measures/lattice.h \
+	src/analysis/measures/lifetime.c \
+	src/analysis/measures/lifetime.h \
+	src/analysis/measures/measures.h \
+	src/analysis/measures/reasons.c \
+	src/analysis/measures/retries.c \
+	src/analysis/measures/rto_max.c \
+	src/analysis/measures/rto_min.c \
+	src/analysis/measures/rtt.c \
+	src/analysis/measures/sfts.c \
+	src/analysis/measures/timer.c \
+	src/analysis/measures/timer.h \
+	src/analysis/measures/timestamp_tick.c \
 	src/analysis/result.c \
 	src/analysis/result.h \
 	src/analysis/sender.c \
 	src/analysis/sender.h \
 	src/analysis/sft.c \
 	src/analysis/sft.h \
-	src/analysis/transcript.h
+	src/analysis/stats.c \
+	src/analysis/stats.h \
+	src/analysis/transcript.h \
+	src/analysis/transcript/events.h \
+	src/analysis/transcript/fate.c \
+	src/analysis/transcript/outage.c \
+	src/analysis/transcript/replay.c \
+	src/analysis/transcript/transcript.c

@@ -171,6 +171,7 @@ struct result {
     const char *target;       /* as the user named it; NULL for a capture's sender */
     struct endpoint endpoint; /* the address is unset for a name that did not resolve */
     bool has_port;            /* false for a host seen as a client */
+    bool probed;              /* the capture holds tprobe's own experiments on it */
     const char *status;       /* "ok", or a word for the failure */
     const char *error;        /* a sentence, unless the status is "ok" */
     struct measure measures[MEASURE_COUNT];

@@ -34,7 +34,7 @@ static const struct command commands[] = {
     {
         .name = "analyze",
         .id = COMMAND_ANALYZE,
-        .run = NULL,
+        .run = command_analyze,
         .operands = "FILE...",
         .summary = "get the same result from capture files",
         .description = "Find each sender's timeout ladders, timers and verdicts in pcap or pcapng "

@@ -1,5 +1,7 @@
 bin_PROGRAMS += tprobe
 tprobe_SOURCES = \
+	src/cli/analyze.c \
+	src/cli/analyze.h \
 	src/cli/command.c \
 	src/cli/command.h \
 	src/cli/dry_run.c \
@@ -28,10 +30,11 @@ tprobe_SOURCES = \
 	src/cli/output.h \
 	src/cli/output_file.c \
 	src/cli/output_file.h \
-	src/cli/pending.c \
 	src/cli/probe.c \
 	src/cli/probe_input.c \
 	src/cli/probe_input.h \
+	src/cli/read_progress.c \
+	src/cli/read_progress.h \
 	src/cli/rename_keeper.c \
 	src/cli/rename_keeper.h \
 	src/cli/report.c \

@@ -30,7 +30,6 @@ libtprobe_a_SOURCES += \
 	src/net/lab/server.h \
 	src/net/lab/sysctl.c \
 	src/net/lab/sysctl.h \
-	src/net/pending.c \
 	src/net/privilege.c \
 	src/net/privilege.h \
 	src/net/punctual.c \

@@ -47,7 +47,7 @@ roster roster_for(const struct plan *plan)
     bool needs_data = false;
     ARRAY_EACH(trial, trials)
         needs_data |= trial->variant->supply > 0;
-    if (!needs_data) {
+    if (!needs_data && trials.count > scouts) {
         trials.count -= scouts;
         memmove(trials.items, trials.items + scouts, trials.count * sizeof *trials.items);
     }

@@ -23,6 +23,7 @@ struct survey {
     bool narrow_worked; /* a connection with tiny segments has carried data */
     bool narrow_failed; /* one has not */
     duration warm_rto;  /* the first timeout after prompt ACKs; 0 until seen */
+    duration warm_life; /* from then to the death of a connection kept as busy as can be */
 };
 
 /* The segment size that gets long trains of ACKs out of this service. */

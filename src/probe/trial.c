@@ -95,8 +95,12 @@ enum outcome trial_advance(struct trial *trial, instant now)
     if (client->state == CLIENT_REFUSED || client->conversation.state == TLS_FAILED)
         return STEP_SPOILED;
     /* A reset in the last step is an answer. Any sooner it is an accident. */
-    if (client->state == CLIENT_RESET)
+    if (client->state == CLIENT_RESET) {
+        if (trial->warm && trial->variant->to_death &&
+            (trial->variant->needs & NEED_NUDGES || !survey_allows_nudges(trial->survey)))
+            trial->survey->warm_life = now - client->flight.first;
         return trial->step[1].run ? STEP_SPOILED : STEP_OVER;
+    }
     if (client->segments > MOST_SEGMENTS)
         return STEP_OVER;
 

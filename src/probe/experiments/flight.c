@@ -24,14 +24,14 @@ static enum outcome ack_first_late(struct trial *trial, const struct step *step,
 }
 
 static const struct step script[] = {
-    {move_warm_up, .count = 2, .keep = 3},
+    {move_warm_up, .count = 24, .keep = 3},
     {.run = ack_first_late},
     {move_withhold, .count = 1},
     {0},
 };
 
 static const struct variant variants[] = {
-    {script, .copies = 3, .supply = 3, .packets = 12, .needs = NEED_WARM_RTO, .segments = 3},
+    {script, .copies = 3, .supply = 3, .packets = 32, .needs = NEED_WARM_RTO, .segments = 3},
     {0},
 };
 

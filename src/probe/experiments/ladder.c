@@ -61,13 +61,23 @@ static const struct step idle[] = {{move_warm_up, .count = WARM_ACKS}, {.run = s
 /* One long first sample R makes the RTO 3R. */
 static enum outcome start_slow(struct trial *trial, const struct step *step, instant now)
 {
-    const duration sample = time_min(trial->survey->warm_rto * 6 / 5, step->delay);
+    const duration sample = time_min(trial->survey->warm_rto * 8 / 5, step->delay);
     return move_train(trial, &(struct step){.count = step->count, .delay = sample}, now);
+}
+
+/* A resend well after the other ladders died already rules out a deadline. */
+static enum outcome outlive(struct trial *trial, const struct step *step, instant now)
+{
+    const struct flight *flight = &trial->client.flight;
+    const duration life = trial->survey->warm_life;
+    if (life && flight->resent - flight->first - flight->first_gap > life + life / 4)
+        return STEP_OVER;
+    return stay_busy(trial, step, now);
 }
 
 static const struct step slow[] = {
     {start_slow, .count = 2, .delay = 900 * MILLISECOND},
-    {.run = stay_busy},
+    {.run = outlive},
     {0},
 };
 
@@ -76,7 +86,7 @@ static const struct variant variants[] = {
      .to_death = true},
     {idle, .copies = 3, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true},
     {slow, .copies = 2, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO, .shape = SHAPE_PING_PONG,
-     .to_death = true, .optional = true},
+     .to_death = true},
     {0},
 };
 

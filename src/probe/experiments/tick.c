@@ -44,7 +44,7 @@ static enum outcome time_out_often(struct trial *trial, const struct step *step,
 
 static const struct step script[] = {
     {move_train, .count = 1},
-    {time_out_often, .count = 8, .spread = 4 * MILLISECOND},
+    {time_out_often, .count = 8, .spread = 10 * MILLISECOND},
     {0},
 };
 

@@ -1,0 +1,219 @@
+/* K, alpha and beta: the values that fit every response, where those are few. */
+#include "analysis/measures/gains.h"
+
+#include "analysis/measures/measures.h"
+
+enum {
+    GRID = 128, /* steps from 0 to 1 for each gain */
+    MOST_RESPONSES = 160,
+};
+
+#define LONG_SAMPLE 0.4
+
+static bool is_chosen(const struct climb *climb)
+{
+    const struct ladder *ladder = climb->ladder;
+    const struct history *history = &ladder->history;
+    return climb->fresh && history->clean && !ladder->timestamps && !ladder->handshake_resent &&
+           history->stimulus == STIMULUS_DELAYED_ACKS && history->sample_count <= HISTORY_SAMPLES;
+}
+
+static bool is_initial_rto(const struct findings *findings, double timeout)
+{
+    const struct measure *initial = findings_measure(findings, MEASURE_RTO_INITIAL);
+    const double margin = findings->tick + findings->jitter;
+    return numbers_agree(timeout, initial->value, MOST_SLACK, margin);
+}
+
+/* A sender that does not time its handshake gives first data one RTO however long we hold it. */
+static bool times_handshake(const struct findings *findings)
+{
+    const double prompt = findings_measure(findings, MEASURE_RTO_FIRST_DATA)->value;
+    size_t moved = 0;
+    size_t held = 0;
+    ARRAY_EACH(climb, findings->climbs) {
+        if (!is_chosen(climb) || climb->ladder->history.sample_count != 1)
+            continue;
+        held++;
+        const double timeout = climb->gaps.items[0];
+        moved += !is_initial_rto(findings, timeout) &&
+                 !numbers_agree(timeout, prompt, MOST_SLACK, findings->tick + findings->jitter);
+    }
+    return 2 * moved > held;
+}
+
+response_list responses_of(const struct findings *findings)
+{
+    response_list responses = {0};
+    const size_t skipped = !findings->handshake_timed;
+    ARRAY_EACH(climb, findings->climbs) {
+        const struct history *history = &climb->ladder->history;
+        if (!is_chosen(climb) || history->sample_count <= skipped ||
+            duration_seconds(history->samples[skipped]) < LONG_SAMPLE ||
+            responses.count == MOST_RESPONSES)
+            continue;
+        struct response response = {.climb = climb, .timeout = climb->gaps.items[0]};
+        for (size_t i = skipped; i < history->sample_count; i++)
+            response.samples[response.count++] = duration_seconds(history->samples[i]);
+        /* A full SYN queue makes some connections use a cookie, which keeps no time. */
+        if (history->sample_count > 1 || !is_initial_rto(findings, response.timeout))
+            ARRAY_PUSH(responses, response);
+    }
+    return responses;
+}
+
+double response_predict(const struct response *response, struct gains gains)
+{
+    double srtt = response->samples[0];
+    double rttvar = srtt / 2;
+    for (size_t i = 1; i < response->count; i++) {
+        rttvar += gains.beta * (fabs(srtt - response->samples[i]) - rttvar);
+        srtt += gains.alpha * (response->samples[i] - srtt);
+    }
+    return srtt + gains.k * rttvar;
+}
+
+double response_error(const struct findings *findings, const struct response *response)
+{
+    /* The first sample counts three times and each later one about once more, the
+     * sender may take each in whole ticks, and the timer itself adds one of each. */
+    return (double)(3 + response->count) * (findings->jitter + findings->tick);
+}
+
+bool responses_alike(const struct response *a, const struct response *b)
+{
+    for (size_t i = 0; i < a->count && a->count == b->count; i++)
+        if (!numbers_agree(a->samples[i], b->samples[i], 0.1, 0.05))
+            return false;
+    return a->count == b->count;
+}
+
+/* Whether a floor or the cap, and not the formula, may have set this timeout. */
+static bool is_clamped(const struct findings *findings, const struct response *response)
+{
+    const struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    if (floor->kind == KIND_UNKNOWN)
+        return true;
+    const double srtt = response_predict(response, (struct gains){0, RFC_GAINS.alpha, 0});
+    const double least = floor->value + (findings->floor_form == FLOOR_UNDER_RTO ? 0 : srtt);
+    return response->timeout < least * (1 + findings->slack) + findings->tick + findings->jitter ||
+           (measure_is_known(cap) && response->timeout > cap->low);
+}
+
+static struct measure fit_k(struct findings *findings, const response_list *responses)
+{
+    numbers fits = {0};
+    double doubt = 0;
+    ARRAY_EACH(response, *responses) {
+        if (response->count > 1 || is_clamped(findings, response))
+            continue;
+        ARRAY_PUSH(fits, 2 * (response->timeout / response->samples[0] - 1));
+        doubt = fmax(doubt, 2 * response_error(findings, response) / response->samples[0]);
+        cite_gap(&findings->citations[MEASURE_K], response->climb, 0);
+    }
+    const size_t count = fits.count;
+    const double k = numbers_quantile(&fits, 0);
+    const bool borne_out = count > 1 && numbers_agree(k + 2, fits.items[1] + 2, MOST_SLACK, doubt);
+    ARRAY_FREE(fits);
+    if (!borne_out)
+        return measure_unknown(responses->count ? "a floor, the cap or loss hides the formula"
+                                                : why_unmeasured(findings, 2, NEEDS_PROBE));
+    if (doubt > 1)
+        return measure_unknown("its clock is too coarse, or the path too jittery, to show it");
+    return measure_found(k, (k + 2) / (1 + findings->slack) - 2 - doubt, k + doubt, count,
+                         "delayed-ack");
+}
+
+/* The sum of squared misses, or INFINITY if any lies beyond the errors. */
+static double misfit(const struct findings *findings, const response_list *responses,
+                     struct gains gains)
+{
+    double sum = 0;
+    ARRAY_EACH(response, *responses) {
+        const double predicted = response_predict(response, gains);
+        const double error = response_error(findings, response);
+        const double miss = response->timeout - predicted;
+        if (miss < -error || miss > error + predicted * findings->slack)
+            return INFINITY;
+        sum += miss * miss;
+    }
+    return sum;
+}
+
+struct fit {
+    struct gains best, least, most;
+    double misfit;
+};
+
+static struct fit search(const struct findings *findings, const response_list *responses, double k)
+{
+    struct fit fit = {.least = {k, 1, 1}, .misfit = INFINITY};
+    for (int a = 0; a <= GRID; a++) {
+        for (int b = 0; b <= GRID; b++) {
+            const struct gains gains = {k, (double)a / GRID, (double)b / GRID};
+            const double sum = misfit(findings, responses, gains);
+            if (!isfinite(sum))
+                continue;
+            fit.least = (struct gains){k, fmin(fit.least.alpha, gains.alpha),
+                                       fmin(fit.least.beta, gains.beta)};
+            fit.most = (struct gains){k, fmax(fit.most.alpha, gains.alpha),
+                                      fmax(fit.most.beta, gains.beta)};
+            if (sum < fit.misfit) {
+                fit.misfit = sum;
+                fit.best = gains;
+            }
+        }
+    }
+    return fit;
+}
+
+static struct measure gain_of(double best, double least, double most, size_t samples)
+{
+    if (most - least > fmax(0.2, best / 2))
+        return measure_unknown("too wide a range of values fits, given its timer's error");
+    return measure_found(best, least - 1.0 / GRID, most + 1.0 / GRID, samples, "delayed-ack");
+}
+
+/* Of those given the same samples only the shortest, which lost no resend and least to slack. */
+static response_list shortest_later_responses(const struct findings *findings,
+                                              const response_list *responses)
+{
+    response_list kept = {0};
+    ARRAY_EACH(response, *responses) {
+        bool shortest = response->count > 1 && !is_clamped(findings, response);
+        ARRAY_EACH(other, *responses)
+            shortest &= !responses_alike(response, other) || other->timeout >= response->timeout;
+        if (shortest)
+            ARRAY_PUSH(kept, *response);
+    }
+    return kept;
+}
+
+void measure_gains(struct findings *findings)
+{
+    struct measure *measures = findings->result->measures;
+    findings->handshake_timed = times_handshake(findings);
+    response_list responses = responses_of(findings);
+    const struct measure k = measures[MEASURE_K] = fit_k(findings, &responses);
+    measures[MEASURE_ALPHA] = measures[MEASURE_BETA] = measure_unknown(k.reason);
+    response_list later = shortest_later_responses(findings, &responses);
+    if (measure_is_known(&k) && later.count < 3) {
+        measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
+            measure_unknown(why_unmeasured(findings, 4, NEEDS_PROBE));
+    } else if (measure_is_known(&k)) {
+        /* K is a whole number in any real stack, which takes its error out of the other two. */
+        const double whole = round(k.value);
+        const struct fit fit =
+            search(findings, &later, whole >= k.low && whole <= k.high ? whole : k.value);
+        const struct measure none =
+            measure_unknown("no pair of gains fits: its formula is another");
+        const bool fits = isfinite(fit.misfit);
+        measures[MEASURE_ALPHA] =
+            fits ? gain_of(fit.best.alpha, fit.least.alpha, fit.most.alpha, later.count) : none;
+        measures[MEASURE_BETA] =
+            fits ? gain_of(fit.best.beta, fit.least.beta, fit.most.beta, later.count) : none;
+    }
+    ARRAY_FREE(later);
+    ARRAY_FREE(responses);
+}

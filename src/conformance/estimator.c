@@ -1,0 +1,187 @@
+/* Rules about computing the RTO from samples (RFC 6298 2.2, 2.3, 4). */
+#include "analysis/measures/gains.h"
+#include "analysis/measures/measures.h"
+#include "conformance/rules.h"
+
+enum {
+    GRID = 32
+};
+
+static double required_rto(const struct findings *findings, const struct response *response,
+                           struct gains gains)
+{
+    /* A low cap is rule 2.5's business, and one may lie just past the longest wait seen. */
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    return fmin(response_predict(response, gains), measure_is_known(cap) ? cap->low : cap->value);
+}
+
+static bool falls_short(const struct findings *findings, const struct response *response,
+                        struct gains gains)
+{
+    return response->timeout + response_error(findings, response) <
+           required_rto(findings, response, gains);
+}
+
+/* Whether this and every response like it fall short, there being at least two. */
+static bool falls_short_always(const struct findings *findings, const response_list *all,
+                               const struct response *response, struct gains gains)
+{
+    size_t short_ones = 0;
+    size_t others = 0;
+    ARRAY_EACH(other, *all) {
+        if (!responses_alike(response, other))
+            continue;
+        short_ones += falls_short(findings, other, gains);
+        /* One that is over twice as long lost its first resend. */
+        others += !falls_short(findings, other, gains) && other->timeout < 2 * response->timeout;
+    }
+    return falls_short(findings, response, gains) && short_ones > 1 && !others;
+}
+
+static bool meets(const struct findings *findings, const struct response *response,
+                  struct gains gains)
+{
+    const double required = required_rto(findings, response, gains);
+    const double allowed = fmin(response_error(findings, response), findings->tick + required / 20);
+    return response->timeout >= required - allowed;
+}
+
+static const char *describe(const struct findings *findings, const struct response *response,
+                            struct gains gains)
+{
+    const char *samples = result_text(findings->result, "%s", SECONDS(response->samples[0]));
+    for (size_t i = 1; i < response->count; i++)
+        samples = result_text(findings->result, "%s, %s", samples, SECONDS(response->samples[i]));
+    return result_text(findings->result, "%s after %s %s, where the formula gives %s",
+                       SECONDS(response->timeout),
+                       response->count > 1 ? "samples of" : "a sample of", samples,
+                       SECONDS(response_predict(response, gains)));
+}
+
+/* Judges the responses to one sample, or to several. */
+static void judge_responses(const struct findings *findings, const response_list *all, bool later,
+                            struct gains gains, struct check *check)
+{
+    const struct response *tightest = NULL;
+    const struct response *failing = NULL;
+    bool all_meet = true;
+    ARRAY_EACH(response, *all) {
+        if ((response->count > 1) != later)
+            continue;
+        if (!tightest || response->timeout / response_predict(response, gains) <
+                             tightest->timeout / response_predict(tightest, gains))
+            tightest = response;
+        all_meet &= meets(findings, response, gains);
+        if (!failing && falls_short_always(findings, all, response, gains))
+            failing = response;
+    }
+    if (!tightest) {
+        check_settle(check, VERDICT_UNKNOWN, why_unmeasured(findings, 3, NEEDS_PROBE), NULL);
+        return;
+    }
+    const struct response *shown = failing ? failing : tightest;
+    struct citation citation = {0};
+    ARRAY_EACH(response, *all)
+        if (responses_alike(response, shown))
+            cite_gap(&citation, response->climb, 0);
+    const char *observed = describe(findings, shown, gains);
+    const bool capped = required_rto(findings, shown, gains) < response_predict(shown, gains) &&
+                        shown->timeout < response_predict(shown, gains) - findings->tick;
+    if (failing || (all_meet && !capped))
+        check_settle(check, failing ? VERDICT_FAIL : VERDICT_PASS, observed, &citation);
+    else
+        check_settle(check, VERDICT_UNKNOWN,
+                     result_text(findings->result, "%s; %s may explain that", observed,
+                                 capped ? "a cap" : "its tick, jitter or loss"),
+                     &citation);
+}
+
+void judge_first_sample(const struct findings *findings, const struct rule *rule,
+                        struct check *check)
+{
+    (void)rule;
+    check->expected = "an RTO of at least 3R after a first sample R";
+    response_list all = responses_of(findings);
+    judge_responses(findings, &all, false, RFC_GAINS, check);
+    ARRAY_FREE(all);
+}
+
+/* Whether some other pair of gains, in the RFC's formula and order, clears the sender. */
+static bool other_gains_excuse(const struct findings *findings, const response_list *all, double k)
+{
+    for (int a = 0; a <= GRID; a++) {
+        for (int b = 0; b <= GRID; b++) {
+            const struct gains gains = {k, (double)a / GRID, (double)b / GRID};
+            bool excused = true;
+            ARRAY_EACH(response, *all)
+                excused = excused && (response->count < 2 ||
+                                      !falls_short_always(findings, all, response, gains));
+            if (excused)
+                return true;
+        }
+    }
+    return false;
+}
+
+void judge_later_samples(const struct findings *findings, const struct rule *rule,
+                         struct check *check)
+{
+    (void)rule;
+    check->expected = "at least SRTT + 4 RTTVAR, with gains of 1/8 and 1/4";
+    response_list all = responses_of(findings);
+    /* A wrong start would make every later RTO short too, and is rule 2.2's failure alone. */
+    struct gains gains = RFC_GAINS;
+    const struct measure *k = findings_measure(findings, MEASURE_K);
+    ARRAY_EACH(response, all)
+        if (response->count == 1 && falls_short(findings, response, RFC_GAINS))
+            gains.k = measure_is_known(k) ? k->low : NAN;
+
+    if (isnan(gains.k))
+        check_settle(check, VERDICT_UNKNOWN, "its first RTO is already short, which hides this",
+                     NULL);
+    else
+        judge_responses(findings, &all, true, gains, check);
+    /* The formula and its order are MUSTs, the gains only SHOULDs. */
+    if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, &all, gains.k))
+        check->level = LEVEL_SHOULD;
+    ARRAY_FREE(all);
+}
+
+void judge_variance_floor(const struct findings *findings, const struct rule *rule,
+                          struct check *check)
+{
+    (void)rule;
+    check->expected = "an RTO of at least SRTT + G once the variance has died away";
+    const struct measure *tick = findings_measure(findings, MEASURE_GRANULARITY);
+    const struct measure *least = findings_measure(findings, MEASURE_RTO_MIN);
+    const double jitter = findings->jitter;
+    struct poll poll = {0};
+    bool hidden = false;
+    ARRAY_EACH(climb, findings->climbs) {
+        const struct history *history = &climb->ladder->history;
+        const double srtt = history->estimate.srtt;
+        const double timeout = climb->gaps.items[0];
+        if (!climb->fresh || history->stimulus != STIMULUS_DELAYED_ACKS ||
+            history->sample_count < SETTLED_SAMPLES / 2 || srtt < 0.2)
+            continue;
+        /* With G added, even a timer that rounds down and starts late in a tick outlasts this. */
+        const double whole_ticks =
+            measure_is_known(tick) ? tick->value * floor((srtt - jitter) / tick->value) : 0;
+        const double most_variance = fmax(findings->tick, srtt / 50);
+        if (timeout + jitter <= whole_ticks) {
+            poll.failures++;
+            cite_gap(&poll.failed, climb, 0);
+        } else if (4 * history->estimate.rttvar > most_variance || timeout + jitter < srtt) {
+            continue;
+        } else if (!(least->value < srtt) && timeout < 0.8 * least->value + srtt) {
+            hidden = true;
+        } else {
+            poll.passes++;
+            cite_gap(&poll.passed, climb, 0);
+        }
+    }
+    check_poll(check, &poll, "the timer outlasted a steady RTT",
+               "the timer fired before a steady RTT had passed",
+               hidden ? "its floor hides it; use --only steady with a --max-time of 90s or more"
+                      : why_unmeasured(findings, SETTLED_SAMPLES, NEEDS_PROBE));
+}

@@ -1,0 +1,135 @@
+/* Rules that hold one measure against a threshold. */
+#include "conformance/rules.h"
+
+/* A value this close under a threshold that its interval includes is that threshold. */
+#define NEAR 0.97
+
+static const char *describe(const struct findings *findings, const struct measure *measure)
+{
+    static const char *const prefixes[KIND_COUNT] = {
+        [KIND_MEASURED] = "",
+        [KIND_DERIVED] = "",
+        [KIND_AT_LEAST] = "at least ",
+        [KIND_AT_MOST] = "at most ",
+    };
+    if (measure->kind == KIND_UNKNOWN)
+        return measure->reason;
+    return result_text(findings->result, "%s%s", prefixes[measure->kind], SECONDS(measure->value));
+}
+
+static enum verdict weigh_at_least(const struct measure *measure, double threshold)
+{
+    if (measure_is_known(measure))
+        return measure->high < threshold            ? VERDICT_FAIL
+               : measure->value >= NEAR * threshold ? VERDICT_PASS
+                                                    : VERDICT_UNKNOWN;
+    if (measure->kind == KIND_AT_LEAST && measure->value >= threshold)
+        return VERDICT_PASS;
+    return measure->kind == KIND_AT_MOST && measure->value < threshold ? VERDICT_FAIL
+                                                                       : VERDICT_UNKNOWN;
+}
+
+/* `may_fail` says whether the evidence is more than one packet's word. */
+static void settle(const struct findings *findings, enum measure_id id, enum verdict verdict,
+                   bool may_fail, struct check *check)
+{
+    const struct measure *measure = findings_measure(findings, id);
+    const char *observed = describe(findings, measure);
+    const char *doubt = measure->reason ? measure->reason : "too close to the threshold to tell";
+    if (verdict == VERDICT_FAIL && !may_fail) {
+        verdict = VERDICT_UNKNOWN;
+        doubt = "too little evidence to rule out another cause";
+    }
+    if (verdict == VERDICT_UNKNOWN && measure->kind != KIND_UNKNOWN)
+        observed = result_text(findings->result, "%s: %s", observed, doubt);
+    check_settle(check, verdict, observed, &findings->citations[id]);
+}
+
+static void expect(const struct findings *findings, struct check *check, const char *what,
+                   double seconds)
+{
+    check->expected = result_text(findings->result, "%s at least %g s", what, seconds);
+}
+
+void judge_initial_rto(const struct findings *findings, const struct rule *rule,
+                       struct check *check)
+{
+    const struct measure *rto = findings_measure(findings, MEASURE_RTO_INITIAL);
+    expect(findings, check, "an initial RTO of", rule->seconds);
+    /* In a stranger's capture only a ladder that climbs is surely the timer's work. */
+    bool climbs = false;
+    ARRAY_EACH(climb, findings->climbs)
+        climbs |= climb->fresh && !climb_is_data(climb) && climb->gaps.count > 1 &&
+                  climb->gaps.items[0] <= rto->high;
+    settle(findings, MEASURE_RTO_INITIAL, weigh_at_least(rto, rule->seconds),
+           climbs || (findings->sender.probed && rto->samples > 1), check);
+}
+
+void judge_floor(const struct findings *findings, const struct rule *rule, struct check *check)
+{
+    const struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
+    expect(findings, check, "every RTO", rule->seconds);
+    enum verdict verdict = weigh_at_least(floor, rule->seconds);
+    /* The floor's own value may be hidden, and still be seen to round the RTO up. */
+    if (floor->kind == KIND_AT_MOST && findings->floor_pressed && !findings->floor_witnesses &&
+        floor->value - findings->tick - findings->jitter >= NEAR * rule->seconds &&
+        findings->floor_form != FLOOR_UNDER_VARIANCE)
+        verdict = VERDICT_PASS;
+    settle(findings, MEASURE_RTO_MIN, verdict, findings->floor_witnesses > 1, check);
+}
+
+void judge_fractional_floor(const struct findings *findings, const struct rule *rule,
+                            struct check *check)
+{
+    const struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
+    check->expected = "a floor of a fraction of a second";
+    const enum verdict verdict = weigh_at_least(floor, rule->seconds) == VERDICT_FAIL ? VERDICT_PASS
+                                 : floor->low >= rule->seconds                        ? VERDICT_FAIL
+                                                               : VERDICT_UNKNOWN;
+    settle(findings, MEASURE_RTO_MIN, verdict, true, check);
+}
+
+void judge_cap(const struct findings *findings, const struct rule *rule, struct check *check)
+{
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    expect(findings, check, "no cap, or one of", rule->seconds);
+    if (cap->kind == KIND_AT_LEAST && findings->longest_wait >= rule->seconds)
+        check_settle(check, VERDICT_PASS,
+                     result_text(findings->result, "it waited %s", SECONDS(findings->longest_wait)),
+                     &findings->citations[MEASURE_RTO_MAX]);
+    else if (measure_is_known(cap) && cap->value >= 0.995 * rule->seconds)
+        settle(findings, MEASURE_RTO_MAX, VERDICT_PASS, true, check);
+    else
+        settle(findings, MEASURE_RTO_MAX, weigh_at_least(cap, rule->seconds), true, check);
+}
+
+void judge_after_syn_loss(const struct findings *findings, const struct rule *rule,
+                          struct check *check)
+{
+    const struct measure *initial = findings_measure(findings, MEASURE_RTO_INITIAL);
+    const struct measure *rto = findings_measure(findings, MEASURE_RTO_AFTER_SYN_LOSS);
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    expect(findings, check, "after a SYN timeout, a first data RTO of", rule->seconds);
+    const enum verdict verdict = weigh_at_least(rto, rule->seconds);
+    if (verdict != VERDICT_PASS && weigh_at_least(initial, rule->seconds) == VERDICT_PASS)
+        check_settle(check, VERDICT_PASS,
+                     result_text(findings->result, "exempt, since its initial RTO is %s",
+                                 SECONDS(initial->value)),
+                     &findings->citations[MEASURE_RTO_INITIAL]);
+    else if (verdict == VERDICT_FAIL && measure_is_known(cap) && cap->low < rule->seconds &&
+             rto->high >= cap->low)
+        check_settle(check, VERDICT_UNKNOWN,
+                     result_text(findings->result, "its cap of %s hides it", SECONDS(cap->value)),
+                     &findings->citations[MEASURE_RTO_AFTER_SYN_LOSS]);
+    else
+        settle(findings, MEASURE_RTO_AFTER_SYN_LOSS, verdict,
+               findings->sender.probed && rto->samples > 1 && initial->high < rule->seconds, check);
+}
+
+void judge_give_up(const struct findings *findings, const struct rule *rule, struct check *check)
+{
+    const struct measure *give_up = findings_measure(findings, MEASURE_GIVE_UP);
+    expect(findings, check, "giving up after", rule->seconds);
+    settle(findings, MEASURE_GIVE_UP, weigh_at_least(give_up, rule->seconds),
+           give_up->samples > 1 || !findings->sender.observed.losses, check);
+}
