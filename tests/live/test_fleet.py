@@ -146,6 +146,11 @@ def test_the_rate_holds_on_the_wire(hosts, tmp_path):
     assert 500 < busiest < 1200
 
 
+def test_a_rate_too_low_for_the_time_is_pointed_out(hosts):
+    run = probe(hosts[0], TARGET, "--rate=20", "--max-time=3s")
+    assert any("raise --rate" in note for note in run.result["notes"])
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT], ids=["KILL", "INT"])
 def test_resume_keeps_finished_hosts_and_probes_only_the_rest(hosts, tmp_path, number):
     prober, _ = hosts

@@ -46,6 +46,8 @@ static instant admit_connection(void *context, instant now, unsigned packets)
     const instant allowed = pace_admit_connection(&job->loop->pace, now, packets);
     if (allowed <= now)
         job->packets_admitted += packets;
+    else
+        job->troubles.held += allowed - now;
     return allowed;
 }
 

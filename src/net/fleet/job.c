@@ -2,8 +2,9 @@
 
 #include <inttypes.h>
 
-static void note_troubles(const struct job_troubles *troubles, struct result *result)
+static void note_troubles(const struct job *job, struct result *result)
 {
+    const struct job_troubles *troubles = &job->troubles;
     if (troubles->drops)
         ARRAY_PUSH(result->notes,
                    result_text(result,
@@ -19,6 +20,10 @@ static void note_troubles(const struct job_troubles *troubles, struct result *re
                                "and rto_norm may be less tight; lower --rate or --parallel.",
                                troubles->late_acks,
                                seconds_text(duration_seconds(troubles->worst_lateness)).text));
+    if (troubles->held > job->plan.max_time / 2)
+        ARRAY_PUSH(result->notes,
+                   "Experiments spent over half of --max-time waiting for their turn; "
+                   "for fewer unknowns, raise --rate or --max-time.");
     if (troubles->flooded)
         ARRAY_PUSH(result->notes, "The host sent far more packets than it was allowed to, so the "
                                   "run against it was ended early.");
@@ -36,7 +41,7 @@ static struct result *judge(struct job *job, enum standard standard)
     struct result *result = conformance_judge(
         analysis_findings_for(job->analysis, &job->destination.endpoint), standard);
     prober_annotate(job->prober, result);
-    note_troubles(&job->troubles, result);
+    note_troubles(job, result);
     return result;
 }
 

@@ -14,7 +14,8 @@ struct job_troubles {
     uint64_t drops; /* on its interface while it ran */
     unsigned late_acks;
     duration worst_lateness;
-    bool flooded; /* the target sent more than any experiment provokes */
+    duration held; /* how long its connections waited to start */
+    bool flooded;  /* the target sent more than any experiment provokes */
     bool interrupted;
 };
 
