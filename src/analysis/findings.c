@@ -54,7 +54,19 @@ static void level_lateness(struct sender *sender, enum segment_kind kind)
     }
 }
 
-static void add_climb(struct findings *findings, const struct ladder *ladder)
+/* The shortest first timeout of data that two ladders bear out, or NAN. */
+static double least_first_gap(const struct sender *sender)
+{
+    numbers gaps = {0};
+    ARRAY_EACH(ladder, sender->ladders)
+        if (ladder->segment == SEGMENT_DATA && ladder->lone && ladder->rungs.items[1].timeout)
+            ARRAY_PUSH(gaps, duration_seconds(ladder_gap(ladder, 1)));
+    const double least = gaps.count >= 4 ? numbers_low(&gaps) : NAN;
+    ARRAY_FREE(gaps);
+    return least;
+}
+
+static void add_climb(struct findings *findings, const struct ladder *ladder, double least_gap)
 {
     struct climb climb = {.ladder = ladder, .rung = 1};
     while (climb.rung < ladder->rungs.count && !ladder->rungs.items[climb.rung].timeout)
@@ -65,8 +77,10 @@ static void add_climb(struct findings *findings, const struct ladder *ladder)
         ARRAY_PUSH(climb.gaps, duration_seconds(ladder_gap(ladder, i)));
     if (!climb.gaps.count)
         return;
-    /* Had the original been lost, its resend would be late by about half the next gap. */
-    const bool disguised = duration_seconds(ladder->history.lateness) > climb.gaps.items[0] / 5;
+    /* Had the original been lost, its resend would be late by about half the next gap. A slow
+     * application is late too, but its gap is not a doubled one. */
+    const bool disguised = duration_seconds(ladder->history.lateness) > climb.gaps.items[0] / 5 &&
+                           !(climb.gaps.items[0] < 1.4 * least_gap);
     climb.whole = ladder->lone && climb.rung == 1;
     climb.fresh = climb.whole && ladder->from_start && !disguised &&
                   (!ladder->backed_off || ladder->first_data);
@@ -145,8 +159,9 @@ struct findings *findings_new(struct sender sender)
     ARRAY_SORT(findings->sender.ladders, compare_ladders);
     level_lateness(&findings->sender, SEGMENT_SYNACK);
     level_lateness(&findings->sender, SEGMENT_DATA);
+    const double least_gap = least_first_gap(&findings->sender);
     ARRAY_EACH(ladder, findings->sender.ladders) {
-        add_climb(findings, ladder);
+        add_climb(findings, ladder, least_gap);
         list_ladder(findings->result, ladder);
     }
     list_observations(findings);

@@ -9,6 +9,8 @@ enum {
 };
 
 #define LONG_SAMPLE 0.4
+/* With more, a sender that follows another formula still fits some pair of gains. */
+#define MOST_SLACK_FOR_GAINS 0.03
 
 static bool is_chosen(const struct climb *climb)
 {
@@ -198,7 +200,10 @@ void measure_gains(struct findings *findings)
     const struct measure k = measures[MEASURE_K] = fit_k(findings, &responses);
     measures[MEASURE_ALPHA] = measures[MEASURE_BETA] = measure_unknown(k.reason);
     response_list later = shortest_later_responses(findings, &responses);
-    if (measure_is_known(&k) && later.count < 3) {
+    if (measure_is_known(&k) && findings->slack > MOST_SLACK_FOR_GAINS) {
+        measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
+            measure_unknown("its timers are too inexact to tell one formula from another");
+    } else if (measure_is_known(&k) && later.count < 3) {
         measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
             measure_unknown(why_unmeasured(findings, 4, NEEDS_PROBE));
     } else if (measure_is_known(&k)) {

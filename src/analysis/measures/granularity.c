@@ -76,7 +76,7 @@ static struct lattice_points moments(const ladder_list *list, size_t rung, doubl
 
 struct sighting {
     double period; /* 0 if none was seen */
-    double shortest_timer;
+    double usual_timer;
     size_t samples;
     bool starts_in_step; /* the starts lie on it too, so it may be the path's or ours */
 };
@@ -88,12 +88,14 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
     struct sighting sighting = {
         .period = lattice_find(&ends, fmax(SHORTEST_TICK, 1.99 * stamp_tick)),
-        .shortest_timer = INFINITY,
+
         .samples = list.count,
     };
+    numbers timers = {0};
     ARRAY_EACH(ladder, list)
-        sighting.shortest_timer =
-            fmin(sighting.shortest_timer, duration_seconds(ladder_gap(*ladder, 1)));
+        ARRAY_PUSH(timers, duration_seconds(ladder_gap(*ladder, 1)));
+    sighting.usual_timer = numbers_quantile(&timers, 0.6);
+    ARRAY_FREE(timers);
     if (sighting.period > 0 &&
         lattice_score(&starts, sighting.period) > 0.4 * lattice_score(&ends, sighting.period)) {
         sighting.starts_in_step = true;
@@ -109,7 +111,7 @@ static bool may_be_wheel_level(const struct findings *findings, const struct sig
 {
     const double coarser = WHEEL_FACTOR * sighting->period;
     if (sighting->period < WHEEL_FACTOR * SHORTEST_TICK ||
-        sighting->shortest_timer < (WHEEL_FACTOR - 1) * sighting->period)
+        sighting->usual_timer < (WHEEL_FACTOR - 1) * sighting->period)
         return false;
     struct lattice_points points = {0};
     instant origin = 0;

@@ -9,6 +9,7 @@
 #define LONGEST_SPAN 16.0
 /* Chance gives a false lattice in about one search in e to this power. */
 #define SIGNIFICANCE 7.0
+#define LEAST_SCORE 0.3
 #define TURN 6.283185307179586
 
 enum {
@@ -21,6 +22,11 @@ static bool starts_clock(const struct lattice_points *points, size_t index)
     return !index || points->items[index].clock != points->items[index - 1].clock;
 }
 
+static double dot(double complex a, double complex b)
+{
+    return creal(a) * creal(b) + cimag(a) * cimag(b);
+}
+
 static double score_phases(const struct lattice_points *points, const double complex *phases)
 {
     double sum = 0;
@@ -30,7 +36,7 @@ static double score_phases(const struct lattice_points *points, const double com
     for (size_t i = 0; i < points->count; i++) {
         if (starts_clock(points, i))
             total = members = 0;
-        sum += creal(total) * creal(phases[i]) + cimag(total) * cimag(phases[i]);
+        sum += dot(total, phases[i]);
         pairs += members++;
         total += phases[i];
     }
@@ -42,7 +48,7 @@ static void set_phases(const struct lattice_points *points, double frequency,
 {
     for (size_t i = 0; i < points->count; i++) {
         const double angle = TURN * frequency * points->items[i].time;
-        phases[i] = CMPLX(cos(angle), sin(angle));
+        phases[i] = cos(angle) + I * sin(angle);
     }
 }
 
@@ -53,11 +59,36 @@ double lattice_score(const struct lattice_points *points, double period)
     return score_phases(points, phases);
 }
 
+/* Keeps one of the moments within `tolerance` of each other: timers that expire
+ * together fit any period, and are one piece of evidence. */
+static struct lattice_points distinct(const struct lattice_points *points, double tolerance)
+{
+    struct lattice_points kept = {0};
+    for (size_t i = 0; i < points->count; i++) {
+        bool known = false;
+        for (size_t j = 0; j < kept.count; j++)
+            known |= kept.items[j].clock == points->items[i].clock &&
+                     fabs(kept.items[j].time - points->items[i].time) < tolerance;
+        if (!known)
+            kept.items[kept.count++] = points->items[i];
+    }
+    return kept;
+}
+
+/* The score that chance would not reach at this frequency or any lower one. */
+static double needed_score(const struct lattice_points *points, double span, double frequency)
+{
+    double freedom = 0;
+    for (size_t i = 0; i < points->count; i++)
+        freedom += !starts_clock(points, i);
+    return fmax(LEAST_SCORE, (log(1 + span * frequency) + SIGNIFICANCE) / fmax(freedom, 1));
+}
+
 /* Climbs to the top of the peak that lies within a few steps. */
 static double refine(const struct lattice_points *points, double frequency, double step)
 {
     double best = lattice_score(points, 1 / frequency);
-    for (int halvings = 0, moves = 0; halvings < 8 && moves < 64; moves++) {
+    for (int halvings = 0, moves = 0; halvings < 10 && moves < 64; moves++) {
         const double up = lattice_score(points, 1 / (frequency + step));
         const double down = frequency > step ? lattice_score(points, 1 / (frequency - step)) : -1;
         if (fmax(up, down) > best) {
@@ -71,32 +102,64 @@ static double refine(const struct lattice_points *points, double frequency, doub
     return frequency;
 }
 
-/* A timer wheel puts long timers on a multiple of its tick. A few short ones off that
- * lattice make the true tick score higher, where jitter could only make it score lower. */
-static double descend(const struct lattice_points *points, double frequency, double highest)
+/* The cosine between each moment's phase and that of the others on its clock. */
+static void set_alignments(const struct lattice_points *points, double frequency, double *cosines)
 {
+    double complex phases[LATTICE_MOST_POINTS];
+    set_phases(points, frequency, phases);
+    for (size_t i = 0; i < points->count; i++) {
+        double complex others = 0;
+        for (size_t j = 0; j < points->count; j++)
+            others += j != i && points->items[j].clock == points->items[i].clock ? phases[j] : 0;
+        cosines[i] = cabs(others) > 0 ? dot(others, phases[i]) / cabs(others) : NAN;
+    }
+}
+
+/* A timer wheel puts long timers on a multiple of its tick. The short ones then miss that
+ * lattice but fit a fraction of it, which timers delayed by a busy machine do not. */
+static int finer_fraction(const struct lattice_points *points, double frequency, double highest)
+{
+    double coarse[LATTICE_MOST_POINTS];
+    double fine[LATTICE_MOST_POINTS];
+    set_alignments(points, frequency, coarse);
     for (int fraction = 2; fraction <= MOST_FRACTION && frequency * fraction <= highest;
          fraction++) {
-        const double finer = frequency * fraction;
-        if (lattice_score(points, 1 / finer) > lattice_score(points, 1 / frequency) + 0.08) {
-            frequency = finer;
-            fraction = 1;
+        set_alignments(points, frequency * fraction, fine);
+        double sum = 0;
+        double misfits = 0;
+        for (size_t i = 0; i < points->count; i++) {
+            if (coarse[i] < 0.75) {
+                sum += fine[i];
+                misfits++;
+            }
         }
+        if (sum > 0.6 * misfits && sum > 3.1 * sqrt(misfits / 2))
+            return fraction;
     }
+    return 1;
+}
+
+/* From any harmonic of the coarsest lattice that some moments lie on, to the one that all do. */
+static double settle(const struct lattice_points *points, double found, double highest, double step)
+{
+    double frequency = found;
+    for (int multiple = 2; multiple <= MOST_FRACTION / 2; multiple++)
+        if (lattice_score(points, multiple / found) > 0.85 * lattice_score(points, 1 / found))
+            frequency = found / multiple;
+    const struct lattice_points kept = distinct(points, 0.1 / highest);
+    for (int fraction = 0; fraction != 1; frequency = refine(points, frequency * fraction, step))
+        fraction = finer_fraction(&kept, frequency, highest);
     return frequency;
 }
 
 /* Rebases each clock's moments on its first. Returns the longest span. */
-static double rebase(const struct lattice_points *from, struct lattice_points *to, size_t *clocks)
+static double rebase(const struct lattice_points *from, struct lattice_points *to)
 {
     double span = 0;
     double origin = 0;
-    to->count = *clocks = 0;
+    to->count = 0;
     for (size_t i = 0; i < from->count; i++) {
-        if (starts_clock(from, i)) {
-            origin = from->items[i].time;
-            ++*clocks;
-        }
+        origin = starts_clock(from, i) ? from->items[i].time : origin;
         const double time = from->items[i].time - origin;
         if (fabs(time) > LONGEST_SPAN)
             continue;
@@ -106,30 +169,33 @@ static double rebase(const struct lattice_points *from, struct lattice_points *t
     return span;
 }
 
-/* The top of the first run of frequencies that score at least `needed`. 0 if none does. */
-static double scan(const struct lattice_points *points, double lowest, double highest, double step,
-                   double needed)
+/* The best of the first run of frequencies that chance cannot explain. 0 if there is none. */
+static double scan(const struct lattice_points *points, double span, double highest, double step)
 {
+    /* Moments within one period of each other fit any longer period too. */
+    const double lowest = fmax(1 / LONGEST_PERIOD, 2 / span);
     double complex phases[LATTICE_MOST_POINTS];
     double complex turns[LATTICE_MOST_POINTS];
     set_phases(points, lowest, phases);
     set_phases(points, step, turns);
-    double best = needed;
+    double best = 0;
     double found = 0;
     for (size_t n = 0; lowest + (double)n * step <= highest; n++) {
         const double frequency = lowest + (double)n * step;
         /* Side lobes come before their peak, so look on a little. */
         if (found > 0 && frequency > 1.4 * found)
             break;
-        const double score = score_phases(points, phases);
-        if (score > best) {
-            best = score;
-            found = frequency;
+        if (score_phases(points, phases) > 0.8 * LEAST_SCORE) {
+            const struct lattice_points kept = distinct(points, 0.4 / frequency);
+            const double score = lattice_score(&kept, 1 / frequency);
+            if (score > best && score > needed_score(&kept, span, frequency)) {
+                best = score;
+                found = frequency;
+            }
         }
         for (size_t i = 0; i < points->count; i++)
-            phases[i] =
-                CMPLX(creal(phases[i]) * creal(turns[i]) - cimag(phases[i]) * cimag(turns[i]),
-                      creal(phases[i]) * cimag(turns[i]) + cimag(phases[i]) * creal(turns[i]));
+            phases[i] = dot(phases[i], conj(turns[i])) + I * (creal(phases[i]) * cimag(turns[i]) +
+                                                              cimag(phases[i]) * creal(turns[i]));
     }
     return found;
 }
@@ -137,18 +203,10 @@ static double scan(const struct lattice_points *points, double lowest, double hi
 double lattice_find(const struct lattice_points *points, double shortest)
 {
     struct lattice_points near;
-    size_t clocks = 0;
-    const double span = rebase(points, &near, &clocks);
-    if (near.count <= clocks || span <= 0)
+    const double span = rebase(points, &near);
+    if (span <= 0 || needed_score(&near, span, 0) >= 1)
         return 0;
-    const double highest = 1 / shortest;
-    const double needed =
-        fmax(0.3, (log(1 + span * highest) + SIGNIFICANCE) / (double)(near.count - clocks));
     const double step = 1 / (STEPS_PER_PEAK * span);
-    /* Moments within one period of each other fit any longer period too. */
-    const double lowest = fmax(1 / LONGEST_PERIOD, 2 / span);
-    const double found = needed < 1 ? scan(&near, lowest, highest, step, needed) : 0;
-    if (found <= 0)
-        return 0;
-    return 1 / refine(&near, descend(&near, refine(&near, found, step), highest), step / 4);
+    const double found = scan(&near, span, 1 / shortest, step);
+    return found > 0 ? 1 / settle(&near, refine(&near, found, step), 1 / shortest, step / 4) : 0;
 }

@@ -23,8 +23,8 @@ struct lattice_points {
 /* The mean cosine of the phase between two moments: 1 on a lattice of this period, 0 at random. */
 double lattice_score(const struct lattice_points *points, double period);
 
-/* The longest period, of at least `shortest`, that chance cannot explain and
- * that no fraction of it beats. 0 if there is none. */
+/* The longest period, of at least `shortest`, that chance cannot explain; or the
+ * fraction of it that the moments which miss it lie on. 0 if there is none. */
 double lattice_find(const struct lattice_points *points, double shortest);
 
 #endif

@@ -26,7 +26,9 @@ static struct measure derive_known(const struct findings *findings, const struct
     const double lowest_ceiling = capped ? cap->low : fmax(cap->value, rto->low);
     const bool by_deadline = retries->limit == LIMIT_BY_DEADLINE;
     const double deadline =
-        by_deadline ? findings->deadline_low + findings->jitter + findings->tick : INFINITY;
+        by_deadline ? fmin(findings->deadline_low * (1 + findings->slack / 2) + findings->jitter,
+                           findings->deadline_high)
+                    : INFINITY;
     const double value = sft_for(rto->value, retries->value, ceiling, deadline);
     struct measure sft = measure_found(value, value, value, retries->samples, "equation 4-2");
     sft.kind = KIND_DERIVED;

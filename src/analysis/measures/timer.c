@@ -76,8 +76,11 @@ struct measure timer_estimate(const struct findings *findings, const climb_list 
         (halves.count ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
         findings->jitter;
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
-    const double low = (least - findings->jitter) / (1 + least_slack(findings, &firsts)) -
-                       fmin(findings->tick, least / 16);
+    const bool by_halves = halves.count && value > first;
+    const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
+    const double slack = by_halves ? findings->slack : least_slack(findings, &firsts);
+    const double low =
+        (lowest - findings->jitter) / (1 + slack) - fmin(findings->tick, lowest / 16);
     const bool doubtful = firsts.count == 1 && !halves.count &&
                           (findings->sender.observed.losses || findings->sender.capture_dropped);
     const size_t samples = firsts.count;

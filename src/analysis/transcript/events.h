@@ -40,6 +40,7 @@ struct transcript {
     duration outage;
     bool timestamps_offered, timestamps;
     bool overflowed;
+    uint16_t mss;               /* that we offered */
     uint32_t sent;              /* past our highest byte */
     duration rtt;               /* of the handshake */
     ARRAY(struct event) events; /* from the SYN-ACK on */

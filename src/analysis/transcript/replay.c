@@ -164,7 +164,8 @@ static void take_new_data(struct replay *replay, const struct event *data)
     } else if (!outstanding) {
         start_flight(replay, data, data->time - replay->released - replay->transcript->rtt);
     }
-    replay->flight.segments++;
+    replay->flight.segments +=
+        1U + (data->length - 1U) / (unsigned)time_max(replay->transcript->mss, 1);
     replay->high = data->seq + data->length;
 }
 

@@ -17,6 +17,7 @@ struct transcript *transcript_new(const struct segment *syn)
         .mark = mark_of(syn),
         .outage = syn->tsval * MILLISECOND,
         .timestamps_offered = syn->options & OPTION_TIMESTAMPS,
+        .mss = syn->mss,
         .sent = syn->seq + 1,
     };
     return transcript;

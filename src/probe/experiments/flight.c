@@ -14,12 +14,14 @@ static enum outcome ack_first_late(struct trial *trial, const struct step *step,
     const instant due = client->flight.first + trial->survey->warm_rto * 3 / 4 - client->rtt;
     if (!trial_reached(trial, due, now))
         return STEP_WAITS;
-    if (client->flight.resends || client->flight.first_end == client->received)
+    /* Offloads may have merged the three into one frame. */
+    const uint32_t size =
+        (uint32_t)time_min(trial->segment, client->flight.first_end - client->acked);
+    if (client->flight.resends || client->acked + size == client->received)
         return STEP_SPOILED;
     /* The window's right edge stays put, so nothing new is sent. */
-    const uint32_t size = client->flight.first_end - client->acked;
-    client->window = (uint16_t)(client->window > size ? client->window - size : 1);
-    client_ack_to(client, client->flight.first_end, now);
+    client->window = (uint16_t)(client->window - size);
+    client_ack_to(client, client->acked + size, now);
     return STEP_DONE;
 }
 

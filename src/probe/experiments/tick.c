@@ -26,7 +26,9 @@ static enum outcome time_out_often(struct trial *trial, const struct step *step,
         if (must_time_out && !flight->resends)
             return vigil_keep(trial, VIGIL_PATIENT, now);
         if (!scratch->due) {
-            const duration spread = must_time_out ? flight->first_gap / 2 : step->spread;
+            /* Long enough to reach any phase of a coarse clock, where the timer is long too. */
+            const duration spread =
+                must_time_out && !trial->variant->sack ? flight->first_gap / 2 : step->spread;
             scratch->due = now + random_between(&trial->random, 0, spread);
             scratch->count += must_time_out;
         }
@@ -48,9 +50,16 @@ static const struct step script[] = {
     {0},
 };
 
+/* A probe's timer grows with every round, so these stop early and more of them run. */
+static const struct step probe_script[] = {
+    {move_train, .count = 1},
+    {time_out_often, .count = 4, .spread = 10 * MILLISECOND},
+    {0},
+};
+
 static const struct variant variants[] = {
     {script, .copies = 4, .supply = 1, .packets = 20, .timestamps = true},
-    {script, .copies = 3, .supply = 1, .packets = 20, .segments = 2, .timestamps = true,
+    {probe_script, .copies = 5, .supply = 1, .packets = 12, .segments = 2, .timestamps = true,
      .sack = true},
     {0},
 };
