@@ -90,19 +90,22 @@ static struct flow *begin_flow(struct analysis *analysis, const struct segment *
     return flow;
 }
 
-static void watch_clock(struct analysis *analysis, const struct segment *segment)
+void analysis_note_running(struct analysis *analysis, instant time)
 {
     struct scene *scene = &analysis->scene;
-    if (!analysis->has_begun) {
-        analysis->has_begun = true;
-        scene->began = segment->time;
-    } else if (segment->time < scene->now - CLOCK_STEP_LEAST) {
-        scene->step_frame = segment->frame;
-        scene->began = segment->time;
-    } else if (segment->time > scene->now + 60 * MINUTE) {
-        scene->began = segment->time; /* another capture, joined on */
-    }
-    scene->now = segment->time;
+    /* After such a jump, it may as well be another capture, joined on. */
+    if (!analysis->has_begun || time < scene->now - CLOCK_STEP_LEAST ||
+        time > scene->now + 60 * MINUTE)
+        scene->began = time;
+    analysis->has_begun = true;
+    scene->now = time;
+}
+
+static void watch_clock(struct analysis *analysis, const struct segment *segment)
+{
+    if (analysis->has_begun && segment->time < analysis->scene.now - CLOCK_STEP_LEAST)
+        analysis->scene.step_frame = segment->frame;
+    analysis_note_running(analysis, segment->time);
 }
 
 static void add_hashed(struct analysis *analysis, const struct segment *segment, uint64_t hash)

@@ -25,6 +25,9 @@ enum {
 /* The same for up to that many segments, and faster. Payloads are never read. */
 void analysis_add_batch(struct analysis *analysis, const struct segment *segments, size_t count);
 
+/* Before the first segment: says that the capture was running then, as another frame shows. */
+void analysis_note_running(struct analysis *analysis, instant time);
+
 /* Says that the capture lost packets, which weakens what absence can prove. */
 void analysis_note_drops(struct analysis *analysis, uint64_t dropped);
 

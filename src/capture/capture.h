@@ -29,7 +29,7 @@ struct capture *capture_open(const char *const *paths, size_t count, capture_lis
 struct capture_totals capture_close(struct capture *capture);
 
 /* Reads one frame; false when none is left. `*decoded` says whether `segment`
- * is set. Its payload lasts until the next call. */
+ * is set beyond its time and number. Its payload lasts until the next call. */
 bool capture_next(struct capture *capture, struct segment *segment, enum decoded *decoded);
 
 struct capture_progress {

@@ -69,9 +69,13 @@ static void feed(struct analysis *analysis, struct capture *capture, struct read
 {
     struct segment batch[ANALYSIS_BATCH_MOST];
     size_t held = 0;
+    bool has_segments = false;
     enum decoded decoded = DECODED_NOT_TCP;
     for (uint64_t count = 1; !stop_requested && capture_next(capture, &batch[held], &decoded);
          count++) {
+        has_segments |= decoded_is_segment(decoded);
+        if (!has_segments)
+            analysis_note_running(analysis, batch[0].time);
         if (decoded_is_segment(decoded) && ++held == ANALYSIS_BATCH_MOST) {
             analysis_add_batch(analysis, batch, held);
             held = 0;

@@ -27,8 +27,9 @@ static bool first_was_timeout(const struct ascent *ascent)
     case FIRST_MAYBE_PROBE:
         return !first_was_probe(ascent);
     case FIRST_MAYBE_TIMEOUT:
-        return ladder->rungs.count > 2 && ladder->rungs.items[2].timeout &&
-               fabs(gap_ratio(ladder, 2, 1) - 2) < 0.4;
+        /* A fast retransmit often takes half an RTO too, so one doubling is not enough. */
+        return ladder->rungs.count > 3 && ladder->rungs.items[2].timeout &&
+               fabs(gap_ratio(ladder, 2, 1) - 2) < 0.25;
     default:
         return ladder->rungs.items[1].timeout;
     }
