@@ -59,7 +59,7 @@ static const struct command commands[] = {
     {
         .name = "compare",
         .id = COMMAND_COMPARE,
-        .run = NULL,
+        .run = command_compare,
         .operands = "OLD NEW",
         .summary = "show what changed, beyond measurement error",
         .description = "Show the measures and verdicts that changed beyond measurement error, and "

@@ -4,6 +4,7 @@ tprobe_SOURCES = \
 	src/cli/analyze.h \
 	src/cli/command.c \
 	src/cli/command.h \
+	src/cli/compare.c \
 	src/cli/dry_run.c \
 	src/cli/dry_run.h \
 	src/cli/help.c \

@@ -1,8 +1,10 @@
 #include "config.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/text.h"
 #include "cli/help.h"
@@ -81,16 +83,24 @@ static enum exit_status run(const struct command *command, bool implied, int arg
         status = show_help(implied && argc == 2 ? NULL : command);
     else if (options.version)
         status = show_version();
-    else if (!command->run)
-        status = fail(EXIT_USAGE, "this command is not built yet");
     else
         status = command->run(&options);
     options_free(&options);
     return status;
 }
 
+/* Else the next file opened would take a closed one's number, and the messages meant for it.
+ * Read-only, so that a report to a closed standard output is still an error. */
+static void fill_standard_descriptors(void)
+{
+    for (int number = STDIN_FILENO; number <= STDERR_FILENO; number++)
+        if (fcntl(number, F_GETFD) < 0)
+            open("/dev/null", O_RDONLY);
+}
+
 int main(int argc, char **argv)
 {
+    fill_standard_descriptors();
     /* A file size limit is then a write error like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
 

@@ -4,10 +4,11 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
-#include <sys/capability.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "net/privilege.h"
 
 int draft_publish(const struct draft *draft)
 {
@@ -28,27 +29,13 @@ void draft_remove(const struct draft *draft)
         unlinkat(draft->directory, draft->temporary, 0);
 }
 
-static void keep_only_file_capabilities(void)
-{
-    cap_t held = cap_get_proc();
-    for (cap_value_t each = 0; held && each < cap_max_bits(); each++) {
-        if (each == CAP_DAC_OVERRIDE || each == CAP_FOWNER)
-            continue;
-        cap_set_flag(held, CAP_EFFECTIVE, 1, &each, CAP_CLEAR);
-        cap_set_flag(held, CAP_PERMITTED, 1, &each, CAP_CLEAR);
-        cap_set_flag(held, CAP_INHERITABLE, 1, &each, CAP_CLEAR);
-    }
-    cap_set_proc(held);
-    cap_free(held);
-}
-
 static _Noreturn void keep(int channel, const struct draft *draft)
 {
     /* Ctrl-C reaches the whole group, and the parent then still has a report to save. */
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, NULL);
-    keep_only_file_capabilities();
+    privilege_keep_file_access();
     for (int standard = STDIN_FILENO; standard <= STDERR_FILENO; standard++)
         close(standard);
 

@@ -105,3 +105,17 @@ bool privilege_drop(struct error *error)
     return error_set(error, "cannot give up privileges, so nothing was sent; run tprobe as an "
                             "ordinary user with `setcap cap_net_raw=ep`");
 }
+
+void privilege_keep_file_access(void)
+{
+    cap_t held = cap_get_proc();
+    for (cap_value_t each = 0; held && each < cap_max_bits(); each++) {
+        if (each == CAP_DAC_OVERRIDE || each == CAP_FOWNER)
+            continue;
+        cap_set_flag(held, CAP_EFFECTIVE, 1, &each, CAP_CLEAR);
+        cap_set_flag(held, CAP_PERMITTED, 1, &each, CAP_CLEAR);
+        cap_set_flag(held, CAP_INHERITABLE, 1, &each, CAP_CLEAR);
+    }
+    cap_set_proc(held);
+    cap_free(held);
+}

@@ -16,4 +16,7 @@ bool privilege_drop(struct error *error);
 /* Capabilities alone. */
 bool privilege_drop_capabilities(void);
 
+/* Gives up every capability but those that let root write in any directory. */
+void privilege_keep_file_access(void);
+
 #endif

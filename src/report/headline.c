@@ -6,7 +6,8 @@
 
 bool result_was_probed(const struct result *result)
 {
-    return result->target || result->outages.count > 0 || result->ladders.count == 0;
+    return result->probed || result->target || result->outages.count > 0 ||
+           result->ladders.count == 0;
 }
 
 bool result_was_surveyed(const struct result *result)

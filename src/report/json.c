@@ -157,6 +157,8 @@ static json_t *from_all_but_ladders(const struct result *result)
     json_set_host(object, result);
     set(object, "status", json_from_text(result->status));
     set_text_if_any(object, "error", result->error);
+    if (result->probed)
+        set(object, "probed", json_true());
 
     json_t *measures = json_object();
     for (size_t i = 0; i < MEASURE_COUNT; i++)

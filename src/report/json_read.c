@@ -213,6 +213,7 @@ static void read_result(struct source *source, const json_t *object)
     result->endpoint.address = address(source, object, "address");
     result->endpoint.port = port(source, object, "port");
     result->has_port = member(object, "port") != NULL;
+    result->probed = json_is_true(member(object, "probed"));
     result->standard = optional_text(source, object, "standard");
     if (member(object, "conformance"))
         result->conformance = WORD(source, object, "conformance", conformance_names);

@@ -59,7 +59,8 @@ def probed(address="192.0.2.2", measures=(), **more):
     checks = [check("2.1", "pass", "SHOULD"), check("2.5", "unknown"), check("5.5", "pass"),
               check("2.4", "fail", "SHOULD", remark="A common, deliberate deviation.")]
     return result(address, known | dict(measures), **{
-        "target": address, "conformance": "deviates", "checks": checks, "ladders": ladders, **more})
+        "target": address, "probed": True,
+        "conformance": "deviates", "checks": checks, "ladders": ladders, **more})
 
 
 def seen(address, gaps, **more):

@@ -114,3 +114,9 @@ def test_an_output_never_overwrites_an_input(tprobe, tmp_path, old):
         with old.open() as stdin:
             assert "also an input" in tprobe(*arguments, "-o", "alias", stdin=stdin, status=2).stderr
     assert untouched(old)
+
+
+def test_messages_for_a_closed_standard_error_do_not_land_in_the_file(tprobe, save, old):
+    tprobe("report", "-o", old, "absent.json", save(probed()), status=3,
+           preexec_fn=lambda: os.closerange(0, 3))
+    assert json.loads(old.read_text())["results"] == [probed()]

@@ -1,0 +1,54 @@
+"""The calculator's advice holds on the kernel, and `compare` knows a change from noise."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from runs import TPROBE, tprobe
+
+
+@pytest.mark.parametrize("outage", ["5s", "10s"])
+def test_the_advised_tcp_retries2_is_the_least_that_survives(network, outage):
+    setting = json.loads(tprobe(None, "sft", "--survive", outage).stdout)["tcp_retries2"]
+
+    def trial(host, retries2):
+        return tprobe(host, "lab", f"--sysctl=tcp_retries2={retries2}", "--outage", outage,
+                      status=None).status
+
+    with ThreadPoolExecutor() as pool:
+        assert list(pool.map(trial, [network.host()] * 2, [setting, setting - 1])) == [0, 1]
+
+
+def test_only_a_changed_setting_compares_as_a_change(network):
+    host = network.host()
+    settings = {"first": [], "second": [], "floor": ["tcp_rto_min_us=300000"],
+                "limit": ["tcp_retries2=5"]}
+
+    def measure(name):
+        sysctls = ["tcp_retries2=4", "tcp_synack_retries=2", *settings[name]]
+        tprobe(host, "lab", "--quick", "-o", f"{name}.json", "-w", f"{name}.pcap",
+               *(f"--sysctl={each}" for each in sysctls))
+
+    def changes(old, new):
+        run = tprobe(host, "compare", old, new, status=None)
+        return run.status, {change["name"] for change in json.loads(run.stdout)["changes"]}
+
+    with ThreadPoolExecutor(len(settings)) as pool:
+        list(pool.map(measure, settings))
+    assert changes("first.json", "second.json") == changes("first.json", "second.pcap") == (0, set())
+    for new, measure in (("floor.json", "rto_min"), ("limit.pcap", "retries")):
+        status, names = changes("first.pcap", new)
+        assert status == 1 and measure in names
+
+
+def test_a_report_is_put_in_place_after_root_is_given_up(network, tmp_path):
+    private = tmp_path / "private"
+    private.mkdir(mode=0o700)
+    report = private / "report.html"
+    report.write_text("earlier")
+    network.host().run("env", "SUDO_UID=1234", "SUDO_GID=5678", TPROBE, "lab", "--outage=1s",
+                       "-o", report)
+    assert "survived an outage of 1 s" in report.read_text()
+    assert (report.stat().st_uid, report.stat().st_gid) == (1234, 5678)
+    assert list(private.iterdir()) == [report]
