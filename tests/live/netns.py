@@ -4,6 +4,7 @@ A namespace has no name: it lives as long as a process that waits on a pipe from
 any number of tests run side by side, and even a killed test run leaves nothing behind.
 """
 
+import contextlib
 import json
 import os
 import select
@@ -35,6 +36,13 @@ def stop(process):
     for pipe in (process.stdin, process.stdout, process.stderr):
         if pipe:
             pipe.close()
+
+
+def make_punctual(process):
+    """A stand-in for a wire or for a kernel's timers must not queue behind other tests' work."""
+    for thread in os.listdir(f"/proc/{process.pid}/task"):
+        with contextlib.suppress(PermissionError):
+            os.sched_setscheduler(int(thread), os.SCHED_FIFO, os.sched_param(2))
 
 
 class Host:
@@ -139,7 +147,8 @@ class Network:
 
     def slow_cable(self, left, left_device, right, right_device, *path):
         """The same from two tun devices and tests/stacks/path.py, which takes the options."""
-        left.start_ready(sys.executable, STACKS / "path.py", left_device, "far", *path)
+        relay = left.start_ready(sys.executable, STACKS / "path.py", left_device, "far", *path)
+        make_punctual(relay)
         left.ip(f"link set far netns {right.pid} name {right_device}")
 
     def wait_for_links(self):

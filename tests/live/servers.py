@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from netns import PROBER, STACKS, TARGET
+from netns import PROBER, STACKS, TARGET, make_punctual
 from runs import TPROBE
 
 
@@ -26,7 +26,7 @@ def tap_stack(host, name):
     program = require(str(TPROBE.parent / "tests" / "stacks" / f"{name}_server"))
     if name == "slirp":
         kernel_server(host)
-    host.start_ready(program, "tap0", TARGET)
+    make_punctual(host.start_ready(program, "tap0", TARGET))
     host.bring_up("tap0", f"{PROBER}/24")
 
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from netns import TARGET
+from netns import TARGET, stop
 from runs import probe, tprobe
 from servers import kernel_server
 from truth import DEFAULT_LINUX, Linux, assert_measures, transmissions
@@ -57,9 +57,13 @@ def test_what_max_time_cuts_short_is_a_bound(network):
 ], ids=["nothing", "rto_min", "retries"])
 def test_compare_sees_a_changed_setting_and_nothing_else(network, change, measure):
     prober, target = network.pair(**Linux().sysctls)
-    kernel_server(target)
+    server = kernel_server(target)
     probe(prober, TARGET, capture="old.pcap")
-    target.sysctl(change)
+    if change:
+        # A listener keeps the floor that was set when it was made.
+        stop(server)
+        target.sysctl(change)
+        kernel_server(target)
     probe(prober, TARGET, capture="new.pcap")
     for old, new in (("old.json", "new.json"), ("old.pcap", "new.json")):
         run = tprobe(prober, "compare", old, new, status=1 if change else 0)

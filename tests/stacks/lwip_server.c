@@ -137,9 +137,9 @@ int main(int argc, char **argv)
     ip4_addr_t address;
     if (argc != 3 || !ip4addr_aton(argv[2], &address))
         errx(2, "usage: lwip_server DEVICE ADDRESS");
+    tcpip_init(NULL, NULL);
     int tap = tap_open(argv[1]);
     struct netif netif = {0};
-    tcpip_init(NULL, NULL);
     LOCK_TCPIP_CORE();
     listen_on(&netif, &address, &tap);
     UNLOCK_TCPIP_CORE();
