@@ -497,6 +497,49 @@ TEST(an_ack_lost_beyond_the_capture_is_no_violation)
     assert_ladders(&story, "data 4 6 8 10: 3 acked");
 }
 
+TEST(a_clock_set_during_the_handshake_gives_no_rtt)
+{
+    static const duration steps[] = {3600 * SECOND, 1700000000 * SECOND};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        struct story story = story_begin();
+        story.clock_error = -steps[i];
+        sends(&story, 0, CLIENT, TCP_SYN, 0, 0);
+        story.clock_error = 0;
+        sends(&story, 0.0001, SERVER, TCP_SYN | TCP_ACK, 0, 0);
+        ack(&story, 0.02, 1);
+        data(&story, 0.001, 1, 100);
+        backoff(&story, 0.22, 3, 1, 100);
+        assert_false(measure_is_known(&judge_server(&story)->measures[MEASURE_RTT_MIN]));
+        assert_ladders(&story, "data 4 5 6 7: 3 open");
+    }
+}
+
+TEST(a_flood_of_syns_does_not_push_out_a_stalled_connection)
+{
+    struct story story = established();
+    data(&story, 0.001, 1, 100);
+    for (uint32_t i = 0; i < 250000; i++) {
+        struct segment syn = compose(&story, 0, CLIENT, TCP_SYN, 0, 0);
+        syn.src = (struct endpoint){address_from_v4(&i), 1};
+        show(&story, 0, syn);
+    }
+    backoff(&story, 0.22, 2, 1, 100);
+    assert_int_equal(analysis_evicted(story.analysis), 50001);
+    assert_ladders(&story, "data 4 250005 250006: 2 open");
+}
+
+TEST(a_fin_resent_after_the_close_is_a_ladder)
+{
+    struct story story = established();
+    sends(&story, 0.001, CLIENT, TCP_FIN | TCP_ACK, 1, 0);
+    story.acks[SERVER] = story.acks[CLIENT] = 2;
+    for (int i = 0; i < 3; i++) {
+        sends(&story, i ? 0.22 * i : 0.001, SERVER, TCP_FIN | TCP_ACK, 1, 0);
+        sends(&story, 0.0001, CLIENT, TCP_ACK, 2, 0);
+    }
+    assert_ladders(&story, "fin 5 7 9: 2 acked");
+}
+
 TEST(a_clock_that_steps_makes_no_false_gap_or_verdict)
 {
     static const duration steps[] = {-3600 * SECOND, -3 * SECOND, 40 * SECOND, 1500000000 * SECOND};
@@ -557,6 +600,9 @@ int main(void)
         cmocka_unit_test(silence_in_a_one_way_capture_is_not_giving_up),
         cmocka_unit_test(a_missing_frame_is_no_violation),
         cmocka_unit_test(an_ack_lost_beyond_the_capture_is_no_violation),
+        cmocka_unit_test(a_clock_set_during_the_handshake_gives_no_rtt),
+        cmocka_unit_test(a_flood_of_syns_does_not_push_out_a_stalled_connection),
+        cmocka_unit_test(a_fin_resent_after_the_close_is_a_ladder),
         cmocka_unit_test(a_clock_that_steps_makes_no_false_gap_or_verdict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

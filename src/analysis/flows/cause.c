@@ -174,7 +174,8 @@ enum cause resend_cause(const struct resend *resend)
     const bool is_syn = resend->segment->flags & TCP_SYN;
     if (is_keep_alive(resend) || (resend->sent && is_copy(resend)))
         return CAUSE_NONE;
-    if (!resend->sent || gap_of(resend) < 0 || (gap_of(resend) > GAP_MOST && !resend->flow->probed))
+    if (!resend->sent || gap_of(resend) < 0 ||
+        gap_of(resend) > (resend->flow->probed ? SILENCE_MOST : GAP_MOST))
         return CAUSE_FRESH_START;
     if (is_syn)
         return handshake_cause(resend);

@@ -9,6 +9,9 @@ enum {
     RANGES_AFTER_CLOSE = 2,
 };
 
+/* A later ACK tells of a stall or a clock's step, not of the path. */
+#define REACH_MOST MINUTE
+
 static bool is_bare_syn(const struct segment *segment)
 {
     return (segment->flags & (TCP_SYN | TCP_ACK | TCP_RST)) == TCP_SYN;
@@ -19,6 +22,7 @@ void flow_begin(struct flow *flow, const struct segment *segment)
     flow->ends[0] = segment->src;
     flow->ends[1] = segment->dst;
     flow->first_frame = segment->frame;
+    flow->last_time = segment->time;
     if (segment->flags & TCP_SYN)
         flow->server = is_bare_syn(segment);
     else
@@ -61,6 +65,8 @@ static void take_reach_sample(struct flow *flow, unsigned side, instant now)
     struct stream *peer = &flow->streams[!side];
     const duration sample = time_max(now - stream->timed_at, 1);
     stream->timing = false;
+    if (sample > REACH_MOST)
+        return;
     if (peer->reach == 0 || sample < peer->reach)
         peer->reach = sample;
 
@@ -68,7 +74,8 @@ static void take_reach_sample(struct flow *flow, unsigned side, instant now)
      * along the path, and only the two halves together are the RTT. */
     const bool completes = flow->probed ? side != flow->server : side == flow->server;
     if (completes && stream->has_syn && stream->timed_end == stream->initial + 1 &&
-        !stream->syn_resent && !peer->syn_resent && (flow->probed || peer->has_syn))
+        !stream->syn_resent && !peer->syn_resent &&
+        (flow->probed || (peer->has_syn && stream->reach > 0)))
         flow->handshake = flow_rtt(flow);
 }
 
@@ -212,6 +219,8 @@ static enum belonging place_syn(const struct flow *flow, unsigned side,
 static enum belonging place(const struct flow *flow, unsigned side, const struct segment *segment)
 {
     const struct stream *stream = &flow->streams[side];
+    if (llabs(segment->time - flow->last_time) > SILENCE_MOST)
+        return BELONGS_ELSEWHERE;
     if ((segment->flags & (TCP_SYN | TCP_RST)) == TCP_SYN)
         return place_syn(flow, side, segment);
     if (flow->probed && flow->closed)

@@ -8,6 +8,10 @@
 
 #include <sys/queue.h>
 
+/* No connection is silent for this long; the capture's clock has jumped. The
+ * bound also keeps arithmetic on a flow's durations from overflowing. */
+#define SILENCE_MOST (30 * 24 * 60 * MINUTE)
+
 /* What the flows of one analysis share. */
 struct scene {
     instant began, now;

@@ -12,6 +12,9 @@ static struct recovery *recovery_of(struct stream *stream)
     if (!stream->recovery) {
         stream->recovery = memory_new(1, sizeof *stream->recovery);
         stream->recovery->recover = INT64_MIN;
+        /* Usually one is all, and a flood of resent SYN-ACKs has one for each connection. */
+        stream->recovery->ascents.items = memory_new(1, sizeof(struct ascent));
+        stream->recovery->ascents.capacity = 1;
     }
     return stream->recovery;
 }
