@@ -11,7 +11,7 @@ static struct figure figure_of(const struct measure *measure)
 static void describe_probed(struct row *row, const struct result *result)
 {
     const struct measure *sft = headline_sft(result);
-    const bool idle = sft == &result->measures[MEASURE_SFT_IDLE];
+    const bool idle = idle_leads(result);
     row->kind = ROW_PROBED;
     row->rank = sft->kind == KIND_UNKNOWN ? INFINITY : sft->value;
     row->figures[FIGURE_SFT] = figure_of(sft);

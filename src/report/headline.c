@@ -41,6 +41,24 @@ const struct measure *headline_sft(const struct result *result)
                                                                                              : less;
 }
 
+static bool sfts_differ(const struct result *result)
+{
+    const struct measure *retries = &result->measures[MEASURE_RETRIES];
+    const struct measure *retries_idle = &result->measures[MEASURE_RETRIES_IDLE];
+    const bool same_count = measure_is_known(retries) && measure_is_known(retries_idle) &&
+                            retries->value == retries_idle->value;
+    return !same_count &&
+           measures_contradict(MEASURE_SFT_OBSERVED, &result->measures[MEASURE_SFT_OBSERVED],
+                               &result->measures[MEASURE_SFT_IDLE]);
+}
+
+bool idle_leads(const struct result *result)
+{
+    const struct measure *busy = &result->measures[MEASURE_SFT_OBSERVED];
+    const struct measure *idle = &result->measures[MEASURE_SFT_IDLE];
+    return headline_sft(result) == idle && (busy->kind != idle->kind || sfts_differ(result));
+}
+
 double ladder_span(const struct result_ladder *ladder)
 {
     double span = 0;
@@ -75,9 +93,9 @@ size_t longest_ladders(const struct result *result, const struct result_ladder *
 
 size_t sft_ladders(const struct result *result, const struct result_ladder *ladders[2])
 {
-    const bool idle_leads = headline_sft(result) == &result->measures[MEASURE_SFT_IDLE];
-    const enum ladder_role order[2] = {idle_leads ? ROLE_SFT_IDLE : ROLE_SFT_OBSERVED,
-                                       idle_leads ? ROLE_SFT_OBSERVED : ROLE_SFT_IDLE};
+    const bool idle = idle_leads(result);
+    const enum ladder_role order[2] = {idle ? ROLE_SFT_IDLE : ROLE_SFT_OBSERVED,
+                                       idle ? ROLE_SFT_OBSERVED : ROLE_SFT_IDLE};
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(order); i++) {
         ARRAY_EACH(ladder, result->ladders) {
@@ -143,11 +161,7 @@ static struct phrase explain_difference(const struct result *result)
 {
     const struct measure *busy = &result->measures[MEASURE_SFT_OBSERVED];
     const struct measure *idle = &result->measures[MEASURE_SFT_IDLE];
-    const struct measure *retries = &result->measures[MEASURE_RETRIES];
-    const struct measure *retries_idle = &result->measures[MEASURE_RETRIES_IDLE];
-    const bool same_count = measure_is_known(retries) && measure_is_known(retries_idle) &&
-                            retries->value == retries_idle->value;
-    if (same_count || !measures_contradict(MEASURE_SFT_OBSERVED, busy, idle))
+    if (!sfts_differ(result))
         return (struct phrase){""};
     if (idle->value < busy->value)
         return phrase("That is with the application left idle; kept busy, they last %s. A server "

@@ -24,6 +24,9 @@ const struct check *next_check(const struct result *result, const struct check *
 /* The smaller of sft_observed and sft_idle. */
 const struct measure *headline_sft(const struct result *result);
 
+/* Whether the idle ladder is the one to show: it is the shorter beyond noise, or the only one. */
+bool idle_leads(const struct result *result);
+
 /* From the original to the last resend. */
 double ladder_span(const struct result_ladder *ladder);
 

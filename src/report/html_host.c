@@ -14,7 +14,7 @@ static const char *verdict_class(enum verdict verdict, enum level level)
 
 static void write_key_figures(FILE *stream, const struct result *result)
 {
-    const bool idle = headline_sft(result) == &result->measures[MEASURE_SFT_IDLE];
+    const bool idle = idle_leads(result);
     const enum measure_id shown[] = {MEASURE_RTO_INITIAL, MEASURE_RTO_MIN, MEASURE_RTO_MAX,
                                      idle ? MEASURE_RETRIES_IDLE : MEASURE_RETRIES,
                                      MEASURE_GRANULARITY};

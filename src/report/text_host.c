@@ -1,6 +1,5 @@
 #include "report/text_host.h"
 
-#include "base/text.h"
 #include "report/text_ladders.h"
 
 enum {
@@ -40,27 +39,25 @@ static void write_outages(struct terminal *terminal, const struct result *result
     }
 }
 
-static void write_measure(struct terminal *terminal, const struct measure_info *info,
-                          const struct measure *measure)
+static bool same_reason(const struct measure *a, const struct measure *b)
 {
-    const struct phrase interval = interval_phrase(measure, info->unit);
+    return strcmp(a->reason ? a->reason : "", b->reason ? b->reason : "") == 0;
+}
+
+static void write_measure(struct terminal *terminal, const struct measure_info *info,
+                          const struct measure *measure, const struct measure *above)
+{
+    const bool known = measure_is_known(measure);
+    const bool repeats = !known && measure->reason && above && same_reason(measure, above);
     char *detail = measure_detail(measure);
     terminal_put(terminal, INDENT, STYLE_PLAIN, "%s", info->label);
     terminal_put(terminal, VALUE_COLUMN, STYLE_BOLD, "%s",
                  measure_phrase(measure, info->unit).text);
-    terminal_put(terminal, INTERVAL_COLUMN, STYLE_PLAIN, "%s", interval.text);
-    const bool fits = text_width(detail) <= TERMINAL_WIDTH - METHOD_COLUMN;
-    if (!fits && interval.text[0])
-        terminal_newline(terminal);
-    terminal_line(terminal, fits && measure_is_known(measure) ? METHOD_COLUMN : INTERVAL_COLUMN,
-                  STYLE_DIM, "%s", detail);
+    terminal_put(terminal, INTERVAL_COLUMN, STYLE_PLAIN, "%s",
+                 interval_phrase(measure, info->unit).text);
+    terminal_line(terminal, known ? METHOD_COLUMN : INTERVAL_COLUMN, STYLE_DIM, "%s",
+                  repeats ? "as above" : detail);
     free(detail);
-}
-
-static bool unknown_alike(const struct measure *a, const struct measure *b)
-{
-    return a->kind == KIND_UNKNOWN && b->kind == KIND_UNKNOWN &&
-           strcmp(a->reason ? a->reason : "", b->reason ? b->reason : "") == 0;
 }
 
 /* Those with one reason are named together, and the reason is given once. */
@@ -76,7 +73,7 @@ static void write_unknowns(struct terminal *terminal, const struct measure *meas
         begun = true;
         struct phrase names = {""};
         for (size_t j = i; j < MEASURE_COUNT; j++) {
-            if (unknown_alike(&measures[i], &measures[j])) {
+            if (measures[j].kind == KIND_UNKNOWN && same_reason(&measures[i], &measures[j])) {
                 phrase_append(&names, "%s%s", j > i ? "; " : "", measure_infos[j].label);
                 written[j] = true;
             }
@@ -91,14 +88,14 @@ static void write_unknowns(struct terminal *terminal, const struct measure *meas
 
 static void write_measures(struct terminal *terminal, const struct result *result)
 {
-    bool begun = false;
+    const struct measure *above = NULL;
     for (size_t i = 0; i < MEASURE_COUNT; i++) {
         if (result->measures[i].kind == KIND_UNKNOWN)
             continue;
-        if (!begun)
+        if (!above)
             terminal_heading(terminal, "Measures");
-        begun = true;
-        write_measure(terminal, &measure_infos[i], &result->measures[i]);
+        write_measure(terminal, &measure_infos[i], &result->measures[i], above);
+        above = &result->measures[i];
     }
     if (result_was_surveyed(result))
         write_unknowns(terminal, result->measures);

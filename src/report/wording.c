@@ -80,8 +80,7 @@ struct phrase range_phrase(double low, double high, enum unit unit)
 struct phrase promise_phrase(double seconds)
 {
     const double unseen = 0.05; /* what three digits round away in the table of measures */
-    const double steps = seconds >= 20 ? 1 : seconds >= 1 ? 10 : 1000;
-    return seconds_phrase(floor(seconds * steps + unseen) / steps);
+    return seconds_phrase(seconds >= 20 ? floor(seconds + unseen) : seconds);
 }
 
 struct phrase measure_phrase(const struct measure *measure, enum unit unit)
@@ -112,8 +111,8 @@ char *measure_detail(const struct measure *measure)
     if (measure_is_known(measure) && measure->method)
         phrase_append(&facts, "; %s", measure->method);
     if (measure->limit != LIMIT_UNKNOWN)
-        phrase_append(&facts, "; the limit is a %s", retry_limit_names[measure->limit]);
-    if (measure->uncapped > 1.01 * measure->value)
+        phrase_append(&facts, "; limit: %s", retry_limit_names[measure->limit]);
+    if (measure_is_known(measure) && measure->uncapped > 1.01 * measure->value)
         phrase_append(&facts, "; uncapped %s", seconds_phrase(measure->uncapped).text);
     return text_format("%s%s%s", facts.text[0] ? facts.text + 2 : "",
                        facts.text[0] && measure->reason ? "; " : "",
@@ -175,7 +174,7 @@ struct phrase gaps_phrase(const struct result_ladder *ladder)
 struct phrase conformance_phrase(const struct result *result)
 {
     static const char *const leads[CONFORMANCE_COUNT] = {
-        [CONFORMANCE_UNKNOWN] = "No breach found of",
+        [CONFORMANCE_UNKNOWN] = "Breaks no tested rule of",
         [CONFORMANCE_CONFORMS] = "Conforms to",
         [CONFORMANCE_DEVIATES] = "Deviates from",
         [CONFORMANCE_VIOLATES] = "Violates",

@@ -23,7 +23,7 @@ struct phrase seconds_phrase(double seconds);
 /* "200 to 208 ms". */
 struct phrase range_phrase(double low, double high, enum unit unit);
 
-/* Rounded down, for promises such as "survives 54 s". */
+/* For a promise such as "survives 54 s": from 20 s, rounded down to a whole second. */
 struct phrase promise_phrase(double seconds);
 
 /* "204 ms", "at least 7", "unknown". */

@@ -23,7 +23,7 @@ def flowing(text):
 @pytest.mark.parametrize("busy, idle, answer", [
     (measured(54.9), unknown(), "up to 54 s"),
     (measured(823), measured(54.2), "up to 54 s"),
-    (measured(6.48), measured(54.2), "up to 6.4 s"),
+    (measured(6.48), measured(54.2), "up to 6.48 s"),
     (bound("at_least", 300), measured(54.2), "up to 54 s"),
     (bound("at_least", 27.2), measured(54.2), "at least 27 s"),
     (bound("at_least", 54), measured(54.2), "up to 54 s"),
@@ -39,6 +39,12 @@ def test_it_says_why_the_two_sfts_differ_only_when_they_do(text):
     differing = probed(measures={"sft_idle": measured(6.4), "retries_idle": count(5)})
     assert "left idle; kept busy, they last 54 s" in flowing(text(differing))
     assert "kept busy" not in flowing(text(probed(measures={"sft_idle": measured(53)})))
+
+
+def test_a_reason_that_bounds_share_is_given_once(text):
+    cut = {name: bound("at_least", 7, "time ran out") for name in ("retries", "retries_idle")}
+    report = text(probed(measures=cut))
+    assert report.count("time ran out") == report.count("as above") == 1
 
 
 def test_an_unknown_sft_comes_with_its_reason(text):
@@ -62,7 +68,7 @@ def test_it_leads_with_the_outage_trials(text, trials, answer):
 def test_it_shows_measures_the_ladder_and_evidence(text):
     report = flowing(text(probed(notes=["Certificates are not verified."])))
     for part in ("Minimum RTO 204 ms 200 to 208 ms", "Maximum RTO at least 27.2 s still retrans",
-                 "the limit is a deadline", "8 27.2 s 54.2 s 68", "Deviates from RFC 6298",
+                 "limit: deadline", "8 27.2 s 54.2 s 68", "Deviates from RFC 6298",
                  "FAIL 2.4 a rule (SHOULD) expected expectation 2.4 observed observation 2.4 "
                  "(frames 310, 311) A common, deliberate deviation.", "Certificates are not"):
         assert part in report
