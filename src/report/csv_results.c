@@ -41,18 +41,16 @@ static void write_measure(struct csv *csv, const struct measure *measure)
 
 static void write_rules(struct csv *csv, const struct result *result)
 {
-    double verdicts[VERDICT_COUNT] = {0};
     struct phrase failed = {""};
     ARRAY_EACH(check, result->checks) {
-        verdicts[check->verdict]++;
         if (check->verdict == VERDICT_FAIL)
             phrase_append(&failed, "%s%s", failed.text[0] ? " " : "", check->rule);
     }
     csv_text(csv, result->standard);
     csv_text(csv, conformance_names[result->conformance]);
-    csv_number(csv, verdicts[VERDICT_PASS]);
-    csv_number(csv, verdicts[VERDICT_FAIL]);
-    csv_number(csv, verdicts[VERDICT_UNKNOWN]);
+    csv_number(csv, (double)count_verdicts(result, VERDICT_PASS));
+    csv_number(csv, (double)count_verdicts(result, VERDICT_FAIL));
+    csv_number(csv, (double)count_verdicts(result, VERDICT_UNKNOWN));
     csv_text(csv, failed.text);
 }
 

@@ -43,14 +43,14 @@ static struct row row_of(const struct result *result, size_t number)
         .number = number,
     };
     const struct result_ladder *longest = NULL;
-    if (result->outages.count > 0) {
-        row.kind = ROW_TRIAL;
-        row.trials = trials_of(result);
-        row.rank = isnan(row.trials.died) ? INFINITY : row.trials.died;
-    } else if (!result_is_ok(result) && headline_sft(result)->kind == KIND_UNKNOWN) {
+    if (result_is_unanswered(result)) {
         row.kind = ROW_FAILED;
         row.status = memory_copy_text(result->status);
         row.error = memory_copy_text(result->error ? result->error : "");
+    } else if (result->outages.count > 0) {
+        row.kind = ROW_TRIAL;
+        row.trials = trials_of(result);
+        row.rank = isnan(row.trials.died) ? INFINITY : row.trials.died;
     } else if (!result_was_probed(result) && longest_ladders(result, &longest, 1) > 0) {
         describe_seen(&row, result, longest);
     } else {
@@ -163,11 +163,11 @@ struct headline digest_headline(const struct digest *digest)
         return (struct headline){
             .sentence = phrase("None of %s was measured.", counted(failed, "host", "hosts").text),
             .alarming = true};
-    if (digest->rows.count == 1 || leading == ROW_SEEN)
-        return headline_of(digest->featured.items[0].result);
 
-    struct headline headline = leading == ROW_TRIAL ? tell_trials(digest) : tell_fleet(digest);
-    if (failed > 0)
+    struct headline headline = headline_of(digest->featured.items[0].result);
+    if (digest->kinds[leading] > 1 && leading != ROW_SEEN)
+        headline = leading == ROW_TRIAL ? tell_trials(digest) : tell_fleet(digest);
+    if (failed > 0 && leading != ROW_FAILED)
         phrase_append(&headline.detail, "%s%s not measured.", headline.detail.text[0] ? " " : "",
                       counted(failed, "other host was", "other hosts were").text);
     return headline;

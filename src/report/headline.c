@@ -10,6 +10,13 @@ bool result_was_probed(const struct result *result)
            result->ladders.count == 0;
 }
 
+bool result_is_unanswered(const struct result *result)
+{
+    const struct trials trials = trials_of(result);
+    return !result_is_ok(result) && headline_sft(result)->kind == KIND_UNKNOWN &&
+           isnan(trials.survived) && isnan(trials.died);
+}
+
 bool result_was_surveyed(const struct result *result)
 {
     return result_was_probed(result) && result->outages.count == 0 &&
@@ -18,7 +25,8 @@ bool result_was_surveyed(const struct result *result)
 
 const struct check *next_check(const struct result *result, const struct check *previous)
 {
-    const int last = result_was_surveyed(result) ? VERDICT_UNKNOWN : VERDICT_PASS;
+    const int unsurveyed = result->outages.count > 0 ? VERDICT_FAIL : VERDICT_PASS;
+    const int last = result_was_surveyed(result) ? VERDICT_UNKNOWN : unsurveyed;
     size_t start = previous ? (size_t)(previous - result->checks.items) + 1 : 0;
     for (int verdict = previous ? (int)previous->verdict : VERDICT_FAIL; verdict >= last;
          verdict--, start = 0)
@@ -209,13 +217,13 @@ static struct headline tell_stall(const struct result *result)
 
 struct headline headline_of(const struct result *result)
 {
-    if (result->outages.count > 0)
-        return tell_trials(result);
-    if (!result_is_ok(result) && headline_sft(result)->kind == KIND_UNKNOWN)
+    if (result_is_unanswered(result))
         return (struct headline){
             .sentence = phrase("%.300s was not measured (%.40s).", host_phrase(result).text,
                                result->status),
             .alarming = strcmp(result->status, "excluded") != 0,
         };
+    if (result->outages.count > 0)
+        return tell_trials(result);
     return result_was_probed(result) ? tell_sft(result) : tell_stall(result);
 }

@@ -15,6 +15,9 @@ struct headline headline_of(const struct result *result);
 /* False for a sender that was only seen in somebody's capture. */
 bool result_was_probed(const struct result *result);
 
+/* True for a failure that left no answer to give. */
+bool result_is_unanswered(const struct result *result);
+
 /* Whether every measure and rule was attempted, so that what is unknown needs explaining. */
 bool result_was_surveyed(const struct result *result);
 

@@ -81,7 +81,7 @@ static void write_measures(FILE *stream, const struct result *result)
 static void write_check(FILE *stream, const struct result *result, const struct check *check)
 {
     markup(stream,
-           "<li><b class=\"badge %s\">%s</b><div><strong title=\"%s\">%s %s</strong> "
+           "<li><b class=\"badge %s\">%s</b><div><strong title=\"%s\">%s: %s</strong> "
            "<span class=\"soft\">%s</span>\n<dl><dt>Expected</dt><dd>%s</dd>"
            "<dt>%s</dt><dd>%s <span class=\"soft\">%s</span></dd></dl>",
            verdict_class(check->verdict, check->level), verdict_names[check->verdict], check->rule,
@@ -130,8 +130,9 @@ void html_host(FILE *stream, const struct result *result)
     if (result->error)
         markup(stream, "<p>%s</p>\n", result->error);
     if (result->checks.count > 0 && result->outages.count == 0)
-        markup(stream, "<p><b class=\"badge %s\">%s</b></p>\n",
-               conformance_names[result->conformance], conformance_phrase(result).text);
+        markup(stream, "<p><b class=\"badge %s\">%s</b> <span class=\"tally\">%s</span></p>\n",
+               conformance_names[result->conformance], conformance_phrase(result).text,
+               verdicts_phrase(result).text);
     if (result_was_surveyed(result))
         write_key_figures(stream, result);
     write_outages(stream, result);

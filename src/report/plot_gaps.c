@@ -27,18 +27,18 @@ static double standard_cap(const struct result *result)
     return result->standard && strcmp(result->standard, "rfc1122") == 0 ? 240 : 60;
 }
 
-/* Resends that no timer caused, such as a tail loss probe, come first. */
-static size_t first_timeout(const struct result_ladder *ladder, size_t count)
+/* One resend that no timer caused is a tail loss probe, and comes first. With
+ * more, a result does not say which gaps are timeouts. */
+static bool can_be_drawn(const struct result_ladder *ladder)
 {
-    const size_t others =
-        ladder->timeouts < ladder->gaps.count ? ladder->gaps.count - ladder->timeouts : 0;
-    return others < count ? others : 0;
+    return ladder->timeouts >= 2 && ladder->timeouts + (size_t)1 >= ladder->gaps.count &&
+           ladder->timeouts <= ladder->gaps.count;
 }
 
 static void draw_doubling(FILE *stream, const struct frame_of_plot *plot,
                           const struct result_ladder *ladder, double cap)
 {
-    size_t rung = first_timeout(ladder, plot->count);
+    size_t rung = ladder->gaps.count - ladder->timeouts;
     double gap = ladder->gaps.items[rung];
     for (; rung + 1 < plot->count; rung++) {
         const double next = fmax(gap, fmin(2 * gap, cap));
@@ -48,12 +48,24 @@ static void draw_doubling(FILE *stream, const struct frame_of_plot *plot,
 }
 
 static void draw_level(FILE *stream, const struct frame_of_plot *plot, double seconds,
-                       const char *style, double label_x, const char *label)
+                       const char *label)
 {
     const double y = place(plot, 0, seconds).y;
     svg_line(stream, "level", (struct point){0, y}, (struct point){100, y});
-    svg_text(stream, style, (struct point){label_x, y - 5},
-             phrase("%s %s", label, seconds_phrase(seconds).text).text);
+    svg_text(stream, "soft", (struct point){1, y - 5},
+             phrase("%s, %s", label, seconds_phrase(seconds).text).text);
+}
+
+/* The host's own cap too, unless it is too near the standard's for two labels. */
+static void draw_caps(FILE *stream, const struct frame_of_plot *plot, const struct result *result)
+{
+    const double label_height = 18;
+    const double cap = standard_cap(result);
+    const struct measure *own = &result->measures[MEASURE_RTO_MAX];
+    draw_level(stream, plot, cap, cap > 60 ? "the standard's cap" : "least cap allowed");
+    if (measure_is_known(own) && own->value < plot->scale.high &&
+        fabs(place(plot, 0, own->value).y - place(plot, 0, cap).y) >= label_height)
+        draw_level(stream, plot, own->value, "this host's cap");
 }
 
 static void draw_gaps(FILE *stream, const struct frame_of_plot *plot,
@@ -74,12 +86,14 @@ static void draw_gaps(FILE *stream, const struct frame_of_plot *plot,
 void plot_gaps(FILE *stream, const struct result *result)
 {
     const struct result_ladder *ladders[2];
-    const size_t found = result_was_probed(result) ? sft_ladders(result, ladders) : 0;
-    if (found == 0 && longest_ladders(result, ladders, 1) == 0)
-        return;
-    const struct result_ladder *ladder =
-        ladders[found == 2 && ladders[1]->gaps.count > ladders[0]->gaps.count];
-    if (ladder->timeouts < 2)
+    size_t count = result_was_probed(result) ? sft_ladders(result, ladders) : 0;
+    if (count == 0)
+        count = longest_ladders(result, ladders, COUNT_OF(ladders));
+    const struct result_ladder *ladder = NULL;
+    for (size_t i = 0; i < count; i++)
+        if (can_be_drawn(ladders[i]) && (!ladder || ladders[i]->timeouts > ladder->timeouts))
+            ladder = ladders[i];
+    if (!ladder)
         return;
 
     const double cap = standard_cap(result);
@@ -95,8 +109,7 @@ void plot_gaps(FILE *stream, const struct result *result)
 
     svg_begin(stream, "gaps", "Gaps against the standard's doubling and cap", HEIGHT);
     svg_axis_up(stream, &plot.scale, TOP, BOTTOM);
-    draw_level(stream, &plot, cap, "soft", 1,
-               cap > 60 ? "the standard's cap," : "least cap allowed,");
+    draw_caps(stream, &plot, result);
     draw_doubling(stream, &plot, ladder, cap);
     draw_gaps(stream, &plot, ladder);
     svg_caption(stream);

@@ -4,8 +4,8 @@
 #include "report/svg.h"
 
 enum {
-    MOST_LANES = 12,
-    LANE_HEIGHT = 38,
+    MOST_LANES = 10,
+    LANE_HEIGHT = 42,
     AXIS_HEIGHT = 22,
 };
 
@@ -22,7 +22,6 @@ static const struct {
 struct sample {
     enum stimulus stimulus;
     double srtt, rto, rfc_rto;
-    size_t lane;
 };
 
 typedef ARRAY(struct sample) sample_list;
@@ -36,63 +35,57 @@ static int order_samples(const void *left, const void *right)
     return (a->srtt > b->srtt) - (a->srtt < b->srtt);
 }
 
-/* Delayed ACKs take a lane for each size of delay. Returns the number of lanes. */
-static size_t assign_lanes(sample_list *samples, double ratio)
+static int order_by_rto(const void *left, const void *right)
 {
+    const struct sample *a = left;
+    const struct sample *b = right;
+    return (a->rto > b->rto) - (a->rto < b->rto);
+}
+
+/* Delayed ACKs take a lane for each size of delay. */
+static bool shares_lane(const struct sample *first, const struct sample *other)
+{
+    return first->stimulus == other->stimulus &&
+           (first->stimulus != STIMULUS_DELAYED_ACKS || other->srtt <= 1.8 * first->srtt);
+}
+
+/* Keeps one sample a lane: the lowest where the aim is to find the floor, else the median. */
+static void pick_samples(sample_list *samples)
+{
+    ARRAY_SORT(*samples, order_samples);
     size_t lanes = 0;
-    const struct sample *first = NULL;
-    ARRAY_EACH(sample, *samples) {
-        if (!first || first->stimulus != sample->stimulus ||
-            (sample->stimulus == STIMULUS_DELAYED_ACKS && sample->srtt > first->srtt * ratio)) {
-            first = sample;
-            lanes++;
-        }
-        sample->lane = lanes - 1;
+    for (size_t start = 0, size = 0; start < samples->count && lanes < MOST_LANES; start += size) {
+        struct sample *lane = &samples->items[start];
+        for (size = 1; start + size < samples->count && shares_lane(lane, lane + size);)
+            size++;
+        qsort(lane, size, sizeof *lane, order_by_rto);
+        const bool presses = stimuli[lane->stimulus].order < stimuli[STIMULUS_PROMPT_ACKS].order;
+        samples->items[lanes++] = lane[presses ? 0 : size / 2];
     }
-    return lanes;
+    samples->count = lanes;
 }
 
-static void draw_label(FILE *stream, const struct sample *first, const struct sample *end)
+static void draw_lane(FILE *stream, const struct sample *sample, const struct scale *scale,
+                      double top)
 {
-    double low = first->rto;
-    double high = first->rto;
-    double srtt = 0;
-    for (const struct sample *each = first; each < end && each->lane == first->lane; each++) {
-        low = fmin(low, each->rto);
-        high = fmax(high, each->rto);
-        srtt = each->srtt;
-    }
-    struct phrase label = phrase("%s", stimuli[first->stimulus].label);
-    if (first->stimulus == STIMULUS_DELAYED_ACKS && srtt > 0)
-        phrase_append(&label, ", SRTT %s", seconds_phrase(srtt).text);
-    phrase_append(&label, ": %s", seconds_phrase(low).text);
-    if (high > 1.1 * low)
-        phrase_append(&label, " to %s", seconds_phrase(high).text);
-    svg_text(stream, "label", (struct point){0, (double)first->lane * LANE_HEIGHT + 14},
-             label.text);
-}
+    struct phrase label = phrase("%s", stimuli[sample->stimulus].label);
+    if (sample->stimulus == STIMULUS_DELAYED_ACKS && sample->srtt > 0)
+        phrase_append(&label, " (SRTT %s)", seconds_phrase(sample->srtt).text);
+    phrase_append(&label, ": %s", seconds_phrase(sample->rto).text);
+    svg_text(stream, "label", (struct point){0, top + 14}, label.text);
 
-static void draw_sample(FILE *stream, const struct sample *sample, const struct scale *scale)
-{
-    const double y = (double)sample->lane * LANE_HEIGHT + 26;
-    const struct point seen = {100 * scale_share(scale, sample->rto), y};
-    if (sample->rfc_rto > 0) {
-        const struct point computed = {100 * scale_share(scale, sample->rfc_rto), y};
-        svg_line(stream, "level", computed, seen);
-        svg_dot(stream, "computed", computed,
+    const struct point seen = {100 * scale_share(scale, sample->rto), top + 26};
+    svg_line(stream, "seen", (struct point){0, seen.y}, seen);
+    if (sample->rfc_rto > 0)
+        svg_dot(stream, "computed",
+                (struct point){100 * scale_share(scale, sample->rfc_rto), seen.y},
                 phrase("the formula gives %s", seconds_phrase(sample->rfc_rto).text).text);
-    }
     svg_dot(stream, "seen", seen, phrase("RTO %s", seconds_phrase(sample->rto).text).text);
 }
 
 static void draw(FILE *stream, sample_list *samples)
 {
-    ARRAY_SORT(*samples, order_samples);
-    size_t lanes = 0;
-    for (int widening = 0; (lanes = assign_lanes(samples, 1.2 + 0.3 * widening)) > MOST_LANES &&
-                           widening < MOST_LANES;)
-        widening++;
-
+    pick_samples(samples);
     double low = INFINITY;
     double high = 0;
     ARRAY_EACH(sample, *samples) {
@@ -100,14 +93,11 @@ static void draw(FILE *stream, sample_list *samples)
         high = fmax(high, fmax(sample->rto, sample->rfc_rto));
     }
     const struct scale scale = scale_logarithmic(low, high);
-    const double bottom = (double)lanes * LANE_HEIGHT;
+    const double bottom = (double)samples->count * LANE_HEIGHT;
     svg_begin(stream, "stimuli", "The RTO under pre-ACKs and delayed ACKs", bottom + AXIS_HEIGHT);
     svg_axis_across(stream, &scale, 0, bottom);
-    ARRAY_EACH(sample, *samples) {
-        if (sample == samples->items || sample[-1].lane != sample->lane)
-            draw_label(stream, sample, samples->items + samples->count);
-        draw_sample(stream, sample, &scale);
-    }
+    for (size_t i = 0; i < samples->count; i++)
+        draw_lane(stream, &samples->items[i], &scale, (double)i * LANE_HEIGHT);
     svg_caption(stream);
     svg_key(stream, "seen", "the host's timeout");
     svg_key(stream, "computed", "RFC 6298's formula, before any floor or cap");
@@ -119,9 +109,9 @@ void plot_stimuli(FILE *stream, const struct result *result)
 {
     sample_list samples = {0};
     ARRAY_EACH(ladder, result->ladders)
-        if (ladder->stimulus != STIMULUS_NONE && ladder->rto > 0 && samples.count < PLOT_MOST_RUNGS)
+        if (ladder->stimulus != STIMULUS_NONE && ladder->rto > 0)
             ARRAY_PUSH(samples, (struct sample){ladder->stimulus, fmax(ladder->srtt, 0),
-                                                ladder->rto, ladder->rfc_rto, 0});
+                                                ladder->rto, ladder->rfc_rto});
     if (samples.count > 0 && result_was_probed(result))
         draw(stream, &samples);
     ARRAY_FREE(samples);

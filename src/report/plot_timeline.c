@@ -50,15 +50,14 @@ static void draw_lane(FILE *stream, const struct result *result, const struct re
     const double span = ladder_span(ladder);
     const double first = 100 * scale_share(scale, ladder->gaps.items[0]);
     const double last = 100 * scale_share(scale, span);
-    struct phrase label = phrase("%s: %s, %s", ladder_name(result, ladder).text,
-                                 seconds_phrase(span).text, ladder_end_labels[ladder->end]);
+    const enum measure_id sft =
+        ladder->role == ROLE_SFT_IDLE ? MEASURE_SFT_IDLE : MEASURE_SFT_OBSERVED;
+    struct phrase label = ladder_name(result, ladder);
     if (ladder->role != ROLE_NONE && result_was_probed(result))
-        label = phrase(
-            "%s: survives %s", ladder_name(result, ladder).text,
-            measure_phrase(&result->measures[ladder->role == ROLE_SFT_IDLE ? MEASURE_SFT_IDLE
-                                                                           : MEASURE_SFT_OBSERVED],
-                           UNIT_SECONDS)
-                .text);
+        phrase_append(&label, ": survives %s",
+                      measure_phrase(&result->measures[sft], UNIT_SECONDS).text);
+    else
+        phrase_append(&label, ": %s", seconds_phrase(span).text);
     svg_text(stream, "label", (struct point){0, top + BAND_TOP - 8}, label.text);
     svg_box(stream, "window", (struct point){first, top + BAND_TOP},
             (struct point){last, top + BAND_BOTTOM});

@@ -11,7 +11,7 @@ enum {
 /* Ladders on a time axis, with the survivable window shaded. */
 void plot_timeline(FILE *stream, const struct result *result);
 
-/* The leading ladder's gaps against the standard's doubling and cap. */
+/* The gaps of the ladder with most timeouts, against the standard's doubling and cap. */
 void plot_gaps(FILE *stream, const struct result *result);
 
 /* The RTO under pre-ACKs, prompt ACKs and delayed ACKs. */

@@ -119,7 +119,7 @@ static void write_check(struct terminal *terminal, const struct result *result,
     const bool unknown = check->verdict == VERDICT_UNKNOWN;
     terminal_put(terminal, INDENT, verdict_style(check->verdict, check->level), "%s",
                  check->verdict == VERDICT_FAIL ? "FAIL" : verdict_names[check->verdict]);
-    terminal_put(terminal, RULE_COLUMN, unknown ? STYLE_PLAIN : STYLE_BOLD, "%s %s",
+    terminal_put(terminal, RULE_COLUMN, unknown ? STYLE_PLAIN : STYLE_BOLD, "%s: %s",
                  rule_label(result, check), check->title ? check->title : "");
     terminal_line(terminal, RULE_COLUMN, STYLE_DIM, "(%s)", level_names[check->level]);
     write_evidence(terminal, "expected", unknown ? NULL : check->expected, "");
@@ -143,10 +143,12 @@ void text_host(struct terminal *terminal, const struct result *result)
     if (result->error)
         terminal_line(terminal, 0, STYLE_PLAIN, "%s", result->error);
     if (result->checks.count > 0 && result->outages.count == 0)
-        terminal_line(terminal, 0, STYLE_PLAIN, "%s.", conformance_phrase(result).text);
+        terminal_line(terminal, 0, STYLE_PLAIN, "%s: %s.", conformance_phrase(result).text,
+                      verdicts_phrase(result).text);
     write_outages(terminal, result);
     if (result_was_probed(result)) {
-        write_measures(terminal, result);
+        if (result->outages.count == 0)
+            write_measures(terminal, result);
         text_probe_ladders(terminal, result);
     } else {
         text_longest_ladders(terminal, result);

@@ -171,6 +171,20 @@ struct phrase gaps_phrase(const struct result_ladder *ladder)
     return out;
 }
 
+size_t count_verdicts(const struct result *result, enum verdict verdict)
+{
+    size_t count = 0;
+    ARRAY_EACH(check, result->checks)
+        count += check->verdict == verdict;
+    return count;
+}
+
+struct phrase verdicts_phrase(const struct result *result)
+{
+    return phrase("%zu pass, %zu fail, %zu unknown", count_verdicts(result, VERDICT_PASS),
+                  count_verdicts(result, VERDICT_FAIL), count_verdicts(result, VERDICT_UNKNOWN));
+}
+
 struct phrase conformance_phrase(const struct result *result)
 {
     static const char *const leads[CONFORMANCE_COUNT] = {
@@ -179,17 +193,12 @@ struct phrase conformance_phrase(const struct result *result)
         [CONFORMANCE_DEVIATES] = "Deviates from",
         [CONFORMANCE_VIOLATES] = "Violates",
     };
-    size_t verdicts[VERDICT_COUNT] = {0};
-    ARRAY_EACH(check, result->checks)
-        verdicts[check->verdict]++;
-
     const char *standard = result->standard ? result->standard : "the rules";
     const bool is_rfc = strncmp(standard, "rfc", 3) == 0;
-    const bool judged = verdicts[VERDICT_UNKNOWN] < result->checks.count;
-    return phrase("%s %s%.40s: %zu pass, %zu fail, %zu unknown",
+    const bool judged = count_verdicts(result, VERDICT_UNKNOWN) < result->checks.count;
+    return phrase("%s %s%.40s",
                   judged ? leads[result->conformance] : "Too little evidence to judge by",
-                  is_rfc ? "RFC " : "", is_rfc ? standard + 3 : standard, verdicts[VERDICT_PASS],
-                  verdicts[VERDICT_FAIL], verdicts[VERDICT_UNKNOWN]);
+                  is_rfc ? "RFC " : "", is_rfc ? standard + 3 : standard);
 }
 
 struct phrase outage_phrase(const struct outage *outage)

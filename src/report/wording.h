@@ -47,8 +47,13 @@ struct phrase gaps_phrase(const struct result_ladder *ladder);
 /* Whether a rung is among the middle ones of a ladder too long to list. */
 bool rung_is_left_out(const struct result_ladder *ladder, size_t rung);
 
-/* "Deviates from RFC 6298: 9 pass, 1 fail, 3 unknown". */
+/* "Deviates from RFC 6298". */
 struct phrase conformance_phrase(const struct result *result);
+
+/* "9 pass, 1 fail, 3 unknown". */
+struct phrase verdicts_phrase(const struct result *result);
+
+size_t count_verdicts(const struct result *result, enum verdict verdict);
 
 /* "the transfer resumed after a stall of 53.6 s in all". */
 struct phrase outage_phrase(const struct outage *outage);

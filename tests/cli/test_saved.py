@@ -1,10 +1,12 @@
 """Reading results back: whole, from any layout, and never from something else."""
 
 import json
+from pathlib import Path
 
 import jsonschema
 import pytest
 
+from captures import encapsulated
 from samples import failed, hostile, outage, probed, seen
 
 VARIETY = [probed(), seen("2001:db8::1", [1, 2], port=None), failed("www.example.com"),
@@ -23,9 +25,39 @@ def test_nothing_is_lost_on_the_way_through(tprobe, save):
     assert list(map(json.loads, lines.splitlines())) == results
 
 
-def test_the_schema_takes_results_and_refuses_broken_ones(tprobe, root, save):
-    validator = jsonschema.Draft202012Validator(
-        json.loads((root / "share/result.schema.json").read_text()))
+@pytest.fixture
+def validator(root):
+    return jsonschema.Draft202012Validator(json.loads((root / "share/result.schema.json").read_text()))
+
+
+def holds(found, wanted):
+    """Equal, but for keys that `found` has gained."""
+    if isinstance(wanted, dict):
+        return all(key in found and holds(found[key], value) for key, value in wanted.items())
+    if isinstance(wanted, list):
+        return len(found) == len(wanted) and all(map(holds, found, wanted))
+    return found == wanted
+
+
+def test_a_result_of_the_first_release_opens_for_ever(tprobe, validator):
+    saved = Path(__file__).with_name("schema-1.json")  # from `tprobe lab`; never to be remade
+    validator.validate(json.loads(saved.read_text()))
+    assert holds(read(tprobe, saved), json.loads(saved.read_text()))
+    for name in ("text", "html", "junit"):
+        assert "survive an outage of up to 15.7 s" in tprobe("report", "-f", name, saved).stdout
+
+
+def test_real_output_fits_the_schema_and_reads_back_the_same(tprobe, root, tmp_path, validator):
+    (tmp_path / "passive.pcap").write_bytes(encapsulated("ethernet"))
+    for capture in [tmp_path / "passive.pcap", *sorted(root.glob("traces/**/*.pcap*"))[:4]]:
+        tprobe("analyze", "-o", "saved.json", capture)
+        saved = (tmp_path / "saved.json").read_text()
+        validator.validate(json.loads(saved))
+        assert tprobe("report", "-f", "json", "saved.json").stdout == saved
+        tprobe("compare", "saved.json", "-", input=capture.read_bytes(), text=False)
+
+
+def test_the_schema_takes_results_and_refuses_broken_ones(tprobe, save, validator):
     validator.check_schema(validator.schema)
     validator.validate(read(tprobe, save(*VARIETY)))
     validator.validate(probed())

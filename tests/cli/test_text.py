@@ -69,7 +69,7 @@ def test_it_shows_measures_the_ladder_and_evidence(text):
     report = flowing(text(probed(notes=["Certificates are not verified."])))
     for part in ("Minimum RTO 204 ms 200 to 208 ms", "Maximum RTO at least 27.2 s still retrans",
                  "limit: deadline", "8 27.2 s 54.2 s 68", "Deviates from RFC 6298",
-                 "FAIL 2.4 a rule (SHOULD) expected expectation 2.4 observed observation 2.4 "
+                 "FAIL 2.4: a rule (SHOULD) expected expectation 2.4 observed observation 2.4 "
                  "(frames 310, 311) A common, deliberate deviation.", "Certificates are not"):
         assert part in report
     assert report.count("the host sends no TCP timestamps") == 1
@@ -90,6 +90,16 @@ def test_a_fleet_leads_with_its_weakest_host(text):
     assert report.startswith("Connections to the weakest of 30 hosts survive an outage of up to 1 s")
     assert re.findall(r"^  \[\S+ +(\d+) s", report, re.M) == [str(n) for n in range(1, 31)]
     assert "www.example.com has no address" in report
+
+
+def test_one_probed_host_leads_whatever_else_is_reported(text):
+    report = text(seen("192.0.2.1", [99], port=None), probed(target=None), failed("www.example.com"))
+    assert report.startswith("Connections survive an outage of up to 54 s.\n1 other host was not")
+
+
+def test_a_host_that_never_answered_has_no_trial_to_report(text):
+    report = text(failed("www.example.com") | {"outages": [outage(40, None)]})
+    assert report.startswith("www.example.com was not measured (unresolved).")
 
 
 def columns(line):
