@@ -392,8 +392,8 @@ TEST(a_reused_port_is_noticed_without_its_handshake)
     ack(&story, 0.02, 101);
     story.origins[SERVER] -= 0x30000000;
     data(&story, 100, 1, 100);
-    backoff(&story, 0.22, 2, 1, 100);
-    assert_ladders(&story, "data 6 7 8: 2 open");
+    backoff(&story, 0.22, 3, 1, 100);
+    assert_ladders(&story, "data 6 7 8 9: 3 open");
 }
 
 TEST(a_one_way_capture_shows_each_stall)
@@ -401,11 +401,19 @@ TEST(a_one_way_capture_shows_each_stall)
     struct story story = story_begin();
     story.hidden[CLIENT] = true;
     send_flight(&story, 3);
-    backoff(&story, 0.22, 2, 1001, 1000);
+    backoff(&story, 0.22, 3, 1001, 1000);
     data(&story, 0.02, 2001, 1000);
     data(&story, 0.02, 3001, 1000);
     backoff(&story, 0.22, 3, 3001, 1000);
-    assert_ladders(&story, "data 2 4 5: 2 acked; data 7 8 9 10: 3 open");
+    assert_ladders(&story, "data 2 4 5 6: 3 acked; data 8 9 10 11: 3 open");
+}
+
+TEST(without_acks_one_doubling_does_not_make_a_timeout_of_a_quick_resend)
+{
+    struct story story = story_begin();
+    send_flight(&story, 3);
+    backoff(&story, 0.17, 2, 1, 1000);
+    assert_ladders(&story, "data 1 4 5: 1 open");
 }
 
 TEST(a_capture_that_starts_in_mid_ladder_claims_no_first_timeout)
@@ -595,6 +603,7 @@ int main(void)
         cmocka_unit_test(a_reused_port_is_a_new_connection),
         cmocka_unit_test(a_reused_port_is_noticed_without_its_handshake),
         cmocka_unit_test(a_one_way_capture_shows_each_stall),
+        cmocka_unit_test(without_acks_one_doubling_does_not_make_a_timeout_of_a_quick_resend),
         cmocka_unit_test(a_capture_that_starts_in_mid_ladder_claims_no_first_timeout),
         cmocka_unit_test(a_ladder_that_ends_with_the_file_is_a_bound),
         cmocka_unit_test(silence_in_a_one_way_capture_is_not_giving_up),
