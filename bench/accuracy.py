@@ -26,7 +26,7 @@ TIMED_KERNELS = [
     Linux(),
     Linux(rto_min=0.2, rto_max=8),
     Linux(rto_min=0.06, rto_max=2, retries2=6, synack_retries=1),
-    Linux(rto_min=0.2, rto_max=8, retries2=9, synack_retries=5),
+    Linux(rto_min=0.2, rto_max=8, retries2=9, synack_retries=3),
 ]
 
 
@@ -53,10 +53,10 @@ def lossy_runs(count: int, directory: Path) -> bool:
 
 def slowest_ladder(linux: Linux) -> float:
     """From a segment's first transmission until the kernel gives up on it, without timer slack."""
-    def length(rto: float, resends: int) -> float:
-        return sum(min(rto * 2**i, linux.rto_max) for i in range(resends + 1))
-
-    return max(length(1, linux.synack_retries), length(linux.rto_min, len(linux.ladders[0]) + 1))
+    data = sum(min(linux.rto_min * 2**i, linux.rto_max) for i in range(len(linux.ladders[0]) + 2))
+    # tcp_rto_max_ms does not apply to SYN-ACKs.
+    synack = sum(2**i for i in range(linux.synack_retries + 1))
+    return max(data, synack)
 
 
 def run_lengths() -> bool:
