@@ -39,6 +39,8 @@ tprobe_SOURCES = \
 	src/cli/rename_keeper.c \
 	src/cli/rename_keeper.h \
 	src/cli/report.c \
+	src/cli/rescue.c \
+	src/cli/rescue.h \
 	src/cli/saved.c \
 	src/cli/saved.h \
 	src/cli/sft.c

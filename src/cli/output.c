@@ -5,12 +5,14 @@
 
 #include "cli/message.h"
 #include "cli/output_file.h"
+#include "cli/rescue.h"
 #include "cli/saved.h"
 
 struct output {
     const struct options *options;
     struct output_file *file;
     struct report *report; /* once there is something to write */
+    struct rescue rescue;
     bool started;
     bool free_form; /* the command writes for itself */
     enum exit_status status;
@@ -152,6 +154,8 @@ void output_announce(const struct output *output, const struct result *result, b
 bool output_add(struct output *output, struct result *result)
 {
     count_result(output, result);
+    if (output->options->output && (output->options->command & (COMMAND_PROBE | COMMAND_LAB)))
+        rescue_add(&output->rescue, result);
     report_add(report_of(output), result);
     struct error reported_on_close;
     return output_file_flush(output->file, &reported_on_close);
@@ -166,8 +170,10 @@ enum exit_status output_close(struct output *output, const struct capture_counts
         struct error error;
         if (!output->free_form)
             report_close(report_of(output), capture);
-        if (!output_file_commit(output->file, &error))
+        const bool saved = output_file_commit(output->file, &error);
+        if (!saved)
             raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
+        rescue_close(&output->rescue, !saved);
     }
     raise_status(output, status);
     status = output->status;

@@ -231,10 +231,15 @@ static void close_document(struct report *report)
     fputs("}\n", report->stream);
 }
 
+void json_print_line(FILE *stream, const struct result *result)
+{
+    print_result(stream, result);
+    fputc('\n', stream);
+}
+
 static void add_line(struct report *report, const struct result *result)
 {
-    print_result(report->stream, result);
-    fputc('\n', report->stream);
+    json_print_line(report->stream, result);
 }
 
 const struct writer json_writer = {

@@ -17,6 +17,9 @@ void json_set_host(json_t *object, const struct result *result);
 /* Writes the value on one line, without a newline, and releases it. */
 void json_print(FILE *stream, json_t *value);
 
+/* Writes a result as one line of JSONL. */
+void json_print_line(FILE *stream, const struct result *result);
+
 /* False unless the object's "schema" is one that this release reads. */
 bool schema_check(const json_t *object, struct error *error);
 

@@ -1,4 +1,4 @@
-"""The calculator's advice holds on the kernel, and `compare` knows a change from noise."""
+"""The calculator, `compare` and output files, on real runs."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
@@ -52,3 +52,9 @@ def test_a_report_is_put_in_place_after_root_is_given_up(network, tmp_path):
     assert "survived an outage of 1 s" in report.read_text()
     assert (report.stat().st_uid, report.stat().st_gid) == (1234, 5678)
     assert list(private.iterdir()) == [report]
+
+
+def test_results_that_do_not_fit_on_the_disk_go_to_standard_output(network):
+    run = tprobe(network.host(), "lab", "--outage=1s", "-o", "/dev/full", status=3)
+    assert "No space left" in run.stderr
+    assert json.loads(run.stdout)["outages"][0]["survived"]
