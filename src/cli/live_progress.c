@@ -107,7 +107,7 @@ static void draw(struct live_progress *display, const struct fleet_progress *pro
         const enum measure_id id = watched[i];
         if (progress->known->measures[id].kind != KIND_UNKNOWN)
             draw_row(display, screen, &size,
-                     phrase("  %-32s %s", measure_infos[id].label,
+                     phrase("  %-20s %s", measure_infos[id].label,
                             value_phrase(progress->known, id).text)
                          .text);
     }

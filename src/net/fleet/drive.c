@@ -133,11 +133,11 @@ static struct job *find_job(const struct loop *loop, unsigned interface,
 {
     if (!guard_holds(&loop->fleet->sockets->guard, ours->port))
         return NULL;
-    for (struct table_link *link = table_chain(&loop->jobs, endpoint_hash(target)); link;
-         link = link->next) {
+    const uint64_t hash = endpoint_hash(target);
+    for (struct table_link *link = table_chain(&loop->jobs, hash); link; link = link->next) {
         struct job *job = (struct job *)link;
         const struct destination *destination = &job->destination;
-        if (endpoint_equal(&destination->endpoint, target) &&
+        if (link->hash == hash && endpoint_equal(&destination->endpoint, target) &&
             address_equal(&destination->route.source, &ours->address) &&
             destination->route.interface == interface)
             return job;

@@ -26,20 +26,19 @@ struct cue {
 };
 
 struct job {
+    /* The loop's, until it hands the job on. What every frame touches lies together. */
     struct table_link link;
-    struct destination destination;
-    struct plan plan;
-    struct budget budget;
-
-    /* The loop's, until it hands the job on. */
     struct loop *loop;
     struct deadline deadline;
     struct prober *prober; /* NULL for a target that is not probed */
-    size_t tap;
-    instant ends; /* NEVER until the prober is done */
+    instant ends;          /* NEVER until the prober is done */
     uint64_t packets_admitted, packets_sent, bytes_sent, frames_received;
-    struct cue cues[PROBER_PORTS];
+    struct budget budget;
+    struct destination destination;
+    struct plan plan;
+    size_t tap;
     struct job_troubles troubles;
+    struct cue cues[PROBER_PORTS];
 
     struct analysis *analysis; /* the recorder's alone */
 };

@@ -14,10 +14,10 @@
 #define LONG_SLEEP MILLISECOND
 #define EARLY (200 * MICROSECOND)
 
-/* One turn's work. Each send brings about two frames, and reading must keep ahead. */
+/* One turn's work. It is short, so that a deadline seldom waits behind frames. */
 enum {
-    FRAMES_A_TURN = 32,
-    WAKES_A_TURN = 8,
+    FRAMES_A_TURN = 8,
+    WAKES_A_TURN = 16,
 };
 
 enum wait_slot {

@@ -17,9 +17,9 @@ struct destination_rules {
 
 struct destination {
     size_t index; /* in the list */
-    struct target target;
     struct endpoint endpoint;
     struct route route;
+    struct target target;
     const char *status; /* NULL for one to probe, else the result's word for the failure */
     struct error error;
 };
