@@ -28,6 +28,7 @@ include src/report/local.mk
 include src/cli/local.mk
 include share/local.mk
 include tests/local.mk
+include tests/sim/local.mk
 include tests/stacks/local.mk
 include tests/live/local.mk
 include tests/fuzz/local.mk

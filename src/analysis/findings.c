@@ -4,10 +4,9 @@
 
 /* In the order that they depend on each other. */
 static void (*const measurers[])(struct findings *) = {
-    measure_rtt,     measure_timestamp_tick, measure_granularity,
-    measure_backoff, measure_first_timeouts, measure_rto_min,
-    measure_rto_max, measure_retries,        measure_sfts,
-    measure_gains,
+    measure_timestamp_tick, measure_granularity, measure_backoff,
+    measure_first_timeouts, measure_rto_min,     measure_rto_max,
+    measure_retries,        measure_sfts,        measure_gains,
 };
 
 void cite_frame(struct citation *citation, uint64_t frame)
@@ -34,6 +33,31 @@ static int compare_ladders(const void *a, const void *b)
     const struct rung *right = ((const struct ladder *)b)->rungs.items;
     const size_t rung = left[0].frame == right[0].frame;
     return (left[rung].frame > right[rung].frame) - (left[rung].frame < right[rung].frame);
+}
+
+/* The path may deliver a packet twice, as far apart as its jitter, with nothing to tell
+ * the copies by. On a probe the jitter is known, and no timer is that quick. */
+static void drop_duplicates(struct findings *findings)
+{
+    const double rtt = findings_measure(findings, MEASURE_RTT_MIN)->value;
+    const duration window = duration_scale(SECOND, fmin(2 * findings->jitter, rtt / 2));
+    size_t ladders_kept = 0;
+    ARRAY_EACH(ladder, findings->sender.ladders) {
+        size_t kept = 1;
+        for (size_t i = 1; i < ladder->rungs.count; i++) {
+            const struct rung *rung = &ladder->rungs.items[i];
+            const struct rung *before = &ladder->rungs.items[kept - 1];
+            if (!ladder->probed || rung->time - before->time > window ||
+                rung->tsval != before->tsval)
+                ladder->rungs.items[kept++] = *rung;
+        }
+        ladder->rungs.count = kept;
+        if (kept > 1)
+            findings->sender.ladders.items[ladders_kept++] = *ladder;
+        else
+            ARRAY_FREE(ladder->rungs);
+    }
+    findings->sender.ladders.count = ladders_kept;
 }
 
 /* A SYN-ACK or a first reply has no forerunner on its connection to be late
@@ -156,6 +180,8 @@ struct findings *findings_new(struct sender sender)
     findings->result->probed = sender.probed;
     findings->slack = MOST_SLACK;
 
+    measure_rtt(findings);
+    drop_duplicates(findings);
     ARRAY_SORT(findings->sender.ladders, compare_ladders);
     level_lateness(&findings->sender, SEGMENT_SYNACK);
     level_lateness(&findings->sender, SEGMENT_DATA);

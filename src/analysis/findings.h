@@ -58,12 +58,14 @@ struct findings {
     double tick;   /* G, or the most it can be: a first gap may be that much short */
     double slack;  /* the share by which this sender's timers may be late */
 
+    double scatter; /* between the first timeouts of SYN-ACKs, which were all set alike; or NAN */
+    bool heartbeat; /* it counts ticks, so first gaps are short and second ones exact */
+
     double longest_wait;                /* the longest timeout that no lost packet explains; or 0 */
     double deadline_low, deadline_high; /* from first resend to giving up, if a deadline it is */
     enum floor_form floor_form;
     unsigned floor_witnesses; /* timeouts that bear out the bound on rto_min */
     bool floor_pressed;       /* the samples given call for an RTO well under a second */
-    bool handshake_timed;     /* the sender takes an RTT sample from its handshake */
     unsigned backoff_connections;
 };
 

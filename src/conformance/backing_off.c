@@ -80,7 +80,9 @@ static void vote_on_karn(const struct findings *findings, const struct climb *cl
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
     const double timeout = climb->gaps.items[0];
     const double base = duration_seconds(history->before.base);
-    const double doubled = 2 * duration_seconds(history->before.last_gap);
+    const struct measure *factor = findings_measure(findings, MEASURE_BACKOFF);
+    const double doubled =
+        (measure_is_known(factor) ? factor->value : 2) * duration_seconds(history->before.last_gap);
     const double kept = measure_is_known(cap) ? fmin(doubled, cap->value) : doubled;
     /* The gap that `kept` doubles, and the base, may themselves have been late. */
     const bool innocent = may_be(findings, timeout, kept, MOST_SLACK) ||
@@ -114,6 +116,7 @@ void judge_karn(const struct findings *findings, const struct rule *rule, struct
         /* Two timeouts from a fresh RTO, and an ACK late enough to tell. */
         const bool is_trial = history->before.timeouts == 2 &&
                               history->before.since_last > history->before.last_gap &&
+                              history->before.last_gap > 4 * history->before.base / 5 &&
                               history->before.last_gap < 9 * history->before.base / 2;
         if (!is_trial || !climb->whole || climb->ladder->timestamps ||
             duration_seconds(history->lateness) > duration_seconds(history->before.base) / 3)

@@ -111,7 +111,7 @@ static bool other_gains_excuse(const struct findings *findings, const response_l
 {
     for (int a = 0; a <= GRID; a++) {
         for (int b = 0; b <= GRID; b++) {
-            const struct gains gains = {k, (double)a / GRID, (double)b / GRID};
+            const struct gains gains = {k, (double)a / GRID, (double)b / GRID, false};
             bool excused = true;
             ARRAY_EACH(response, *all)
                 excused = excused && (response->count < 2 ||
@@ -121,6 +121,18 @@ static bool other_gains_excuse(const struct findings *findings, const response_l
         }
     }
     return false;
+}
+
+/* Whether the RFC's own gains, applied in the wrong order, give every timeout. */
+static bool wrong_order_fits(const struct findings *findings, const response_list *all,
+                             struct gains gains)
+{
+    gains.srtt_first = true;
+    ARRAY_EACH(response, *all)
+        if (fabs(response->timeout - response_predict(response, gains)) >
+            response_error(findings, response) / 2)
+            return false;
+    return true;
 }
 
 void judge_later_samples(const struct findings *findings, const struct rule *rule,
@@ -142,7 +154,8 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
     else
         judge_responses(findings, &all, true, gains, check);
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
-    if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, &all, gains.k))
+    if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, &all, gains.k) &&
+        !wrong_order_fits(findings, &all, gains))
         check->level = LEVEL_SHOULD;
     ARRAY_FREE(all);
 }

@@ -1,5 +1,7 @@
 #include "probe/prober.h"
 
+#include <math.h>
+
 #include "probe/mishaps.h"
 #include "probe/roster.h"
 #include "probe/trial.h"
@@ -310,6 +312,18 @@ bool prober_done(const struct prober *prober)
 void prober_annotate(const struct prober *prober, struct result *result)
 {
     mishaps_report(&prober->mishaps, &prober->setup, &prober->survey, &prober->wire, result);
+    /* A trial that never got as far as its silence left nothing in the capture. */
+    const struct plan *plan = &prober->setup.plan;
+    for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
+        const double length = duration_seconds(plan->outages[i] / MILLISECOND * MILLISECOND);
+        bool listed = false;
+        ARRAY_EACH(outage, result->outages)
+            listed |= outage->duration == length;
+        if (!listed)
+            ARRAY_PUSH(result->outages,
+                       (struct outage){length, VERDICT_UNKNOWN, NAN,
+                                       "no connection got as far as the outage; raise --max-time"});
+    }
 }
 
 struct prober_progress prober_progress(const struct prober *prober)

@@ -102,10 +102,17 @@ static struct measure summarise(struct findings *findings, struct steps *steps, 
         low = fmax(low, 0.97 * numbers_quantile(&steps->ratios, 0.2));
         high = fmin(high, 1.03 * numbers_quantile(&steps->ratios, 0.85));
     }
-    /* A timer whose doublings are exact has no slack to speak of. */
-    if (findings->sender.probed && steps->wobbles.count >= ENOUGH_STEPS)
-        findings->slack = fmin(MOST_SLACK, 0.005 + findings->jitter / 2 +
+    /* A timer has no slack to speak of if its doublings are exact, and its SYN-ACKs, which
+     * wait a second or more, scatter by no more than its tick. */
+    const double unexplained = fmax(0, findings->scatter - findings->tick);
+    if (findings->sender.probed && steps->wobbles.count >= ENOUGH_STEPS &&
+        !isnan(findings->scatter))
+        findings->slack = fmin(MOST_SLACK, 0.005 + findings->jitter / 2 + 5 * unexplained +
                                                5 * numbers_quantile(&steps->wobbles, 0.8));
+    /* Frames missing from a stranger's capture join gaps, which looks like a steep backoff. */
+    if (value > 2.6 && (count < 3 || ARRAY_LAST(steps->ratios) > 1.3 * steps->ratios.items[0]) &&
+        !findings->sender.probed)
+        return measure_unknown("its gaps are irregular, as when the capture misses resends");
     return measure_found(value, low, high, count, method);
 }
 

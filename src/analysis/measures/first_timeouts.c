@@ -62,6 +62,21 @@ static bool never_resends_synack(const struct findings *findings)
     return findings->sender.observed.lone_synacks.count > 0;
 }
 
+/* Wherever a capture joins a SYN's ladder, the gap there is at least the first. */
+static double cut_handshake_bound(const struct findings *findings)
+{
+    double bound = INFINITY;
+    ARRAY_EACH(climb, findings->climbs) {
+        if (climb_is_data(climb) || !climb->whole)
+            continue;
+        const double *gaps = climb->gaps.items;
+        const double rto =
+            climb_doubles(findings, climb) ? fmax(gaps[0], gaps[1] / 2) : gaps[0] + findings->tick;
+        bound = fmin(bound, rto + findings->jitter);
+    }
+    return bound;
+}
+
 /* Strangers' connections cross different paths, and one host's SYNs may start from RTTs that it
  * has cached. The commonest timer is then the answer, and the interval takes in the others. */
 static struct measure estimate_passively(const struct findings *findings, climb_list *climbs,
@@ -100,6 +115,10 @@ void measure_first_timeouts(struct findings *findings)
             *measure = timer_estimate(findings, &climbs, timeouts[i].method, citation);
         else if (climbs.count)
             *measure = estimate_passively(findings, &climbs, timeouts[i].method, citation);
+        else if (id == MEASURE_RTO_INITIAL && isfinite(cut_handshake_bound(findings)))
+            *measure =
+                measure_bound(KIND_AT_MOST, cut_handshake_bound(findings),
+                              "the capture may have missed the start of its handshake ladder");
         else if (needs_synack && never_resends_synack(findings))
             *measure = measure_unknown("it never resends a SYN-ACK, as with SYN cookies");
         else

@@ -27,38 +27,69 @@ static bool is_initial_rto(const struct findings *findings, double timeout)
     return numbers_agree(timeout, initial->value, MOST_SLACK, margin);
 }
 
-/* A sender that does not time its handshake gives first data one RTO however long we hold it. */
-static bool times_handshake(const struct findings *findings)
+enum handshake {
+    HANDSHAKE_TIMED,
+    HANDSHAKE_IGNORED,
+    HANDSHAKE_IN_DOUBT,
+};
+
+/* A sender that does not time its handshake gives first data its initial RTO however long we
+ * hold the ACK. So, by chance, may one that does. */
+static enum handshake read_handshake(const struct findings *findings)
 {
     const double prompt = findings_measure(findings, MEASURE_RTO_FIRST_DATA)->value;
-    size_t moved = 0;
+    const bool initial_known = measure_is_known(findings_measure(findings, MEASURE_RTO_INITIAL));
+    const double settled = findings_measure(findings, MEASURE_RTO_NORM)->high;
+    const double noise = findings->tick + findings->jitter;
     size_t held = 0;
+    size_t moved = 0;
+    size_t unexplained = 0;
     ARRAY_EACH(climb, findings->climbs) {
         if (!is_chosen(climb) || climb->ladder->history.sample_count != 1)
             continue;
-        held++;
         const double timeout = climb->gaps.items[0];
+        const double sample = duration_seconds(climb->ladder->history.samples[0]);
+        if (sample < LONG_SAMPLE)
+            continue;
+        held++;
         moved += !is_initial_rto(findings, timeout) &&
-                 !numbers_agree(timeout, prompt, MOST_SLACK, findings->tick + findings->jitter);
+                 (initial_known || !numbers_agree(timeout, prompt, MOST_SLACK, noise));
+        unexplained +=
+            timeout < 3 * sample - 4 * noise ||
+            timeout > (fmax(3 * sample, settled + sample) + 4 * noise) * (1 + MOST_SLACK);
     }
-    return 2 * moved > held;
+    return 2 * moved > held         ? HANDSHAKE_TIMED
+           : 2 * unexplained > held ? HANDSHAKE_IGNORED
+                                    : HANDSHAKE_IN_DOUBT;
+}
+
+static struct response response_from(const struct climb *climb, size_t skipped)
+{
+    const struct history *history = &climb->ladder->history;
+    struct response response = {.climb = climb, .timeout = climb->gaps.items[0]};
+    for (size_t i = skipped; i < history->sample_count; i++)
+        response.samples[response.count++] = duration_seconds(history->samples[i]);
+    return response;
 }
 
 response_list responses_of(const struct findings *findings)
 {
     response_list responses = {0};
-    const size_t skipped = !findings->handshake_timed;
+    const enum handshake handshake = read_handshake(findings);
     ARRAY_EACH(climb, findings->climbs) {
-        const struct history *history = &climb->ladder->history;
-        if (!is_chosen(climb) || history->sample_count <= skipped ||
-            duration_seconds(history->samples[skipped]) < LONG_SAMPLE ||
-            responses.count == MOST_RESPONSES)
+        if (!is_chosen(climb) || responses.count == MOST_RESPONSES)
             continue;
-        struct response response = {.climb = climb, .timeout = climb->gaps.items[0]};
-        for (size_t i = skipped; i < history->sample_count; i++)
-            response.samples[response.count++] = duration_seconds(history->samples[i]);
+        const struct response timed = response_from(climb, 0);
+        const struct response ignored = response_from(climb, 1);
+        /* In doubt the sender gets the reading that asks less of it. */
+        const bool lenient =
+            handshake == HANDSHAKE_IN_DOUBT &&
+            response_predict(&ignored, RFC_GAINS) < response_predict(&timed, RFC_GAINS);
+        struct response response = handshake == HANDSHAKE_IGNORED || lenient ? ignored : timed;
+        response.in_doubt = handshake == HANDSHAKE_IN_DOUBT;
         /* A full SYN queue makes some connections use a cookie, which keeps no time. */
-        if (history->sample_count > 1 || !is_initial_rto(findings, response.timeout))
+        if (response.samples[0] >= LONG_SAMPLE &&
+            (timed.count > 1 || !is_initial_rto(findings, response.timeout)))
             ARRAY_PUSH(responses, response);
     }
     return responses;
@@ -69,8 +100,10 @@ double response_predict(const struct response *response, struct gains gains)
     double srtt = response->samples[0];
     double rttvar = srtt / 2;
     for (size_t i = 1; i < response->count; i++) {
-        rttvar += gains.beta * (fabs(srtt - response->samples[i]) - rttvar);
-        srtt += gains.alpha * (response->samples[i] - srtt);
+        const double next = srtt + gains.alpha * (response->samples[i] - srtt);
+        rttvar +=
+            gains.beta * (fabs((gains.srtt_first ? next : srtt) - response->samples[i]) - rttvar);
+        srtt = next;
     }
     return srtt + gains.k * rttvar;
 }
@@ -95,9 +128,9 @@ static bool is_clamped(const struct findings *findings, const struct response *r
 {
     const struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
-    if (floor->kind == KIND_UNKNOWN)
+    if (floor->kind == KIND_UNKNOWN || response->in_doubt)
         return true;
-    const double srtt = response_predict(response, (struct gains){0, RFC_GAINS.alpha, 0});
+    const double srtt = response_predict(response, (struct gains){.alpha = RFC_GAINS.alpha});
     const double least = floor->value + (findings->floor_form == FLOOR_UNDER_RTO ? 0 : srtt);
     return response->timeout < least * (1 + findings->slack) + findings->tick + findings->jitter ||
            (measure_is_known(cap) && response->timeout > cap->low);
@@ -150,17 +183,17 @@ struct fit {
 
 static struct fit search(const struct findings *findings, const response_list *responses, double k)
 {
-    struct fit fit = {.least = {k, 1, 1}, .misfit = INFINITY};
+    struct fit fit = {.least = {k, 1, 1, false}, .misfit = INFINITY};
     for (int a = 0; a <= GRID; a++) {
         for (int b = 0; b <= GRID; b++) {
-            const struct gains gains = {k, (double)a / GRID, (double)b / GRID};
+            const struct gains gains = {k, (double)a / GRID, (double)b / GRID, false};
             const double sum = misfit(findings, responses, gains);
             if (!isfinite(sum))
                 continue;
-            fit.least = (struct gains){k, fmin(fit.least.alpha, gains.alpha),
-                                       fmin(fit.least.beta, gains.beta)};
-            fit.most = (struct gains){k, fmax(fit.most.alpha, gains.alpha),
-                                      fmax(fit.most.beta, gains.beta)};
+            fit.least.alpha = fmin(fit.least.alpha, gains.alpha);
+            fit.least.beta = fmin(fit.least.beta, gains.beta);
+            fit.most.alpha = fmax(fit.most.alpha, gains.alpha);
+            fit.most.beta = fmax(fit.most.beta, gains.beta);
             if (sum < fit.misfit) {
                 fit.misfit = sum;
                 fit.best = gains;
@@ -195,7 +228,6 @@ static response_list shortest_later_responses(const struct findings *findings,
 void measure_gains(struct findings *findings)
 {
     struct measure *measures = findings->result->measures;
-    findings->handshake_timed = times_handshake(findings);
     response_list responses = responses_of(findings);
     const struct measure k = measures[MEASURE_K] = fit_k(findings, &responses);
     measures[MEASURE_ALPHA] = measures[MEASURE_BETA] = measure_unknown(k.reason);

@@ -6,6 +6,7 @@
 
 struct gains {
     double k, alpha, beta;
+    bool srtt_first; /* the order that the RFC forbids */
 };
 
 #define RFC_GAINS ((struct gains){.k = 4, .alpha = 0.125, .beta = 0.25})
@@ -15,6 +16,7 @@ struct response {
     double samples[HISTORY_SAMPLES]; /* those that the sender took */
     size_t count;
     double timeout;
+    bool in_doubt; /* it may have taken one sample more or less */
 };
 
 typedef ARRAY(struct response) response_list;

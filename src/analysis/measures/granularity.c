@@ -5,8 +5,7 @@
 #include "analysis/measures/measures.h"
 
 enum {
-    WHEEL_FACTOR = 8, /* between one level of a timer wheel and the next */
-    CONVINCING = 24,  /* expiries without a lattice that show there is none */
+    CONVINCING = 24, /* expiries without a lattice that show there is none */
 };
 
 #define SHORTEST_TICK 0.0009
@@ -37,17 +36,20 @@ static int by_position(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-/* The ladders with the shortest first resends, tail loss probes included. */
-static ladder_list shortest_timers(const struct findings *findings, bool stamped)
+/* The ladders whose first resend a timer caused within `longest`, tail loss probes included:
+ * the shortest if `ranked`, else the earliest. */
+static ladder_list pick_timers(const struct findings *findings, bool stamped, duration longest,
+                               bool ranked)
 {
     ladder_list list = {0};
     ARRAY_EACH(ladder, findings->sender.ladders) {
         const struct rung *resend = &ladder->rungs.items[1];
         const bool by_timer = resend->timeout || ladder->probed;
-        if (by_timer && !ladder->clock_stepped && (!stamped || resend->has_tsval))
+        if (by_timer && !ladder->clock_stepped && (!stamped || resend->has_tsval) &&
+            ladder_gap(ladder, 1) <= longest)
             ARRAY_PUSH(list, ladder);
     }
-    ARRAY_SORT(list, by_first_gap);
+    ARRAY_SORT(list, ranked ? by_first_gap : by_position);
     if (list.count > LATTICE_MOST_POINTS)
         list.count = LATTICE_MOST_POINTS;
     ARRAY_SORT(list, stamped ? by_connection : by_position);
@@ -78,16 +80,22 @@ struct sighting {
     double period; /* 0 if none was seen */
     double usual_timer;
     size_t samples;
+    bool sure;
     bool starts_in_step; /* the starts lie on it too, so it may be the path's or ours */
 };
 
 static struct sighting look(const struct findings *findings, double stamp_tick)
 {
-    ladder_list list = shortest_timers(findings, stamp_tick > 0);
+    ladder_list list = pick_timers(findings, stamp_tick > 0, NEVER, true);
     const struct lattice_points ends = moments(&list, 1, stamp_tick);
+
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
+    const struct lattice lattice =
+        lattice_find(&ends, &starts, fmax(SHORTEST_TICK, 1.99 * stamp_tick),
+                     stamp_tick > 0 ? stamp_tick / 2 : findings->jitter);
     struct sighting sighting = {
-        .period = lattice_find(&ends, fmax(SHORTEST_TICK, 1.99 * stamp_tick)),
+        .period = lattice.period,
+        .sure = lattice.sure,
 
         .samples = list.count,
     };
@@ -95,12 +103,16 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
     ARRAY_EACH(ladder, list)
         ARRAY_PUSH(timers, duration_seconds(ladder_gap(*ladder, 1)));
     sighting.usual_timer = numbers_quantile(&timers, 0.6);
-    ARRAY_FREE(timers);
-    if (sighting.period > 0 &&
-        lattice_score(&starts, sighting.period) > 0.4 * lattice_score(&ends, sighting.period)) {
-        sighting.starts_in_step = true;
-        sighting.period = 0;
+    if (sighting.period > 0) {
+        /* Not the same ladders: the shortest are those that started just before a tick. */
+        const duration longest = duration_scale(SECOND, 2 * ARRAY_LAST(timers));
+        ladder_list control = pick_timers(findings, stamp_tick > 0, longest, false);
+        const struct lattice_points others = moments(&control, 0, stamp_tick);
+        if (lattice_score(&others, lattice.period) > 0.5 * lattice.score)
+            sighting = (struct sighting){.starts_in_step = true};
+        ARRAY_FREE(control);
     }
+    ARRAY_FREE(timers);
     ARRAY_FREE(list);
     return sighting;
 }
@@ -109,15 +121,15 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
  * be a wheel's upper level too, with a finer tick below that no timer was short enough for. */
 static bool may_be_wheel_level(const struct findings *findings, const struct sighting *sighting)
 {
-    const double coarser = WHEEL_FACTOR * sighting->period;
-    if (sighting->period < WHEEL_FACTOR * SHORTEST_TICK ||
-        sighting->usual_timer < (WHEEL_FACTOR - 1) * sighting->period)
+    const double coarser = LATTICE_WHEEL * sighting->period;
+    if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
+        sighting->usual_timer < (LATTICE_WHEEL - 1) * sighting->period)
         return false;
     struct lattice_points points = {0};
     instant origin = 0;
     ARRAY_EACH(climb, findings->climbs) {
         size_t gap = 0;
-        while (gap < climb->gaps.count && climb->gaps.items[gap] < (WHEEL_FACTOR + 1) * coarser)
+        while (gap < climb->gaps.count && climb->gaps.items[gap] < (LATTICE_WHEEL + 1) * coarser)
             gap++;
         if (gap == climb->gaps.count || points.count == LATTICE_MOST_POINTS)
             continue;
@@ -138,14 +150,16 @@ static double least_later_gap(const struct findings *findings)
     return least;
 }
 
-/* A tick that wanders leaves no lattice, but still spreads timers that were set alike. */
 static double spread_of_synacks(const struct findings *findings)
 {
     numbers gaps = {0};
     ARRAY_EACH(climb, findings->climbs)
         if (climb->fresh && climb->ladder->segment == SEGMENT_SYNACK)
             ARRAY_PUSH(gaps, climb->gaps.items[0]);
-    const double spread = numbers_quantile(&gaps, 0.85) - numbers_quantile(&gaps, 0);
+    const double least = numbers_quantile(&gaps, 0);
+    while (gaps.count && ARRAY_LAST(gaps) > 2.1 * least)
+        gaps.count--; /* these lost a resend */
+    const double spread = gaps.count > 3 ? ARRAY_LAST(gaps) - least : NAN;
     ARRAY_FREE(gaps);
     return spread;
 }
@@ -153,8 +167,9 @@ static double spread_of_synacks(const struct findings *findings)
 static struct measure bound_tick(const struct findings *findings, const struct sighting *sighting)
 {
     const double by_gaps = least_later_gap(findings) + findings->jitter;
+    /* A tick that wanders leaves no lattice, but still scatters timers that were set alike. */
     const double unseen =
-        fmax(fmax(2 * SHORTEST_TICK, 5 * findings->jitter), 3 * spread_of_synacks(findings));
+        fmax(fmax(2 * SHORTEST_TICK, 5 * findings->jitter), 3 * findings->scatter);
     if (findings->sender.probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
         unseen < by_gaps)
         return measure_bound(KIND_AT_MOST, unseen,
@@ -164,16 +179,34 @@ static struct measure bound_tick(const struct findings *findings, const struct s
                              : measure_unknown(reason);
 }
 
+/* A timer that counts ticks starts between two, so its first run is short and never long. */
+static bool counts_ticks(const struct findings *findings)
+{
+    size_t shorter = 0;
+    size_t longer = 0;
+    ARRAY_EACH(climb, findings->climbs) {
+        if (!climb->fresh || climb->gaps.count < 2 || !climb->ladder->probed)
+            continue;
+        const double excess = climb->gaps.items[0] - climb->gaps.items[1] / 2;
+        if (fabs(excess) < 0.5 * climb->gaps.items[0] || excess < 0) {
+            shorter += excess < -findings->jitter;
+            longer += excess > findings->jitter;
+        }
+    }
+    return shorter > 8 * longer;
+}
+
 void measure_granularity(struct findings *findings)
 {
     const struct measure *stamp = findings_measure(findings, MEASURE_TIMESTAMP_TICK);
+    findings->scatter = spread_of_synacks(findings);
     const struct sighting by_capture = look(findings, 0);
     struct sighting best = by_capture;
     const char *method = "expiry-phase";
     /* Timestamps are free of the path's jitter, and may show a tick that it blurs. */
-    if (measure_is_known(stamp) && (best.period <= 0 || best.period > 6 * stamp->value)) {
+    if (measure_is_known(stamp) && (!best.sure || best.period > 6 * stamp->value)) {
         const struct sighting by_stamps = look(findings, stamp->value);
-        if (by_stamps.period > 0 && (best.period <= 0 || by_stamps.period < 0.7 * best.period)) {
+        if (by_stamps.sure && (!best.sure || by_stamps.period < 0.7 * best.period)) {
             best = by_stamps;
             method = "timestamp-phase";
         }
@@ -182,16 +215,17 @@ void measure_granularity(struct findings *findings)
     struct measure *measure = findings_measure(findings, MEASURE_GRANULARITY);
     if (best.period <= 0) {
         *measure = bound_tick(findings, &by_capture);
-    } else if (may_be_wheel_level(findings, &best)) {
-        *measure =
-            measure_bound(KIND_AT_MOST, 1.01 * best.period,
-                          "it rounds long timers, and none was short enough to show its tick");
+    } else if (!best.sure || !findings->sender.probed || may_be_wheel_level(findings, &best)) {
+        *measure = measure_bound(KIND_AT_MOST, 1.01 * best.period,
+                                 "its timers fall on this lattice, but too few were short enough "
+                                 "to rule out a finer one");
     } else {
         const double unit = pow(10, floor(log10(best.period * 1.005)) - 2);
         const double doubt = best.period * (0.005 + best.period / 20);
         *measure = measure_found(round(best.period / unit) / round(1 / unit), best.period - doubt,
                                  best.period + doubt, best.samples, method);
     }
+    findings->heartbeat = counts_ticks(findings);
     findings->tick =
         measure_is_known(measure) ? measure->value : fmin(COARSEST_TICK, measure->value);
 }

@@ -10,6 +10,8 @@
 /* Chance gives a false lattice in about one search in e to this power. */
 #define SIGNIFICANCE 7.0
 #define LEAST_SCORE 0.3
+/* What a true lattice scores although a busy machine delays one timer in six. */
+#define SHARP 0.65
 #define TURN 6.283185307179586
 
 enum {
@@ -117,7 +119,8 @@ static void set_alignments(const struct lattice_points *points, double frequency
 
 /* A timer wheel puts long timers on a multiple of its tick. The short ones then miss that
  * lattice but fit a fraction of it, which timers delayed by a busy machine do not. */
-static int finer_fraction(const struct lattice_points *points, double frequency, double highest)
+static int finer_fraction(const struct lattice_points *points, double frequency, double highest,
+                          bool *sure)
 {
     double coarse[LATTICE_MOST_POINTS];
     double fine[LATTICE_MOST_POINTS];
@@ -133,23 +136,38 @@ static int finer_fraction(const struct lattice_points *points, double frequency,
                 misfits++;
             }
         }
-        if (sum > 0.6 * misfits && sum > 3.1 * sqrt(misfits / 2))
+        if (sum > 0.6 * misfits && sum > 3.1 * sqrt(misfits / 2)) {
+            /* A few moments on every other point of a wheel's finer level may be chance. */
+            *sure = fraction % LATTICE_WHEEL == 0 || misfits >= 12;
             return fraction;
+        }
     }
     return 1;
 }
 
-/* From any harmonic of the coarsest lattice that some moments lie on, to the one that all do. */
-static double settle(const struct lattice_points *points, double found, double highest, double step)
+/* The lowest frequency that this one is a harmonic of. */
+static double fundamental(const struct lattice_points *points, double frequency, int stride)
 {
-    double frequency = found;
-    for (int multiple = 2; multiple <= MOST_FRACTION / 2; multiple++)
-        if (lattice_score(points, multiple / found) > 0.85 * lattice_score(points, 1 / found))
-            frequency = found / multiple;
+    double lowest = frequency;
+    for (int multiple = 1 + stride; multiple <= MOST_FRACTION; multiple += stride)
+        if (multiple / frequency < LONGEST_PERIOD && lattice_score(points, multiple / frequency) >
+                                                         0.9 * lattice_score(points, 1 / frequency))
+            lowest = frequency / multiple;
+    return lowest;
+}
+
+/* From any harmonic of the coarsest lattice that some moments lie on, to the one that all do. */
+static struct lattice settle(const struct lattice_points *points, double found, double highest,
+                             double step)
+{
+    struct lattice lattice = {.sure = true};
     const struct lattice_points kept = distinct(points, 0.1 / highest);
+    double frequency = fundamental(points, found, 1);
     for (int fraction = 0; fraction != 1; frequency = refine(points, frequency * fraction, step))
-        fraction = finer_fraction(&kept, frequency, highest);
-    return frequency;
+        fraction = finer_fraction(&kept, frequency, highest, &lattice.sure);
+    lattice.period = 1 / fundamental(points, frequency, 2);
+    lattice.score = lattice_score(points, lattice.period);
+    return lattice;
 }
 
 /* Rebases each clock's moments on its first. Returns the longest span. */
@@ -170,10 +188,9 @@ static double rebase(const struct lattice_points *from, struct lattice_points *t
 }
 
 /* The best of the first run of frequencies that chance cannot explain. 0 if there is none. */
-static double scan(const struct lattice_points *points, double span, double highest, double step)
+static double scan(const struct lattice_points *points, double span, double lowest, double highest,
+                   double step)
 {
-    /* Moments within one period of each other fit any longer period too. */
-    const double lowest = fmax(1 / LONGEST_PERIOD, 2 / span);
     double complex phases[LATTICE_MOST_POINTS];
     double complex turns[LATTICE_MOST_POINTS];
     set_phases(points, lowest, phases);
@@ -200,13 +217,28 @@ static double scan(const struct lattice_points *points, double span, double high
     return found;
 }
 
-double lattice_find(const struct lattice_points *points, double shortest)
+struct lattice lattice_find(const struct lattice_points *points,
+                            const struct lattice_points *starts, double shortest, double blur)
 {
     struct lattice_points near;
     const double span = rebase(points, &near);
     if (span <= 0 || needed_score(&near, span, 0) >= 1)
-        return 0;
+        return (struct lattice){0};
+    const double highest = 1 / shortest;
     const double step = 1 / (STEPS_PER_PEAK * span);
-    const double found = scan(&near, span, 1 / shortest, step);
-    return found > 0 ? 1 / settle(&near, refine(&near, found, step), 1 / shortest, step / 4) : 0;
+    /* Moments within one period of each other fit any longer period too. */
+    double found = fmax(1 / LONGEST_PERIOD, 2 / span);
+    struct lattice weak = {0};
+    for (; (found = scan(&near, span, found, highest, step)) > 0; found += STEPS_PER_PEAK * step) {
+        const struct lattice lattice = settle(&near, refine(&near, found, step), highest, step / 4);
+        /* The rhythm of the experiments gives periods too, but to the starts just as much. */
+        const double rhythm = lattice_score(starts, lattice.period);
+        if (rhythm > LEAST_SCORE / 2 && 1 - lattice.score > 0.25 * (1 - rhythm))
+            continue;
+        if (lattice.score > SHARP * exp(-pow(2 * blur / lattice.period, 2)))
+            return lattice;
+        weak = lattice.score > weak.score ? lattice : weak;
+    }
+    weak.sure = false;
+    return weak;
 }

@@ -163,6 +163,24 @@ static int longest_first(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
+static bool follows_prompt_acks(const struct lifetime *lifetime)
+{
+    const enum stimulus stimulus = lifetime->climb->ladder->history.stimulus;
+    return stimulus == STIMULUS_NONE || stimulus == STIMULUS_PROMPT_ACKS;
+}
+
+/* A loss that the capture cannot show may have left a ladder backed off from its start. */
+static void mark_ordinary(const struct findings *findings, lifetime_list *all)
+{
+    double least = INFINITY;
+    ARRAY_EACH(lifetime, *all)
+        if (follows_prompt_acks(lifetime) && lifetime->died && lifetime->climb->ladder->probed)
+            least = fmin(least, lifetime->gaps.items[0]);
+    ARRAY_EACH(lifetime, *all)
+        lifetime->ordinary = follows_prompt_acks(lifetime) &&
+                             lifetime->gaps.items[0] < 1.6 * (least + findings->tick);
+}
+
 lifetime_list lifetimes_where(const struct findings *findings, climb_filter *filter)
 {
     climb_list climbs = climbs_where(findings, filter);
@@ -181,6 +199,7 @@ lifetime_list lifetimes_where(const struct findings *findings, climb_filter *fil
         for (size_t i = 1; i < lifetime->gaps.count; i++)
             lifetime->span += lifetime->gaps.items[i];
     }
+    mark_ordinary(findings, &all);
     ARRAY_EACH(lifetime, all)
         lifetime->complete = lifetime->died && lifetime->climb->ladder->from_start &&
                              (lifetime->climb->fresh || !lifetime->climb->ladder->probed) &&

@@ -11,6 +11,7 @@ struct lifetime {
     double span;        /* from the first resend to the last */
     double alive, dead; /* since the original: its last sign of life, and its RST or NAN */
     bool died;          /* the sender is known to have given up */
+    bool ordinary;      /* it started from the RTO that prompt ACKs give */
     bool complete;      /* and no resend can be missing */
 };
 

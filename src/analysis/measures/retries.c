@@ -31,9 +31,8 @@ static bool is_synack(const struct findings *findings, const struct climb *climb
 static bool belongs(const struct lifetime *lifetime, enum company company)
 {
     const struct history *history = &lifetime->climb->ladder->history;
-    const bool ordinary =
-        history->stimulus == STIMULUS_NONE || history->stimulus == STIMULUS_PROMPT_ACKS;
-    return ordinary && (company == COMPANY_ANY || history->busy == (company == COMPANY_BUSY));
+    return lifetime->ordinary &&
+           (company == COMPANY_ANY || history->busy == (company == COMPANY_BUSY));
 }
 
 static struct tally tally_up(const lifetime_list *all, enum company company)

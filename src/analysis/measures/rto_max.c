@@ -162,10 +162,11 @@ static struct measure measure_cap(struct findings *findings, const witness_list 
     const bool coarse = findings->tick > level / 100 && stepped.count;
     const bool by_plateau = coarse || !random.count || plateau < numbers_quantile(&random, 0);
     const double value = by_plateau ? plateau : numbers_quantile(&random, 0);
-    const double slack = by_plateau ? findings->slack : least_slack(findings, &random);
+
     const double high = fmin(plateau, numbers_low(&random) + findings->tick);
     const struct measure measure = measure_found(
-        value, (value - findings->jitter) / (1 + slack) - fmin(findings->tick, value / 16),
+        value,
+        (value - findings->jitter) / (1 + findings->slack) - fmin(findings->tick, value / 16),
         high + findings->jitter, stepped.count + random.count,
         by_plateau                                  ? "plateau"
         : findings->sender.observed.timestamps_sent ? "aged-echo"
@@ -189,8 +190,13 @@ static double find_longest_wait(struct findings *findings)
         if (last > 0 || (climb->whole && climb->ladder->probed))
             ARRAY_PUSH(lasts, gaps[last]);
     }
-    const size_t needed = findings->sender.observed.losses ? 4 : 2;
-    numbers_quantile(&lasts, 0);
+    /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
+    const double top = numbers_quantile(&lasts, 1);
+    size_t rivals = 0;
+    ARRAY_EACH(gap, lasts)
+        rivals += *gap > top / 3.3;
+    const size_t needed =
+        findings->sender.observed.losses ? (size_t)fmax(4, 0.6 * (double)rivals) : 2;
     if (lasts.count >= needed)
         longest = fmax(longest, lasts.items[lasts.count - needed]);
     ARRAY_FREE(lasts);

@@ -101,7 +101,10 @@ static struct measure measure_floor(struct findings *findings, climb_list *climb
         return measure;
     /* What is left of SRTT is in the timeout, and once more if the sender paces. */
     measure.value -= findings->floor_form == FLOOR_UNDER_VARIANCE ? left : 0;
-    measure.low = fmax(0, fmin(measure.value, measure.low - 2 * left));
+    /* The sum is then rounded up to a tick. */
+    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+    const double tick = tick_known ? findings->tick : fmin(findings->tick, measure.value / 4);
+    measure.low = fmax(0, fmin(measure.value - tick, measure.low) - 2 * left);
     return measure;
 }
 

@@ -24,13 +24,13 @@ void measure_rtt(struct findings *findings)
         return;
     }
     const double least = numbers_quantile(&times, 0);
-    const double quartile = numbers_quantile(&times, 0.25) - least;
+    const double middle = numbers_quantile(&times, 0.5) - least;
     findings->jitter = numbers_quantile(&times, 0.9) - least + LEAST_JITTER;
     if (times.count < ENOUGH_HANDSHAKES || !findings->sender.probed)
         findings->jitter = fmax(findings->jitter, fmax(UNSEEN_JITTER, least / 4));
 
     /* The path's true least lies below the least seen by about as much as the next lie above. */
-    const double doubt = times.count < ENOUGH_HANDSHAKES ? findings->jitter : quartile;
+    const double doubt = times.count < ENOUGH_HANDSHAKES ? findings->jitter : middle;
     *measure = measure_found(least, least - doubt, least, times.count, "handshake");
     ARRAY_FREE(times);
 }

@@ -25,7 +25,8 @@ bool climb_doubles(const struct findings *findings, const struct climb *climb)
            half < (first + shortfall + findings->jitter) * (1 + MOST_SLACK);
 }
 
-double least_slack(const struct findings *findings, numbers *gaps)
+/* How late the least of these timeouts may still be, as a share of it. */
+static double least_slack(const struct findings *findings, numbers *gaps)
 {
     if (gaps->count < ENOUGH_FOR_SPREAD)
         return findings->slack;
@@ -34,19 +35,20 @@ double least_slack(const struct findings *findings, numbers *gaps)
     return fmin(findings->slack, 0.01 + 5 * spread / (double)(gaps->count - 1));
 }
 
-/* On a coarse clock the first gap is short by up to a tick. The second starts on one. */
+/* On a heartbeat the first gap is short by up to one tick. The second starts on one. */
 static double undo_tick(const struct findings *findings, numbers *firsts, numbers *halves)
 {
     const double first = numbers_low(firsts);
     const double tick = findings->tick;
-    if (!measure_is_known(findings_measure(findings, MEASURE_GRANULARITY)) || tick < first / 40)
+    if (tick < first / 100)
         return first;
     if (halves->count)
-        return numbers_low(halves);
+        return findings->heartbeat ? numbers_low(halves) : fmin(first, numbers_low(halves));
+    const bool may_round = findings->heartbeat && tick > 4 * findings->jitter &&
+                           measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
     const double middle = numbers_quantile(firsts, 0.5);
-    return tick > 4 * findings->jitter && middle < first + tick
-               ? tick * ceil((middle - findings->jitter) / tick)
-               : first;
+    return may_round && middle < first + tick ? tick * ceil((middle - findings->jitter) / tick)
+                                              : first;
 }
 
 struct measure timer_estimate(const struct findings *findings, const climb_list *climbs,
@@ -76,11 +78,16 @@ struct measure timer_estimate(const struct findings *findings, const climb_list 
         (halves.count ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
         findings->jitter;
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
-    const bool by_halves = halves.count && value > first;
+    const bool by_halves = halves.count && findings->heartbeat && value > first;
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
     const double slack = by_halves ? findings->slack : least_slack(findings, &firsts);
+    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+    const double late_tick =
+        fmin(findings->tick, lowest / (tick_known && !findings->heartbeat ? 2 : 16));
     const double low =
-        (lowest - findings->jitter) / (1 + slack) - fmin(findings->tick, lowest / 16);
+        (fmin(lowest, halves.count ? numbers_quantile(&halves, 0) : lowest) - findings->jitter) /
+            (1 + slack) -
+        late_tick;
     const bool doubtful = firsts.count == 1 && !halves.count &&
                           (findings->sender.observed.losses || findings->sender.capture_dropped);
     const size_t samples = firsts.count;

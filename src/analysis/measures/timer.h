@@ -12,9 +12,6 @@ climb_list climbs_where(const struct findings *findings, climb_filter *filter);
 /* Whether the second gap bears the first out as one run of a timer that then doubled. */
 bool climb_doubles(const struct findings *findings, const struct climb *climb);
 
-/* How late the least of these timeouts may still be, as a share of it. Sorts them. */
-double least_slack(const struct findings *findings, numbers *gaps);
-
 /* A timer is never early but for its tick, and loss only lengthens a gap, so the
  * estimate comes from the shortest. The list is not empty. Cites the witnesses. */
 struct measure timer_estimate(const struct findings *findings, const climb_list *climbs,

@@ -52,10 +52,10 @@ static enum fate judge_reset(const struct transcript *transcript, const struct w
     if (watch->icmp || hops_travelled(reset->ttl) != hops_travelled(watch->life->ttl) ||
         watch->pokes_unanswered > BLACKOUT_POKES)
         return FATE_CUT;
-    /* What left less than half a round trip ago cannot have been answered yet. */
+    /* What left a mere fraction of a round trip ago cannot have been answered yet. */
     const struct event *cause = NULL;
     for (const struct event *event = reset - 1; event > watch->life && !cause; event--)
-        if (event_acks(event) && reset->time - event->time >= transcript->rtt / 2)
+        if (event_acks(event) && reset->time - event->time >= transcript->rtt / 4)
             cause = event;
     *spontaneous = !cause || reset->time - cause->time > 2 * transcript->rtt + 200 * MILLISECOND;
     const bool provoked = !*spontaneous && watch->unanswered->kind == EVENT_REQUEST;

@@ -1,0 +1,85 @@
+#include "sim/rto.h"
+
+#include <math.h>
+
+struct stack_settings stack_conforming(void)
+{
+    return (struct stack_settings){
+        .tick = 10 * MILLISECOND,
+        .stamp_tick = MILLISECOND,
+        .initial = SECOND,
+        .after_syn_loss = 3 * SECOND,
+        .floor = SECOND,
+        .cap = MINUTE,
+        .k = 4,
+        .alpha = 0.125,
+        .beta = 0.25,
+        .backoff = 2,
+        .retries = 8,
+        .synack_retries = 5,
+        .page = 16600,
+        .headers = 240,
+    };
+}
+
+struct stack_settings stack_linux(void)
+{
+    struct stack_settings settings = stack_conforming();
+    settings.tick = 4 * MILLISECOND;
+    settings.wheel = true;
+    settings.floor = 200 * MILLISECOND;
+    settings.floor_under_variance = true;
+    settings.cap = 2 * MINUTE;
+    settings.probes_tail = true;
+    settings.deadline = 924600 * MILLISECOND;
+    return settings;
+}
+
+void rto_sample(struct rto *rto, const struct stack_settings *settings, duration sample)
+{
+    const double r = (double)sample;
+    if (!rto->sampled) {
+        *rto = (struct rto){.srtt = r, .rttvar = r / 2, .sampled = true};
+    } else {
+        const double srtt = rto->srtt + settings->alpha * (r - rto->srtt);
+        const double from = settings->flaw == FLAW_WRONG_ORDER ? srtt : rto->srtt;
+        rto->rttvar += settings->beta * (fabs(from - r) - rto->rttvar);
+        rto->srtt = srtt;
+    }
+    const duration least = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0
+                           : settings->floor_under_variance         ? settings->floor
+                                                                    : settings->tick;
+    const duration variance = time_max(least, (duration)(settings->k * rto->rttvar));
+    rto->base = time_max(settings->floor, (duration)rto->srtt + variance);
+    if (settings->tick) {
+        const duration rounding = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0 : settings->tick - 1;
+        rto->base = (rto->base + rounding) / settings->tick * settings->tick;
+    }
+    rto->backoffs = 0;
+}
+
+duration rto_current(const struct rto *rto, const struct stack_settings *settings)
+{
+    const unsigned backoffs = settings->most_backoffs && rto->backoffs > settings->most_backoffs
+                                  ? settings->most_backoffs
+                                  : rto->backoffs;
+    const double span = fmin((double)rto->base * pow(settings->backoff, backoffs), 1e14);
+    const double cap = settings->cap ? (double)settings->cap : INFINITY;
+    if (settings->overshoots && backoffs && span > cap && span / settings->backoff <= cap)
+        return 2 * settings->cap;
+    return (duration)fmin(span + (double)settings->slop, cap);
+}
+
+instant rto_expiry(const struct stack_settings *settings, struct random *random, instant now,
+                   duration span)
+{
+    const instant due = now + duration_scale(span, 1 + settings->slack * random_fraction(random));
+    duration step = settings->tick;
+    if (!step)
+        return due;
+    if (settings->heartbeat)
+        return time_max(due / step, now / step + 1) * step;
+    while (settings->wheel && span >= 63 * step)
+        step *= 8;
+    return (due + step - 1) / step * step;
+}

@@ -1,0 +1,179 @@
+#include "sim/sim.h"
+
+#include <stdio.h>
+
+#include "probe/prober.h"
+
+#define START (1000 * SECOND)
+
+struct parcel {
+    instant due;
+    bool to_server;
+    struct segment segment;
+    uint8_t *payload;
+};
+
+struct world {
+    const struct scenario *scenario;
+    struct random random;
+    instant now;
+    instant last_due[2];
+    ARRAY(struct parcel) parcels; /* the latest first */
+    uint64_t frames;
+    struct analysis *analysis;
+    struct tally tally;
+};
+
+static void capture(struct world *world, struct segment *segment)
+{
+    segment->time = world->now;
+    segment->frame = ++world->frames;
+    analysis_add(world->analysis, segment);
+}
+
+static void enqueue(struct world *world, const struct segment *segment, bool to_server)
+{
+    const struct path_settings *path = &world->scenario->path;
+    struct parcel parcel = {
+        .due = world->now + path->rtt / 2 + random_between(&world->random, 0, path->jitter),
+        .to_server = to_server,
+        .segment = *segment,
+    };
+    if (!path->reorders)
+        parcel.due = world->last_due[to_server] = time_max(parcel.due, world->last_due[to_server]);
+    if (segment->captured)
+        parcel.segment.payload = parcel.payload =
+            memcpy(memory_new(segment->captured, 1), segment->payload, segment->captured);
+    ARRAY_PUSH(world->parcels, parcel);
+    struct parcel *at = &ARRAY_LAST(world->parcels);
+    for (; at > world->parcels.items && at[-1].due <= parcel.due; at--)
+        at[0] = at[-1];
+    *at = parcel;
+}
+
+static void post(struct world *world, const struct segment *segment, bool to_server)
+{
+    const struct path_settings *path = &world->scenario->path;
+    if (random_fraction(&world->random) < path->loss ||
+        (path->dark_from && world->now >= START + path->dark_from))
+        return;
+    enqueue(world, segment, to_server);
+    if (random_fraction(&world->random) < path->duplication)
+        enqueue(world, segment, to_server);
+}
+
+static int from_prober(void *context, const struct segment *segment)
+{
+    struct world *world = context;
+    struct segment copy = *segment;
+    copy.ttl = 64;
+    capture(world, &copy);
+    post(world, &copy, true);
+    world->tally.packets++;
+    world->tally.bytes += 60 + segment->length;
+    world->tally.connections += segment->flags == TCP_SYN;
+    return 0;
+}
+
+static void from_stack(void *context, const struct segment *segment, instant now)
+{
+    (void)now;
+    post(context, segment, false);
+}
+
+static void step(struct world *world, struct prober *prober, struct stack *stack)
+{
+    const instant arrival = world->parcels.count ? ARRAY_LAST(world->parcels).due : NEVER;
+    const instant expiry = prober_done(prober) ? NEVER : stack_deadline(stack);
+    const instant deadline = prober_deadline(prober);
+    world->now = time_max(world->now, time_min(arrival, time_min(expiry, deadline)));
+    if (arrival <= world->now) {
+        struct parcel parcel = world->parcels.items[--world->parcels.count];
+        if (parcel.to_server) {
+            stack_receive(stack, &parcel.segment, world->now);
+        } else {
+            capture(world, &parcel.segment);
+            prober_receive(prober, &parcel.segment, world->now);
+        }
+        free(parcel.payload);
+    } else if (expiry <= world->now) {
+        stack_wake(stack, world->now);
+    } else {
+        prober_wake(prober, world->now);
+    }
+}
+
+struct result *simulate(const struct scenario *scenario, struct tally *tally)
+{
+    struct world world = {.scenario = scenario, .random = {scenario->seed}};
+    world.analysis = analysis_new();
+    world.now = START + random_between(&world.random, 0, SECOND);
+    const instant start = world.now;
+    uint16_t ports[PROBER_PORTS];
+    for (size_t i = 0; i < PROBER_PORTS; i++)
+        ports[i] = (uint16_t)(40000 + i);
+    struct prober_setup setup = {
+        .plan = scenario->plan,
+        .target.port = 80,
+        .ports = ports,
+        .port_count = PROBER_PORTS,
+        .seed = random_next(&world.random),
+        .link = {.context = &world, .send = from_prober},
+    };
+    setup.plan.max_time = setup.plan.max_time ? setup.plan.max_time : 20 * MINUTE;
+    address_parse("192.0.2.1", &setup.source);
+    address_parse("192.0.2.2", &setup.target.address);
+    struct prober *prober = prober_new(&setup, world.now);
+    struct stack *stack =
+        stack_new(&scenario->stack, random_next(&world.random), from_stack, &world);
+
+    while (!prober_done(prober)) {
+        step(&world, prober, stack);
+        if (scenario->interrupt && world.now - start >= scenario->interrupt)
+            prober_stop(prober, world.now);
+    }
+    world.tally.elapsed = world.now - start;
+    while (world.parcels.count)
+        step(&world, prober, stack);
+    world.tally.left_open = stack_open_connections(stack);
+
+    analysis_finish(world.analysis);
+    struct result *result =
+        conformance_judge(analysis_findings_for(world.analysis, &setup.target), scenario->standard);
+    prober_annotate(prober, result);
+    if (tally)
+        *tally = world.tally;
+    stack_free(stack);
+    prober_free(prober);
+    analysis_free(world.analysis);
+    ARRAY_FREE(world.parcels);
+    return result;
+}
+
+uint32_t only(const char *name)
+{
+    for (size_t i = 0; experiment_name(i); i++)
+        if (strcmp(experiment_name(i), name) == 0)
+            return 1U << i;
+    abort();
+}
+
+const struct check *check_of(const struct result *result, const char *suffix)
+{
+    ARRAY_EACH(check, result->checks)
+        if (strcmp(strchr(check->rule, '-') + 1, suffix) == 0)
+            return check;
+    abort();
+}
+
+struct rule_names rules_with(const struct result *result, enum verdict verdict)
+{
+    struct rule_names names = {""};
+    ARRAY_EACH(check, result->checks) {
+        const size_t used = strlen(names.text);
+        if (check->verdict == verdict)
+            snprintf(names.text + used, sizeof names.text - used, "%s%s", used ? " " : "",
+                     strchr(check->rule, '-') + 1);
+    }
+    return names;
+}

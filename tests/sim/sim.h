@@ -1,0 +1,49 @@
+/* Runs the real prober and analyser against a simulated stack, across a simulated path. */
+#ifndef TPROBE_TESTS_SIM_SIM_H
+#define TPROBE_TESTS_SIM_SIM_H
+
+#include "conformance/conformance.h"
+#include "probe/plan.h"
+#include "sim/stack.h"
+
+struct path_settings {
+    duration rtt;
+    duration jitter;          /* the most that each direction adds */
+    double loss, duplication; /* shares, in each direction */
+    bool reorders;            /* otherwise jitter keeps the order */
+    instant dark_from;        /* it drops everything from then on; 0 for never */
+};
+
+struct scenario {
+    struct stack_settings stack;
+    struct path_settings path;
+    struct plan plan; /* a zero max_time is 20 minutes */
+    enum standard standard;
+    duration interrupt; /* stops the prober after this long, as Ctrl-C does; 0 for never */
+    uint64_t seed;
+};
+
+/* What the prober cost. */
+struct tally {
+    duration elapsed;
+    uint64_t packets, bytes, connections;
+    size_t left_open; /* at the server, afterwards */
+};
+
+/* `tally` may be NULL. */
+struct result *simulate(const struct scenario *scenario, struct tally *tally);
+
+/* The plan's bit for the experiment of that name. */
+uint32_t only(const char *name);
+
+/* The check whose rule ends in `suffix`, such as "2.4". */
+const struct check *check_of(const struct result *result, const char *suffix);
+
+/* The rules that got this verdict, as "2.4 5.5". */
+struct rule_names {
+    char text[128];
+};
+
+struct rule_names rules_with(const struct result *result, enum verdict verdict);
+
+#endif

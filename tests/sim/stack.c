@@ -1,0 +1,313 @@
+#include "sim/stack.h"
+
+#include "base/array.h"
+#include "sim/rto.h"
+
+enum {
+    MOST_IN_FLIGHT = 64,
+    INITIAL_WINDOW = 10,
+};
+
+struct sent {
+    uint32_t seq, end;
+    instant first, last;
+    bool resent;
+};
+
+struct connection {
+    struct endpoint local, peer;
+    bool established, timestamps, sack, probing;
+    uint32_t iss, una, next, written;
+    uint32_t expected; /* the peer's next byte */
+    uint32_t recent, stamp_origin;
+    uint16_t mss, window;
+    struct sent flight[MOST_IN_FLIGHT];
+    size_t in_flight;
+    struct sent acked; /* the last, for a timer that never stops */
+    struct rto rto;
+    unsigned resends;
+    instant first_resend, expiry, requested;
+    unsigned line_ends; /* of the request being read */
+    uint8_t method;
+};
+
+struct stack {
+    struct stack_settings settings;
+    struct random random;
+    stack_output *output;
+    void *context;
+    ARRAY(struct connection *) connections;
+};
+
+struct stack *stack_new(const struct stack_settings *settings, uint64_t seed, stack_output *output,
+                        void *context)
+{
+    struct stack *stack = memory_new(1, sizeof *stack);
+    *stack = (struct stack){*settings, {seed}, output, context, {0}};
+    return stack;
+}
+
+void stack_free(struct stack *stack)
+{
+    ARRAY_EACH(connection, stack->connections)
+        free(*connection);
+    ARRAY_FREE(stack->connections);
+    free(stack);
+}
+
+size_t stack_open_connections(const struct stack *stack)
+{
+    return stack->connections.count;
+}
+
+static void forget(struct stack *stack, struct connection *gone)
+{
+    ARRAY_EACH(connection, stack->connections)
+        if (*connection == gone)
+            *connection = stack->connections.items[--stack->connections.count];
+    free(gone);
+}
+
+static uint32_t stamp(const struct stack *stack, const struct connection *c, instant now)
+{
+    return c->timestamps ? c->stamp_origin + (uint32_t)(now / stack->settings.stamp_tick) : 0;
+}
+
+static void emit(struct stack *stack, const struct connection *c, uint8_t flags, uint32_t seq,
+                 uint32_t length, instant now)
+{
+    const bool syn = flags & TCP_SYN;
+    const struct segment segment = {
+        .src = c->local,
+        .dst = c->peer,
+        .seq = seq,
+        .ack = c->expected,
+        .length = length,
+        .flags = flags,
+        .window = 65535,
+        .mss = 1460,
+        .ttl = 64,
+        .options = (uint8_t)((c->timestamps ? OPTION_TIMESTAMPS : 0) | (syn ? OPTION_MSS : 0) |
+                             (syn && c->sack ? OPTION_SACK_PERMITTED : 0)),
+        .tsval = stamp(stack, c, now),
+        .tsecr = c->recent,
+    };
+    stack->output(stack->context, &segment, now);
+}
+
+static void transmit(struct stack *stack, struct connection *c, struct sent *sent, instant now)
+{
+    sent->last = now;
+    if (sent->seq == c->iss)
+        emit(stack, c, TCP_SYN | TCP_ACK, sent->seq, 0, now);
+    else
+        emit(stack, c, TCP_ACK, sent->seq, sent->end - sent->seq, now);
+}
+
+static void arm(struct stack *stack, struct connection *c, instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    duration span = rto_current(&c->rto, settings);
+    c->probing = settings->probes_tail && c->sack && c->established && !c->resends &&
+                 c->rto.sampled && c->in_flight > 1;
+    if (c->probing)
+        span = time_min(span, (duration)(2 * c->rto.srtt) + 2 * MILLISECOND);
+    c->expiry = rto_expiry(settings, &stack->random, now, span);
+}
+
+static void send_new(struct stack *stack, struct connection *c, instant now)
+{
+    const bool was_idle = !c->in_flight;
+    const size_t most = c->resends ? 1 : stack->settings.floods ? MOST_IN_FLIGHT : INITIAL_WINDOW;
+    while (c->in_flight < most) {
+        const int64_t room =
+            stack->settings.floods ? c->mss : (int32_t)(c->una + c->window - c->next);
+        const int64_t wanted = time_min(c->written - c->next, c->mss);
+        if (!wanted || room < wanted)
+            break;
+        struct sent *sent = &c->flight[c->in_flight++];
+        *sent = (struct sent){.seq = c->next, .end = c->next + (uint32_t)wanted, .first = now};
+        c->next = sent->end;
+        transmit(stack, c, sent, now);
+    }
+    if (was_idle && c->in_flight)
+        arm(stack, c, now);
+}
+
+static void accept_syn(struct stack *stack, const struct segment *syn, instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    struct connection *c = memory_new(1, sizeof *c);
+    const uint32_t iss = (uint32_t)random_next(&stack->random);
+    *c = (struct connection){
+        .local = syn->dst,
+        .peer = syn->src,
+        .timestamps = settings->stamp_tick && syn->options & OPTION_TIMESTAMPS,
+        .sack = syn->options & OPTION_SACK_PERMITTED,
+        .iss = iss,
+        .una = iss,
+        .next = iss + 1,
+        .written = iss + 1 + (settings->banner ? settings->page : 0),
+        .expected = syn->seq + 1,
+        .recent = syn->tsval,
+        .stamp_origin = (uint32_t)random_next(&stack->random),
+        .mss = (uint16_t)(syn->mss - (syn->options & OPTION_TIMESTAMPS ? 12 : 0)),
+        .flight = {{.seq = iss, .end = iss + 1, .first = now}},
+        .in_flight = 1,
+        .rto = {.base = settings->initial},
+        .requested = now,
+    };
+    ARRAY_PUSH(stack->connections, c);
+    transmit(stack, c, &c->flight[0], now);
+    arm(stack, c, now);
+    if (settings->cookies)
+        c->expiry = NEVER;
+}
+
+/* The RTT sample that this ACK of `sent` gives, or -1. */
+static duration sample_of(const struct stack *stack, const struct connection *c,
+                          const struct sent *sent, const struct segment *ack, instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    if (!c->established && (settings->ignores_handshake || settings->cookies))
+        return -1;
+    if (c->timestamps && (sent->resent || settings->times_by_echo))
+        return (int32_t)(stamp(stack, c, now) - ack->tsecr) * settings->stamp_tick;
+    if (!sent->resent || (c->established && settings->flaw == FLAW_TIMES_FIRST_COPY))
+        return now - sent->first;
+    return c->established && settings->flaw == FLAW_TIMES_LAST_COPY ? now - sent->last : -1;
+}
+
+static void take_ack(struct stack *stack, struct connection *c, const struct segment *ack,
+                     instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    const duration sample = sample_of(stack, c, &c->flight[0], ack, now);
+    if (sample >= 0)
+        rto_sample(&c->rto, settings, sample);
+    else if (!c->established && c->resends)
+        c->rto = (struct rto){.base = time_max(settings->after_syn_loss, settings->initial)};
+    else if (settings->drops_backoff)
+        c->rto.backoffs = 0;
+
+    size_t covered = 0;
+    while (covered < c->in_flight && !seq_after(c->flight[covered].end, ack->ack))
+        c->acked = c->flight[covered++];
+    c->in_flight -= covered;
+    memmove(c->flight, c->flight + covered, c->in_flight * sizeof *c->flight);
+    c->una = ack->ack;
+    c->resends = 0;
+    if (c->in_flight && settings->flaw != FLAW_NEVER_RESTARTS)
+        arm(stack, c, now);
+    else if (!c->in_flight && (settings->flaw != FLAW_NEVER_STOPS || !c->established))
+        c->expiry = NEVER;
+    c->established = true;
+}
+
+static bool is_orphan(const struct stack *stack, const struct connection *c, instant now)
+{
+    return stack->settings.idle_close && now - c->requested > stack->settings.idle_close;
+}
+
+static void read_requests(struct stack *stack, struct connection *c, const struct segment *segment,
+                          instant now)
+{
+    for (uint32_t i = c->expected - segment->seq; i < segment->length; i++) {
+        const uint8_t byte = segment->payload[i];
+        c->method = c->method ? c->method : byte;
+        c->line_ends = byte == '\r' || byte == '\n' ? c->line_ends + 1 : 0;
+        if (c->line_ends == 4 && !stack->settings.banner) {
+            c->written += c->method == 'H' ? stack->settings.headers : stack->settings.page;
+            c->method = 0;
+        }
+    }
+    c->expected = segment_end(segment);
+    c->requested = now;
+}
+
+static void reject(struct stack *stack, const struct segment *segment, instant now)
+{
+    const struct connection stray = {
+        .local = segment->dst, .peer = segment->src, .expected = segment_end(segment)};
+    emit(stack, &stray, segment->flags & TCP_ACK ? TCP_RST : TCP_RST | TCP_ACK, segment->ack, 0,
+         now);
+}
+
+void stack_receive(struct stack *stack, const struct segment *segment, instant now)
+{
+    struct connection *c = NULL;
+    ARRAY_EACH(connection, stack->connections)
+        c = (*connection)->peer.port == segment->src.port ? *connection : c;
+    if (segment->flags & TCP_RST) {
+        if (c && segment->seq == c->expected)
+            forget(stack, c);
+    } else if (!c) {
+        (segment->flags == TCP_SYN && !stack->settings.closed ? accept_syn : reject)(stack, segment,
+                                                                                     now);
+    } else if (segment->flags & TCP_SYN) {
+        emit(stack, c, TCP_ACK, c->next, 0, now);
+    } else if (seq_after(segment_end(segment), c->expected) && c->established &&
+               is_orphan(stack, c, now)) {
+        reject(stack, segment, now);
+        forget(stack, c);
+    } else if (!seq_after(segment->ack, c->next)) {
+        if (!seq_before(segment->ack, c->una) && !seq_before(segment->seq, c->expected))
+            c->window = segment->window;
+        if (seq_after(segment->ack, c->una))
+            take_ack(stack, c, segment, now);
+        if (!seq_after(segment->seq, c->expected) && seq_after(segment_end(segment), c->expected))
+            read_requests(stack, c, segment, now);
+        const uint32_t before = c->next;
+        send_new(stack, c, now);
+        if (segment->length && c->next == before)
+            emit(stack, c, TCP_ACK, c->next, 0, now);
+    }
+}
+
+instant stack_deadline(const struct stack *stack)
+{
+    instant deadline = NEVER;
+    ARRAY_EACH(connection, stack->connections)
+        deadline = time_min(deadline, (*connection)->expiry);
+    return deadline;
+}
+
+static bool gives_up(const struct stack *stack, const struct connection *c, instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    if (!c->established)
+        return c->resends >= settings->synack_retries;
+    if (is_orphan(stack, c, now) && c->resends >= settings->orphan_retries)
+        return true;
+    return settings->deadline ? c->resends && now - c->first_resend >= settings->deadline
+                              : c->resends >= settings->retries;
+}
+
+static void expire(struct stack *stack, struct connection *c, instant now)
+{
+    if (gives_up(stack, c, now)) {
+        if (stack->settings.resets)
+            emit(stack, c, TCP_RST | TCP_ACK, c->next, 0, now);
+        forget(stack, c);
+        return;
+    }
+    const bool last = c->probing || stack->settings.flaw == FLAW_RESENDS_LAST;
+    struct sent *sent = !c->in_flight ? &c->acked : &c->flight[last ? c->in_flight - 1 : 0];
+    for (size_t i = 0; i < c->in_flight; i++)
+        c->flight[i].resent = true;
+    transmit(stack, c, sent, now);
+    if (!c->probing) {
+        c->first_resend = c->resends++ ? c->first_resend : now;
+        c->rto.backoffs++;
+    }
+    c->probing = false;
+    c->expiry =
+        rto_expiry(&stack->settings, &stack->random, now, rto_current(&c->rto, &stack->settings));
+}
+
+void stack_wake(struct stack *stack, instant now)
+{
+    for (size_t i = stack->connections.count; i-- > 0;)
+        if (stack->connections.items[i]->expiry <= now)
+            expire(stack, stack->connections.items[i], now);
+}

@@ -1,0 +1,79 @@
+/* A simulated TCP server in virtual time: the truth that tests compare results with. */
+#ifndef TPROBE_TESTS_SIM_STACK_H
+#define TPROBE_TESTS_SIM_STACK_H
+
+#include "base/random.h"
+#include "packet/segment.h"
+
+/* Ways to break one rule of RFC 6298 that no setting expresses. */
+enum flaw {
+    FLAW_NONE,
+    FLAW_WRONG_ORDER,       /* 2.3: updates SRTT before RTTVAR */
+    FLAW_TIMES_FIRST_COPY,  /* 3 */
+    FLAW_TIMES_LAST_COPY,   /* 3 */
+    FLAW_NO_VARIANCE_FLOOR, /* 4 */
+    FLAW_NEVER_STOPS,       /* 5.2 */
+    FLAW_NEVER_RESTARTS,    /* 5.3 */
+    FLAW_RESENDS_LAST,      /* 5.4 */
+};
+
+struct stack_settings {
+    /* The clock. */
+    duration tick;       /* 0 for high-resolution timers */
+    bool heartbeat;      /* counts ticks, so a first timeout is up to one short */
+    bool wheel;          /* rounds long timers up to 8, 64 and 512 ticks */
+    double slack;        /* fires late by a random share of up to this */
+    duration stamp_tick; /* 0 for no timestamps */
+
+    /* The estimator. */
+    duration initial, after_syn_loss, floor;
+    duration cap;  /* 0 for none */
+    duration slop; /* added after backing off */
+    bool floor_under_variance;
+    bool ignores_handshake; /* takes no sample from it */
+    bool times_by_echo;     /* always; otherwise only for a resent segment */
+    double k, alpha, beta;
+
+    /* Backing off and giving up. */
+    double backoff;
+    unsigned most_backoffs; /* the end of its backoff table; 0 for none */
+    bool drops_backoff;     /* on any new ACK, sample or not */
+    bool overshoots;        /* passes its cap once */
+    bool probes_tail;       /* when SACK is permitted */
+    unsigned retries, synack_retries;
+    duration deadline; /* from the first resend; replaces `retries` */
+    bool resets;       /* when it gives up */
+    bool cookies;      /* keeps no state until the handshake's ACK */
+    enum flaw flaw;
+
+    /* The application. */
+    uint32_t page, headers; /* bytes in answer to a GET and a HEAD */
+    bool banner;            /* sends the page unasked, and nothing else */
+    bool floods;            /* ignores the window */
+    bool closed;            /* nothing listens */
+    duration idle_close;    /* closes a socket that has had no request for this long */
+    unsigned orphan_retries;
+};
+
+/* RFC 6298 to the letter, with a 10 ms tick. */
+struct stack_settings stack_conforming(void);
+
+/* As Linux behaves at HZ=250, with its default limits. */
+struct stack_settings stack_linux(void);
+
+struct stack;
+
+typedef void stack_output(void *context, const struct segment *segment, instant now);
+
+struct stack *stack_new(const struct stack_settings *settings, uint64_t seed, stack_output *output,
+                        void *context);
+void stack_free(struct stack *stack);
+
+void stack_receive(struct stack *stack, const struct segment *segment, instant now);
+instant stack_deadline(const struct stack *stack);
+void stack_wake(struct stack *stack, instant now);
+
+/* Connections that it still holds. */
+size_t stack_open_connections(const struct stack *stack);
+
+#endif
