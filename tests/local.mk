@@ -1,10 +1,11 @@
-EXTRA_DIST += tests/unit/unit.h tests/unit/wire.h
+EXTRA_DIST += tests/unit/unit.h tests/unit/story.h tests/unit/wire.h
 
 # A unit test is one file, tests/unit/test_NAME.c, and one line here.
 unit_tests =
 unit_tests += tests/unit/test_base
 unit_tests += tests/unit/test_capture
 unit_tests += tests/unit/test_decode
+unit_tests += tests/unit/test_passive
 unit_tests += tests/unit/test_report
 unit_tests += tests/unit/test_timeline
 unit_tests += tests/unit/test_targets
