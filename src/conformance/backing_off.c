@@ -109,7 +109,7 @@ void judge_karn(const struct findings *findings, const struct rule *rule, struct
 {
     (void)rule;
     check->expected = "no RTT sample from the ACK of a resent segment";
-    struct poll poll = {0};
+    struct poll poll = {.loss_mimics = findings->sender.observed.losses};
     bool tried = false;
     ARRAY_EACH(climb, findings->climbs) {
         const struct history *history = &climb->ladder->history;

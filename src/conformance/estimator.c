@@ -168,7 +168,8 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
     const struct measure *tick = findings_measure(findings, MEASURE_GRANULARITY);
     const struct measure *least = findings_measure(findings, MEASURE_RTO_MIN);
     const double jitter = findings->jitter;
-    struct poll poll = {0};
+    struct poll poll = {.loss_mimics = findings->sender.observed.losses};
+    uint64_t witnesses[2] = {0, 0};
     bool hidden = false;
     ARRAY_EACH(climb, findings->climbs) {
         const struct history *history = &climb->ladder->history;
@@ -181,10 +182,17 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
         const double whole_ticks =
             measure_is_known(tick) ? tick->value * floor((srtt - jitter) / tick->value) : 0;
         const double most_variance = fmax(findings->tick, srtt / 50);
+        /* A timer that is never early needs more to pass. */
+        const double enough =
+            srtt + (measure_is_known(tick) && !findings->heartbeat ? tick->value / 2 : 0);
         if (timeout + jitter <= whole_ticks) {
-            poll.failures++;
+            /* Once is a witness; again on the same connection is the same mistake. */
+            poll.failures += climb->ladder->connection != witnesses[0] &&
+                             climb->ladder->connection != witnesses[1];
+            witnesses[witnesses[0] && witnesses[0] != climb->ladder->connection] =
+                climb->ladder->connection;
             cite_gap(&poll.failed, climb, 0);
-        } else if (4 * history->estimate.rttvar > most_variance || timeout + jitter < srtt) {
+        } else if (4 * history->estimate.rttvar > most_variance || timeout + jitter < enough) {
             continue;
         } else if (!(least->value < srtt) && timeout < 0.8 * least->value + srtt) {
             hidden = true;

@@ -38,6 +38,7 @@ void check_settle(struct check *check, enum verdict verdict, const char *observe
 struct poll {
     unsigned passes, failures;
     struct citation passed, failed;
+    bool loss_mimics; /* packets were lost, and that can look like this failure */
 };
 
 /* A failure needs two connections and a majority, a pass no dissent but one that is outvoted. */

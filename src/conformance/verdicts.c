@@ -19,7 +19,7 @@ void check_settle(struct check *check, enum verdict verdict, const char *observe
 
 enum verdict poll_verdict(const struct poll *poll)
 {
-    if (poll->failures >= 2 && poll->failures > poll->passes)
+    if (poll->failures >= (poll->loss_mimics ? 3 : 2) && poll->failures > poll->passes)
         return VERDICT_FAIL;
     return poll->passes && poll->passes >= 2 * poll->failures ? VERDICT_PASS : VERDICT_UNKNOWN;
 }

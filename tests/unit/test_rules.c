@@ -73,7 +73,10 @@ TEST(a_wrong_formula_is_a_must_and_wrong_gains_a_should)
     assert_breaks(stack->flaw = FLAW_WRONG_ORDER, "2.3", LEVEL_MUST);
     assert_breaks(stack->alpha = 0.5, "2.3", LEVEL_SHOULD);
     assert_breaks(stack->beta = 0.5, "2.3", LEVEL_SHOULD);
-    assert_breaks((stack->flaw = FLAW_NO_VARIANCE_FLOOR, stack->heartbeat = true), "4", LEVEL_MUST);
+    for (duration tick = 10 * MILLISECOND; tick < SECOND; tick *= 10)
+        assert_breaks(
+            (stack->flaw = FLAW_NO_VARIANCE_FLOOR, stack->heartbeat = true, stack->tick = tick),
+            "4", LEVEL_MUST);
 }
 
 TEST(faults_of_backing_off_are_caught_alone)
@@ -132,7 +135,7 @@ TEST(older_standards_judge_the_same_evidence_by_their_own_values)
     expect_failures(&stack, STANDARD_RFC1122, "");
     stack.backoff = 1;
     stack.retries = 600;
-    expect_failures(&stack, STANDARD_RFC1122, "backoff");
+    expect_failures(&stack, STANDARD_RFC1122, "backoff syn");
 }
 
 int main(void)

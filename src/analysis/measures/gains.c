@@ -38,12 +38,12 @@ enum handshake {
 static enum handshake read_handshake(const struct findings *findings)
 {
     const double prompt = findings_measure(findings, MEASURE_RTO_FIRST_DATA)->value;
-    const bool initial_known = measure_is_known(findings_measure(findings, MEASURE_RTO_INITIAL));
+    const struct measure *initial = findings_measure(findings, MEASURE_RTO_INITIAL);
     const double settled = findings_measure(findings, MEASURE_RTO_NORM)->high;
     const double noise = findings->tick + findings->jitter;
     size_t held = 0;
-    size_t moved = 0;
     size_t unexplained = 0;
+    numbers moved = {0};
     ARRAY_EACH(climb, findings->climbs) {
         if (!is_chosen(climb) || climb->ladder->history.sample_count != 1)
             continue;
@@ -52,15 +52,23 @@ static enum handshake read_handshake(const struct findings *findings)
         if (sample < LONG_SAMPLE)
             continue;
         held++;
-        moved += !is_initial_rto(findings, timeout) &&
-                 (initial_known || !numbers_agree(timeout, prompt, MOST_SLACK, noise));
+        if (!is_initial_rto(findings, timeout) &&
+            (measure_is_known(initial) || !numbers_agree(timeout, prompt, MOST_SLACK, noise)))
+            ARRAY_PUSH(moved, timeout);
         unexplained +=
             timeout < 3 * sample - 4 * noise ||
             timeout > (fmax(3 * sample, settled + sample) + 4 * noise) * (1 + MOST_SLACK);
     }
-    return 2 * moved > held         ? HANDSHAKE_TIMED
-           : 2 * unexplained > held ? HANDSHAKE_IGNORED
-                                    : HANDSHAKE_IN_DOUBT;
+    /* A lost resend makes the initial RTO look three times as long. */
+    const bool may_be_loss =
+        findings->sender.observed.losses &&
+        numbers_quantile(&moved, 0) >
+            2.9 * (measure_is_known(initial) ? initial->value : prompt) - noise;
+    const bool timed = 2 * moved.count > held;
+    ARRAY_FREE(moved);
+    if (timed)
+        return may_be_loss ? HANDSHAKE_IN_DOUBT : HANDSHAKE_TIMED;
+    return 2 * unexplained > held ? HANDSHAKE_IGNORED : HANDSHAKE_IN_DOUBT;
 }
 
 static struct response response_from(const struct climb *climb, size_t skipped)
@@ -132,7 +140,9 @@ static bool is_clamped(const struct findings *findings, const struct response *r
         return true;
     const double srtt = response_predict(response, (struct gains){.alpha = RFC_GAINS.alpha});
     const double least = floor->value + (findings->floor_form == FLOOR_UNDER_RTO ? 0 : srtt);
-    return response->timeout < least * (1 + findings->slack) + findings->tick + findings->jitter ||
+    const double noise = findings->tick + findings->jitter;
+    return response->timeout < least * (1 + findings->slack) + noise ||
+           numbers_agree(response->timeout, floor->value + srtt, findings->slack, 2 * noise) ||
            (measure_is_known(cap) && response->timeout > cap->low);
 }
 
@@ -149,7 +159,10 @@ static struct measure fit_k(struct findings *findings, const response_list *resp
     }
     const size_t count = fits.count;
     const double k = numbers_quantile(&fits, 0);
-    const bool borne_out = count > 1 && numbers_agree(k + 2, fits.items[1] + 2, MOST_SLACK, doubt);
+    /* Two may well have lost a resend each. */
+    const size_t needed = findings->sender.observed.losses ? 3 : 2;
+    const bool borne_out =
+        count >= needed && numbers_agree(k + 2, fits.items[needed - 1] + 2, MOST_SLACK, doubt);
     ARRAY_FREE(fits);
     if (!borne_out)
         return measure_unknown(responses->count ? "a floor, the cap or loss hides the formula"
@@ -235,6 +248,9 @@ void measure_gains(struct findings *findings)
     if (measure_is_known(&k) && findings->slack > MOST_SLACK_FOR_GAINS) {
         measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
             measure_unknown("its timers are too inexact to tell one formula from another");
+    } else if (measure_is_known(&k) && findings->sender.observed.losses) {
+        measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
+            measure_unknown("packets were being lost, so the samples it took are in doubt");
     } else if (measure_is_known(&k) && later.count < 3) {
         measures[MEASURE_ALPHA] = measures[MEASURE_BETA] =
             measure_unknown(why_unmeasured(findings, 4, NEEDS_PROBE));

@@ -9,6 +9,7 @@ enum {
 };
 
 #define SHORTEST_TICK 0.0009
+#define TOGETHER (MILLISECOND / 2)
 
 typedef ARRAY(const struct ladder *) ladder_list;
 
@@ -36,6 +37,16 @@ static int by_position(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
+/* Timers that expire together are one piece of evidence, and would crowd out others. */
+static bool expires_with_any(const struct ladder *const *others, size_t count,
+                             const struct ladder *ladder)
+{
+    for (size_t i = 0; i < count; i++)
+        if (llabs(others[i]->rungs.items[1].time - ladder->rungs.items[1].time) < TOGETHER)
+            return true;
+    return false;
+}
+
 /* The ladders whose first resend a timer caused within `longest`, tail loss probes included:
  * the shortest if `ranked`, else the earliest. */
 static ladder_list pick_timers(const struct findings *findings, bool stamped, duration longest,
@@ -50,8 +61,11 @@ static ladder_list pick_timers(const struct findings *findings, bool stamped, du
             ARRAY_PUSH(list, ladder);
     }
     ARRAY_SORT(list, ranked ? by_first_gap : by_position);
-    if (list.count > LATTICE_MOST_POINTS)
-        list.count = LATTICE_MOST_POINTS;
+    size_t kept = 0;
+    for (size_t i = 0; i < list.count && kept < LATTICE_MOST_POINTS; i++)
+        if (stamped || !ranked || !expires_with_any(list.items, kept, list.items[i]))
+            list.items[kept++] = list.items[i];
+    list.count = kept;
     ARRAY_SORT(list, stamped ? by_connection : by_position);
     return list;
 }
@@ -88,15 +102,14 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
 {
     ladder_list list = pick_timers(findings, stamp_tick > 0, NEVER, true);
     const struct lattice_points ends = moments(&list, 1, stamp_tick);
-
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
     const struct lattice lattice =
-        lattice_find(&ends, &starts, fmax(SHORTEST_TICK, 1.99 * stamp_tick),
+        lattice_find(&ends, &starts,
+                     fmax(SHORTEST_TICK, stamp_tick > 0 ? 2.99 * stamp_tick : findings->jitter / 3),
                      stamp_tick > 0 ? stamp_tick / 2 : findings->jitter);
     struct sighting sighting = {
         .period = lattice.period,
         .sure = lattice.sure,
-
         .samples = list.count,
     };
     numbers timers = {0};
@@ -137,7 +150,7 @@ static bool may_be_wheel_level(const struct findings *findings, const struct sig
         origin = points.count ? origin : time;
         points.items[points.count++].time = duration_seconds(time - origin);
     }
-    return points.count < 3 || lattice_score(&points, coarser) > 0.6;
+    return points.count < 3 || lattice_score(&points, coarser) > 0.3;
 }
 
 /* No timer runs for less than a tick, once it has started on one. */
@@ -204,9 +217,10 @@ void measure_granularity(struct findings *findings)
     struct sighting best = by_capture;
     const char *method = "expiry-phase";
     /* Timestamps are free of the path's jitter, and may show a tick that it blurs. */
-    if (measure_is_known(stamp) && (!best.sure || best.period > 6 * stamp->value)) {
+    if (measure_is_known(stamp) && stamp->value < 2 * findings->jitter) {
         const struct sighting by_stamps = look(findings, stamp->value);
-        if (by_stamps.sure && (!best.sure || by_stamps.period < 0.7 * best.period)) {
+        if (by_stamps.sure && (!best.sure || (by_stamps.period < 0.7 * best.period &&
+                                              by_stamps.period < 8 * findings->jitter))) {
             best = by_stamps;
             method = "timestamp-phase";
         }

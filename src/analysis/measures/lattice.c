@@ -12,6 +12,10 @@
 #define LEAST_SCORE 0.3
 /* What a true lattice scores although a busy machine delays one timer in six. */
 #define SHARP 0.65
+/* The share of a period by which a tick that is itself a timer may wander. */
+#define WANDER 0.04
+/* What a coarser lattice scores when about half the moments lie on it. */
+#define COARSER_SCORE 0.22
 #define TURN 6.283185307179586
 
 enum {
@@ -117,30 +121,36 @@ static void set_alignments(const struct lattice_points *points, double frequency
     }
 }
 
-/* A timer wheel puts long timers on a multiple of its tick. The short ones then miss that
- * lattice but fit a fraction of it, which timers delayed by a busy machine do not. */
-static int finer_fraction(const struct lattice_points *points, double frequency, double highest,
-                          bool *sure)
+/* The moments that miss one lattice, and how well they fit a fraction of it. */
+struct misfits {
+    double count;
+    double fit; /* their mean cosine on the finer one */
+};
+
+static struct misfits misfits_of(const struct lattice_points *points, double frequency,
+                                 int fraction)
 {
     double coarse[LATTICE_MOST_POINTS];
     double fine[LATTICE_MOST_POINTS];
     set_alignments(points, frequency, coarse);
+    set_alignments(points, frequency * fraction, fine);
+    struct misfits misfits = {0};
+    for (size_t i = 0; i < points->count; i++)
+        if (coarse[i] < 0.75)
+            misfits.fit += (fine[i] - misfits.fit) / ++misfits.count;
+    return misfits;
+}
+
+/* A timer wheel puts long timers on a multiple of its tick. The short ones then miss that
+ * lattice but fit a fraction of it, which timers delayed by a busy machine do not. */
+static int finer_fraction(const struct lattice_points *points, double frequency, double highest)
+{
     for (int fraction = 2; fraction <= MOST_FRACTION && frequency * fraction <= highest;
          fraction++) {
-        set_alignments(points, frequency * fraction, fine);
-        double sum = 0;
-        double misfits = 0;
-        for (size_t i = 0; i < points->count; i++) {
-            if (coarse[i] < 0.75) {
-                sum += fine[i];
-                misfits++;
-            }
-        }
-        if (sum > 0.6 * misfits && sum > 3.1 * sqrt(misfits / 2)) {
-            /* A few moments on every other point of a wheel's finer level may be chance. */
-            *sure = fraction % LATTICE_WHEEL == 0 || misfits >= 12;
+        const struct misfits misfits = misfits_of(points, frequency, fraction);
+        if (misfits.fit > 0.6 && misfits.fit * sqrt(misfits.count) > 2.2 &&
+            lattice_score(points, 1 / (frequency * fraction)) > LEAST_SCORE)
             return fraction;
-        }
     }
     return 1;
 }
@@ -157,17 +167,51 @@ static double fundamental(const struct lattice_points *points, double frequency,
 }
 
 /* From any harmonic of the coarsest lattice that some moments lie on, to the one that all do. */
-static struct lattice settle(const struct lattice_points *points, double found, double highest,
-                             double step)
+static double settle(const struct lattice_points *points, const struct lattice_points *apart,
+                     double found, double highest, double step)
 {
-    struct lattice lattice = {.sure = true};
-    const struct lattice_points kept = distinct(points, 0.1 / highest);
     double frequency = fundamental(points, found, 1);
     for (int fraction = 0; fraction != 1; frequency = refine(points, frequency * fraction, step))
-        fraction = finer_fraction(&kept, frequency, highest, &lattice.sure);
-    lattice.period = 1 / fundamental(points, frequency, 2);
-    lattice.score = lattice_score(points, lattice.period);
-    return lattice;
+        fraction = finer_fraction(apart, frequency, highest);
+    return 1 / fundamental(points, frequency, 2);
+}
+
+/* Whether most moments lie right on it. The rhythm of an experiment only draws them near. */
+static bool is_sharp(const struct lattice_points *points, double period, double blur)
+{
+    double cosines[LATTICE_MOST_POINTS];
+    set_alignments(points, 1 / period, cosines);
+    const double least = cos(TURN * fmin(0.25, WANDER + 1.5 * blur / period));
+    size_t on = 0;
+    size_t off = 0;
+    for (size_t i = 0; i < points->count; i++) {
+        on += cosines[i] >= least;
+        off += cosines[i] < least;
+    }
+    return on > 2 * off;
+}
+
+/* Where many moments lie on a coarser lattice, this one rests on the others alone. Unless it is
+ * the next level of a wheel, they must be many to rule out chance. Returns the period that is
+ * then a safe bound, or 0 if this one stands. */
+static double doubt(const struct lattice_points *points, double period, double highest)
+{
+    int multiple = 1;
+    double best = COARSER_SCORE;
+    for (int tried = 2; tried <= MOST_FRACTION && tried * period < LONGEST_PERIOD; tried++) {
+        /* Its own fractions score as well as a lattice does, so lean to the longer. */
+        const double score = lattice_score(points, tried * period);
+        if (score > COARSER_SCORE && score > best - 0.1) {
+            best = fmax(best, score);
+            multiple = tried;
+        }
+    }
+    const struct misfits rest = misfits_of(points, 1 / (multiple * period), multiple);
+    const bool wheel = multiple % LATTICE_WHEEL == 0;
+    if (multiple > 1 && (rest.count < (wheel ? 4 : 10) || rest.fit < (wheel ? 0.6 : 0.85)))
+        return multiple * period;
+    const struct misfits strays = misfits_of(points, 1 / period, 2);
+    return 2 / period <= highest && strays.count > 1 && strays.fit > 0.9 ? period : 0;
 }
 
 /* Rebases each clock's moments on its first. Returns the longest span. */
@@ -224,20 +268,24 @@ struct lattice lattice_find(const struct lattice_points *points,
     const double span = rebase(points, &near);
     if (span <= 0 || needed_score(&near, span, 0) >= 1)
         return (struct lattice){0};
+    const struct lattice_points apart = distinct(&near, 0.1 * shortest);
     const double highest = 1 / shortest;
     const double step = 1 / (STEPS_PER_PEAK * span);
     /* Moments within one period of each other fit any longer period too. */
     double found = fmax(1 / LONGEST_PERIOD, 2 / span);
     struct lattice weak = {0};
     for (; (found = scan(&near, span, found, highest, step)) > 0; found += STEPS_PER_PEAK * step) {
-        const struct lattice lattice = settle(&near, refine(&near, found, step), highest, step / 4);
+        const double period = settle(&near, &apart, refine(&near, found, step), highest, step / 4);
+        const double score = lattice_score(&near, period);
         /* The rhythm of the experiments gives periods too, but to the starts just as much. */
-        const double rhythm = lattice_score(starts, lattice.period);
-        if (rhythm > LEAST_SCORE / 2 && 1 - lattice.score > 0.25 * (1 - rhythm))
+        const double rhythm = lattice_score(starts, period);
+        if (rhythm > LEAST_SCORE / 2 && 1 - score > 0.25 * (1 - rhythm))
             continue;
-        if (lattice.score > SHARP * exp(-pow(2 * blur / lattice.period, 2)))
+        const double bound = doubt(&apart, period, highest);
+        const struct lattice lattice = {fmax(bound, period), score, bound <= 0};
+        if (score > SHARP * exp(-pow(2 * blur / period, 2)) && is_sharp(&near, period, blur))
             return lattice;
-        weak = lattice.score > weak.score ? lattice : weak;
+        weak = score > weak.score ? lattice : weak;
     }
     weak.sure = false;
     return weak;

@@ -35,6 +35,14 @@ static bool belongs(const struct lifetime *lifetime, enum company company)
            (company == COMPANY_ANY || history->busy == (company == COMPANY_BUSY));
 }
 
+/* A ladder that was seen whole, and then the one that lost least to timer slack. */
+static bool is_better(const struct lifetime *lifetime, const struct lifetime *other)
+{
+    const bool whole = lifetime->gaps.count == lifetime->climb->gaps.count;
+    const bool other_whole = other->gaps.count == other->climb->gaps.count;
+    return whole == other_whole ? lifetime->span < other->span : whole;
+}
+
 static struct tally tally_up(const lifetime_list *all, enum company company)
 {
     struct tally tally = {.least = SIZE_MAX, .least_span = INFINITY, .earliest_death = INFINITY};
@@ -55,15 +63,17 @@ static struct tally tally_up(const lifetime_list *all, enum company company)
         tally.latest_death = fmax(tally.latest_death, lifetime->dead);
     }
     tally.complete = counts.count;
-    const double usual = numbers_quantile(&counts, 0.5);
+    numbers_quantile(&counts, 0);
+    double usual = NAN;
     if (counts.count) {
+        usual = counts.items[counts.count / 2]; /* in a tie the greater: loss only lowers it */
         tally.least = (size_t)counts.items[0];
         tally.most = (size_t)ARRAY_LAST(counts);
     }
     ARRAY_EACH(lifetime, *all)
         if (belongs(lifetime, company) && lifetime->complete &&
             (double)lifetime->gaps.count == usual &&
-            (!tally.typical || lifetime->span < tally.typical->span))
+            (!tally.typical || is_better(lifetime, tally.typical)))
             tally.typical = lifetime;
     ARRAY_FREE(counts);
     /* A ladder that went further than all that died shows that they died of something else. */
@@ -210,19 +220,22 @@ static void measure_data_retries(struct findings *findings)
     *retries = count_of(findings, &busy, "the capture shows no data ladder");
     if (busy.typical)
         retries->limit = find_limit(findings, &all, &busy);
+    /* Where the application makes no difference, every ladder is a sample of the one limit. */
+    const struct tally any = tally_up(&all, COMPANY_ANY);
+    const struct tally idle = tally_up(&all, COMPANY_IDLE);
+    const bool pooled = busy.typical && idle.typical && any.least == any.most;
     measures[MEASURE_SFT_OBSERVED] =
-        span_of(findings, &all, company, &busy, retries, ROLE_SFT_OBSERVED);
+        span_of(findings, &all, company, pooled ? &any : &busy, retries, ROLE_SFT_OBSERVED);
     measures[MEASURE_GIVE_UP] = give_up_of(findings, &all, company, &busy, retries);
 
     struct measure *idle_retries = &measures[MEASURE_RETRIES_IDLE];
     *idle_retries = measures[MEASURE_SFT_IDLE] = measure_unknown(NEEDS_PROBE);
     if (findings->sender.probed) {
-        const struct tally idle = tally_up(&all, COMPANY_IDLE);
         *idle_retries = count_of(findings, &idle, NEEDS_PROBE);
         if (idle.typical && busy.typical && idle_retries->value == retries->value)
             idle_retries->limit = retries->limit;
-        measures[MEASURE_SFT_IDLE] =
-            span_of(findings, &all, COMPANY_IDLE, &idle, idle_retries, ROLE_SFT_IDLE);
+        measures[MEASURE_SFT_IDLE] = span_of(findings, &all, COMPANY_IDLE, pooled ? &any : &idle,
+                                             idle_retries, ROLE_SFT_IDLE);
     }
     lifetimes_free(&all);
 }

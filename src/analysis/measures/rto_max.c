@@ -45,7 +45,10 @@ static void find_plateau(const struct findings *findings, const struct climb *cl
     for (size_t i = 1; i < climb->gaps.count; i++) {
         const bool level = i > 1 ? alike(findings, gaps[i - 1], gaps[i])
                                  : climb->whole && first_alike(findings, gaps[0], gaps[1]);
-        if (level && (!found || !alike(findings, gaps[found], gaps[i])))
+        /* SunOS passes its cap once, and a lost resend at the cap looks the same. */
+        const bool falls_back =
+            i > 1 && alike(findings, gaps[i - 1], 2 * gaps[i]) && gaps[i] > gaps[i - 2];
+        if ((level || falls_back) && (!found || !alike(findings, gaps[found], gaps[i])))
             found = i;
     }
     /* Flat SYNs, or BSD's first small steps, are no plateau: the ladder climbs on. */
@@ -84,6 +87,17 @@ static void find_saturation(const struct climb *climb, witness_list *witnesses)
             (struct witness){.climb = climb, .level = gap, .demand = demand, .by_echo = true});
 }
 
+/* Delayed ACKs called for a longer timeout than this. On its own that may be another formula. */
+static bool is_stretched_to(const struct findings *findings, const struct climb *climb,
+                            double level)
+{
+    const struct history *history = &climb->ladder->history;
+    return climb->fresh && history->stimulus == STIMULUS_DELAYED_ACKS &&
+           history->sample_count > HISTORY_SAMPLES &&
+           first_alike(findings, climb->gaps.items[0], level) &&
+           climb->gaps.items[0] < 0.95 * estimate_rto(history->estimate);
+}
+
 static bool stands_at(const struct findings *findings, const struct witness *witness, double level)
 {
     return witness->by_echo ? first_alike(findings, witness->level, level)
@@ -109,7 +123,9 @@ static size_t support(const struct findings *findings, const witness_list *witne
     size_t counts[2] = {0, 0};
     bool rose = false;
     bool data = false;
+    size_t lower = 0; /* if echoes gave less, those at this level lost a resend */
     ARRAY_EACH(witness, *witnesses) {
+        lower += witness->by_echo && witness->level + findings->tick < level / 1.3;
         if (!stands_at(findings, witness, level))
             continue;
         const size_t kind = witness->by_echo;
@@ -121,16 +137,19 @@ static size_t support(const struct findings *findings, const witness_list *witne
         data |= climb_is_data(witness->climb);
     }
     size_t echoes = 0;
-    ARRAY_EACH(climb, findings->climbs)
+    size_t stretched = 0;
+    ARRAY_EACH(climb, findings->climbs) {
         echoes += follows_aged_echo(climb);
+        stretched += is_stretched_to(findings, climb, level);
+    }
 
     const struct measure *backoff = findings_measure(findings, MEASURE_BACKOFF);
     const bool backs_off = findings->sender.probed && backoff->low > 1.3;
-    const bool by_bases = data && rose && most[0] > DISTINCT * least[0];
+    const bool by_bases = data && rose && (most[0] > DISTINCT * least[0] || stretched > 1);
     const bool from_the_start =
         data && backs_off && counts[0] > 1 && most[0] > level / 1.2 - findings->tick;
-    const bool by_echoes =
-        2 * counts[1] >= echoes && counts[1] > 1 && (most[1] > DISTINCT * least[1] || counts[0]);
+    const bool by_echoes = lower < 2 && 2 * counts[1] >= echoes && counts[1] > 1 &&
+                           (most[1] > DISTINCT * least[1] || counts[0]);
     const size_t total = counts[0] + counts[1];
     return (by_bases || from_the_start || by_echoes) && 2 * count_beyond(findings, level) < total
                ? total

@@ -123,18 +123,19 @@ static double upper_bound(const struct findings *findings, const struct climb *c
     return climb->gaps.count > 2 ? gaps[1] + findings->jitter : INFINITY;
 }
 
+/* An early timeout may still be the initial RTO, so settled ones come first. */
 static struct measure bound_floor(struct findings *findings, bool settled)
 {
     numbers bounds = {0};
     ARRAY_EACH(climb, findings->climbs)
-        if (isfinite(upper_bound(findings, climb)))
+        if (isfinite(upper_bound(findings, climb)) && (!settled || is_settled(findings, climb)))
             ARRAY_PUSH(bounds, upper_bound(findings, climb));
     const double bound = numbers_low(&bounds);
     ARRAY_FREE(bounds);
     if (isnan(bound))
         return measure_unknown(why_unmeasured(findings, 0, "the capture shows no data ladder"));
     ARRAY_EACH(climb, findings->climbs)
-        if (upper_bound(findings, climb) <= bound)
+        if (upper_bound(findings, climb) <= bound && (!settled || is_settled(findings, climb)))
             cite_gap(&findings->citations[MEASURE_RTO_MIN], climb, !climb->whole);
     return measure_bound(
         KIND_AT_MOST, bound,
@@ -157,7 +158,13 @@ void measure_rto_min(struct findings *findings)
     }
     findings->floor_form = find_floor_form(findings);
     climb_list climbs = climbs_where(findings, is_compressed);
-    *findings_measure(findings, MEASURE_RTO_MIN) =
-        climbs.count ? measure_floor(findings, &climbs) : bound_floor(findings, settled);
+    struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
+    if (climbs.count)
+        *floor = measure_floor(findings, &climbs);
+    /* Above the normal RTO, every ladder that it rests on has lost a resend. */
+    if (!climbs.count || floor->low > findings_measure(findings, MEASURE_RTO_NORM)->high) {
+        findings->citations[MEASURE_RTO_MIN].count = 0;
+        *floor = bound_floor(findings, settled);
+    }
     ARRAY_FREE(climbs);
 }

@@ -42,10 +42,14 @@ static double undo_tick(const struct findings *findings, numbers *firsts, number
     const double tick = findings->tick;
     if (tick < first / 100)
         return first;
+    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+    /* Any other coarse timer waits on to the next tick. */
+    if (tick_known && !findings->heartbeat && tick > first / 12 && tick > 4 * findings->jitter &&
+        firsts->count > 2 && first > tick)
+        return tick * floor((first + findings->jitter) / tick);
     if (halves->count)
         return findings->heartbeat ? numbers_low(halves) : fmin(first, numbers_low(halves));
-    const bool may_round = findings->heartbeat && tick > 4 * findings->jitter &&
-                           measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+    const bool may_round = findings->heartbeat && tick > 4 * findings->jitter && tick_known;
     const double middle = numbers_quantile(firsts, 0.5);
     return may_round && middle < first + tick ? tick * ceil((middle - findings->jitter) / tick)
                                               : first;

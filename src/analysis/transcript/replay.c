@@ -28,9 +28,10 @@ struct replay {
     instant released;   /* our last ACK of new data */
     struct flight flight;
     unsigned flights;
-    duration delays[RECENT]; /* from such an ACK to the next flight */
-    double hold;             /* how long we hold ACKs, smoothed like SRTT */
-    struct history now;      /* what a ladder that began here would get */
+    duration delays[RECENT];  /* from such an ACK to the next flight */
+    double hold;              /* how long we hold ACKs, smoothed like SRTT */
+    struct history now;       /* what a ladder that began here would get */
+    struct history unsampled; /* the same, but for our last ACK's sample */
     const struct event *partial_ack, *quiet_ack;
     unsigned quiet_copies;
 };
@@ -92,6 +93,7 @@ static void take_new_ack(struct replay *replay, const struct event *ack)
 {
     const struct flight *flight = &replay->flight;
     const duration sample = ack->time - flight->last->time + replay->transcript->rtt;
+    replay->unsampled = replay->now;
     /* Karn: a resent segment gives a sample only by its timestamp. */
     if (!flight->resends || replay->transcript->timestamps)
         take_sample(replay, sample,
@@ -155,6 +157,7 @@ static void take_new_data(struct replay *replay, const struct event *data)
     }
     if (outstanding && !seq_before(replay->pre_acked, data->seq)) {
         /* A pre-ACK released it, so the sender's sample is the time between departures. */
+        replay->unsampled = replay->now;
         if (!replay->flight.resends && !skips) {
             take_sample(replay, data->time - replay->flight.first->time, 0);
             replay->now.before.timeouts = 0;
@@ -169,6 +172,18 @@ static void take_new_data(struct replay *replay, const struct event *data)
     replay->high = data->seq + data->length;
 }
 
+/* The timer beat our ACK, or the ACK was lost. Either way it gave no sample after all. */
+static void take_overtaken_copy(struct replay *replay, const struct event *copy)
+{
+    const duration rtt = replay->transcript->rtt;
+    replay->observed->losses += copy->time - replay->released > rtt + rtt / 4 + SAME_RESEND;
+    if (replay->transcript->timestamps || copy->seq + copy->length != replay->una)
+        return;
+    replay->now.estimate = replay->unsampled.estimate;
+    replay->now.by_echo = replay->unsampled.by_echo;
+    replay->now.sample_count = replay->unsampled.sample_count;
+}
+
 static void take_copy(struct replay *replay, const struct event *copy)
 {
     struct flight *flight = &replay->flight;
@@ -181,7 +196,7 @@ static void take_copy(struct replay *replay, const struct event *copy)
         flight->last_gap = gap;
         flight->last = copy;
     } else if (!replay->quiet_ack) {
-        replay->observed->losses++;
+        take_overtaken_copy(replay, copy);
     } else if (copy->length > 1 &&
                copy->time - replay->quiet_ack->time > 2 * replay->transcript->rtt + SAME_RESEND) {
         ARRAY_LAST(replay->observed->quiet_spells).resend_frame =

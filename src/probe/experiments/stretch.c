@@ -67,7 +67,11 @@ static const struct step script[] = {
     {0},
 };
 
+/* Level gaps show a cap only in a server that is seen to back off below it. */
+static const struct step control[] = {{move_withhold, .count = 3}, {0}};
+
 static const struct variant variants[] = {
+    {control, .copies = 1, .supply = 1, .packets = 4, .optional = true},
     {script, .copies = 2, .supply = 8, .packets = 40, .optional = true},
     {0},
 };
