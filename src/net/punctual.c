@@ -1,7 +1,7 @@
 #include "net/punctual.h"
 
-#include <linux/sched.h>
 #include <sched.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -20,20 +20,34 @@ enum {
     SHORTEST_SLICE = 100000 /* nanoseconds */
 };
 
+static bool read_scheduling(struct scheduling *scheduling)
+{
+    return syscall(SYS_sched_getattr, 0, scheduling, sizeof *scheduling, 0) == 0;
+}
+
 void punctual_thread(void)
 {
     prctl(PR_SET_TIMERSLACK, 1L, 0L, 0L, 0L);
 
     struct scheduling scheduling = {0};
-    if (syscall(SYS_sched_getattr, 0, &scheduling, sizeof scheduling, 0) != 0 ||
-        scheduling.policy != SCHED_OTHER)
+    if (!read_scheduling(&scheduling) || scheduling.policy != SCHED_OTHER)
         return;
     const struct sched_param lowest = {.sched_priority = 1};
-    if (scheduling.nice <= 0 &&
-        sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &lowest) == 0)
+    if (scheduling.nice <= 0 && sched_setscheduler(0, SCHED_FIFO, &lowest) == 0)
         return;
     /* From Linux 6.12, a thread with a shorter slice preempts others when it wakes. */
     scheduling.runtime = SHORTEST_SLICE;
-    scheduling.flags |= SCHED_FLAG_RESET_ON_FORK;
+    syscall(SYS_sched_setattr, 0, &scheduling, 0);
+}
+
+void punctual_thread_resign(void)
+{
+    struct scheduling scheduling = {0};
+    if (!read_scheduling(&scheduling))
+        return;
+    if (scheduling.policy == SCHED_FIFO)
+        scheduling.policy = SCHED_OTHER;
+    scheduling.priority = 0;
+    scheduling.runtime = 0;
     syscall(SYS_sched_setattr, 0, &scheduling, 0);
 }

@@ -7,6 +7,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "net/punctual.h"
+
 struct intake {
     const struct fleet *fleet;
     pthread_t thread;
@@ -42,6 +44,7 @@ static struct job *make_job(const struct intake *intake)
 
 static void *work(void *context)
 {
+    punctual_thread_resign();
     const struct intake *intake = context;
     void *job = NULL;
     do {

@@ -5,6 +5,7 @@
 #include <semaphore.h>
 #include <stdatomic.h>
 
+#include "net/punctual.h"
 #include "packet/decode.h"
 
 enum {
@@ -124,6 +125,7 @@ static void work_through(struct recorder *recorder, batch *entries)
 
 static void *work(void *context)
 {
+    punctual_thread_resign();
     struct recorder *recorder = context;
     for (bool last = false; !last;) {
         sem_wait(&recorder->wake);

@@ -9,7 +9,6 @@
 #include <string.h>
 
 #include "base/array.h"
-#include "net/punctual.h"
 #include "net/wire/timeline.h"
 
 enum {
@@ -128,7 +127,6 @@ void *relay_run(void *context)
         {.fd = relay->stop, .events = POLLIN},
         {.fd = relay->alarm, .events = POLLIN},
     };
-    punctual_thread();
     while (!waits[2].revents) {
         instant next = NEVER;
         for (size_t i = 0; i < COUNT_OF(ways); i++) {
