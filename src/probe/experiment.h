@@ -53,8 +53,9 @@ struct variant {
     enum request request; /* for the wide shape */
     unsigned segments;    /* 0 means 1 */
     bool timestamps, sack;
-    bool to_death; /* it keeps a vigil for as long as the server resends */
-    bool optional; /* the run does not wait long for it */
+    bool full_segments; /* no smaller than any stack's least MSS, where the reply allows */
+    bool to_death;      /* it keeps a vigil for as long as the server resends */
+    bool optional;      /* the run does not wait long for it */
 };
 
 struct experiment {

@@ -5,6 +5,7 @@ enum {
     SCARCE_SEGMENT = 64, /* Linux will not go under 48 */
     SAFE_SEGMENT = 536,  /* for firewalls that drop a SYN with a smaller MSS */
     SCARCE_BYTES = 8192,
+    AMPLE_BYTES = 65536,
     ONE_SEGMENT = 1100,
     REQUESTS_PER_TRAIN = 400,
 };
@@ -20,6 +21,11 @@ uint16_t survey_segment(const struct survey *survey)
     if (survey->narrow_failed && !survey->narrow_worked)
         return SAFE_SEGMENT;
     return bytes_on_offer(survey) < SCARCE_BYTES ? SCARCE_SEGMENT : USUAL_SEGMENT;
+}
+
+uint16_t survey_full_segment(const struct survey *survey)
+{
+    return bytes_on_offer(survey) < AMPLE_BYTES ? survey_segment(survey) : SAFE_SEGMENT;
 }
 
 unsigned survey_supply(const struct survey *survey)

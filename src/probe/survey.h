@@ -29,7 +29,10 @@ struct survey {
 /* The segment size that gets long trains of ACKs out of this service. */
 uint16_t survey_segment(const struct survey *survey);
 
-/* How many such segments a connection can draw. */
+/* The same, but 536 bytes if the reply is ample: many stacks send nothing smaller by choice. */
+uint16_t survey_full_segment(const struct survey *survey);
+
+/* How many segments of the first kind a connection can draw. */
 unsigned survey_supply(const struct survey *survey);
 
 /* Whether each brief request draws one short segment. */

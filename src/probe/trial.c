@@ -9,6 +9,12 @@ enum {
     MOST_SEGMENTS = 5000, /* from a server that ignores our window */
 };
 
+static uint16_t narrow_segment(const struct trial *trial)
+{
+    return trial->variant->full_segments ? survey_full_segment(trial->survey)
+                                         : survey_segment(trial->survey);
+}
+
 static void choose_shape(struct trial *trial, struct offer *offer)
 {
     const struct variant *variant = trial->variant;
@@ -17,9 +23,7 @@ static void choose_shape(struct trial *trial, struct offer *offer)
                            trial->attempts < PING_PONG_ATTEMPTS;
     trial->narrow = !ping_pong && variant->shape != SHAPE_WIDE;
     trial->request = ping_pong ? REQUEST_BRIEF : variant->request;
-    trial->segment = ping_pong       ? PING_PONG_MSS
-                     : trial->narrow ? survey_segment(trial->survey)
-                                     : WIDE_MSS;
+    trial->segment = ping_pong ? PING_PONG_MSS : trial->narrow ? narrow_segment(trial) : WIDE_MSS;
     offer->mss = trial->segment;
     offer->window = trial->narrow
                         ? (uint16_t)(trial->segment * (variant->segments ? variant->segments : 1))

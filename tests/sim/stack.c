@@ -139,6 +139,7 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
     const struct stack_settings *settings = &stack->settings;
     struct connection *c = memory_new(1, sizeof *c);
     const uint32_t iss = (uint32_t)random_next(&stack->random);
+    const int64_t mss = time_max(syn->mss, time_min(settings->least_mss, syn->window));
     *c = (struct connection){
         .local = syn->dst,
         .peer = syn->src,
@@ -151,7 +152,7 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
         .expected = syn->seq + 1,
         .recent = syn->tsval,
         .stamp_origin = (uint32_t)random_next(&stack->random),
-        .mss = (uint16_t)(syn->mss - (syn->options & OPTION_TIMESTAMPS ? 12 : 0)),
+        .mss = (uint16_t)(mss - (syn->options & OPTION_TIMESTAMPS ? 12 : 0)),
         .flight = {{.seq = iss, .end = iss + 1, .first = now}},
         .in_flight = 1,
         .rto = {.base = settings->initial},
@@ -182,6 +183,10 @@ static void take_ack(struct stack *stack, struct connection *c, const struct seg
                      instant now)
 {
     const struct stack_settings *settings = &stack->settings;
+    if (settings->least_mss && seq_before(ack->ack, c->flight[0].end)) {
+        c->una = c->flight[0].seq = ack->ack;
+        return;
+    }
     const duration sample = sample_of(stack, c, &c->flight[0], ack, now);
     if (sample >= 0)
         rto_sample(&c->rto, settings, sample);

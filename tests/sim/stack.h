@@ -45,6 +45,7 @@ struct stack_settings {
     bool resets;       /* when it gives up */
     bool cookies;      /* keeps no state until the handshake's ACK */
     enum flaw flaw;
+    uint16_t least_mss; /* takes a smaller MSS as this, and restarts no timer for part of one */
 
     /* The application. */
     uint32_t page, headers; /* bytes in answer to a GET and a HEAD */

@@ -103,6 +103,17 @@ TEST(a_tail_loss_probe_is_no_violation)
     result_free(result);
 }
 
+TEST(an_ack_of_part_of_a_segment_is_no_test_of_the_restart)
+{
+    struct scenario scenario = conforming();
+    scenario.stack.least_mss = 536;
+    struct result *result = simulate(&scenario, NULL);
+    assert_string_equal(rules_with(result, VERDICT_FAIL).text, "");
+    assert_int_equal(check_of(result, "5.3")->verdict, VERDICT_PASS);
+    assert_int_equal(check_of(result, "5.4")->verdict, VERDICT_PASS);
+    result_free(result);
+}
+
 static void expect_failures(const struct stack_settings *stack, enum standard standard,
                             const char *rules)
 {
@@ -148,6 +159,7 @@ int main(void)
         cmocka_unit_test(faults_of_backing_off_are_caught_alone),
         cmocka_unit_test(faults_of_timer_care_are_caught_alone),
         cmocka_unit_test(a_tail_loss_probe_is_no_violation),
+        cmocka_unit_test(an_ack_of_part_of_a_segment_is_no_test_of_the_restart),
         cmocka_unit_test(older_standards_judge_the_same_evidence_by_their_own_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -33,7 +33,8 @@ static const struct step script[] = {
 };
 
 static const struct variant variants[] = {
-    {script, .copies = 3, .supply = 3, .packets = 32, .needs = NEED_WARM_RTO, .segments = 3},
+    {script, .copies = 3, .supply = 3, .packets = 32, .needs = NEED_WARM_RTO, .segments = 3,
+     .full_segments = true},
     {0},
 };
 
