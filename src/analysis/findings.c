@@ -106,8 +106,10 @@ static void add_climb(struct findings *findings, const struct ladder *ladder, do
     const bool disguised = duration_seconds(ladder->history.lateness) > climb.gaps.items[0] / 5 &&
                            !(climb.gaps.items[0] < 1.4 * least_gap);
     climb.whole = ladder->lone && climb.rung == 1;
-    climb.fresh = climb.whole && ladder->from_start && !disguised &&
-                  (!ladder->backed_off || ladder->first_data);
+    const bool from_base =
+        climb.whole && ladder->from_start && (!ladder->backed_off || ladder->first_data);
+    climb.fresh = from_base && !disguised;
+    climb.late = from_base && disguised;
     ARRAY_PUSH(findings->climbs, climb);
 }
 

@@ -22,6 +22,7 @@ struct climb {
     size_t rung;  /* of the first timeout */
     bool whole;   /* the first gap is one whole run of the timer */
     bool fresh;   /* and that timer was not backed off */
+    bool late;    /* it would be fresh, but came so late that its original may be a resend */
 };
 
 static inline bool climb_is_data(const struct climb *climb)

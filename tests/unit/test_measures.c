@@ -151,6 +151,19 @@ TEST(delayed_acks_alone_find_the_cap)
     }
 }
 
+TEST(a_cap_that_each_ladder_reaches_only_once_is_found)
+{
+    struct scenario scenario = {.stack = stack_conforming(), .path.rtt = MS};
+    scenario.stack.floor = 125 * MS;
+    scenario.stack.tick = MS;
+    scenario.stack.cap = 3 * SECOND;
+    scenario.stack.deadline = 9 * SECOND;
+    scenario.plan.only = only("ladder") | only("tick");
+    struct result *result = simulate(&scenario, NULL);
+    assert_measure(result, MEASURE_RTO_MAX, 3, 0.01);
+    result_free(result);
+}
+
 TEST(the_end_of_a_backoff_table_is_not_the_cap)
 {
     struct scenario scenario = {.stack = stack_conforming(), .path.rtt = MS};
@@ -310,6 +323,7 @@ int main(void)
         cmocka_unit_test(pre_acks_take_the_path_out_of_the_minimum),
         cmocka_unit_test(an_advanced_echo_counts_only_where_the_sender_believes_it),
         cmocka_unit_test(delayed_acks_alone_find_the_cap),
+        cmocka_unit_test(a_cap_that_each_ladder_reaches_only_once_is_found),
         cmocka_unit_test(the_end_of_a_backoff_table_is_not_the_cap),
         cmocka_unit_test(a_deadline_is_told_from_a_count),
         cmocka_unit_test(an_application_that_closes_idle_sockets_has_two_limits),

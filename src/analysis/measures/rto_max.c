@@ -17,7 +17,8 @@ struct witness {
     const struct climb *climb;
     size_t index; /* of its first such gap */
     double level;
-    double demand; /* the ladder's base RTO, or what an aged echo called for */
+    /* The ladder's base RTO, or what an aged echo called for. */
+    double demand_low, demand_high;
     bool by_echo;
     bool rose; /* the ladder climbed to the level */
 };
@@ -36,6 +37,15 @@ static bool first_alike(const struct findings *findings, double first, double le
            (first < level && alike(findings, fmin(first + findings->tick, level), level));
 }
 
+/* A sender that gives up early may reach its cap only once: its last gap fails to double. */
+static bool ends_short(const struct findings *findings, const struct climb *climb, size_t index)
+{
+    const double *gaps = climb->gaps.items;
+    return index > 2 && index == climb->gaps.count - 1 && gaps[index] > gaps[index - 1] &&
+           alike(findings, 2 * gaps[index - 2], gaps[index - 1]) &&
+           gaps[index] + 2 * findings->jitter < 1.65 * gaps[index - 1];
+}
+
 static void find_plateau(const struct findings *findings, const struct climb *climb,
                          witness_list *witnesses)
 {
@@ -48,7 +58,8 @@ static void find_plateau(const struct findings *findings, const struct climb *cl
         /* SunOS passes its cap once, and a lost resend at the cap looks the same. */
         const bool falls_back =
             i > 1 && alike(findings, gaps[i - 1], 2 * gaps[i]) && gaps[i] > gaps[i - 2];
-        if ((level || falls_back) && (!found || !alike(findings, gaps[found], gaps[i])))
+        if ((level || falls_back || ends_short(findings, climb, i)) &&
+            (!found || !alike(findings, gaps[found], gaps[i])))
             found = i;
     }
     /* Flat SYNs, or BSD's first small steps, are no plateau: the ladder climbs on. */
@@ -57,16 +68,19 @@ static void find_plateau(const struct findings *findings, const struct climb *cl
                    gaps[climb->gaps.count - 2] > 1.3 * gaps[found]))
         return;
     const bool carried = climb->ladder->backed_off && history->before.timeouts;
-    if (!climb->fresh && !carried)
+    if (!carried && !climb->fresh && !climb->late)
         return;
     const double base = carried ? duration_seconds(history->before.base) : gaps[0];
-    ARRAY_PUSH(*witnesses, (struct witness){
-                               .climb = climb,
-                               .index = found,
-                               .level = gaps[found],
-                               .demand = base,
-                               .rose = gaps[found] > 1.5 * (base + findings->tick),
-                           });
+    ARRAY_PUSH(*witnesses,
+               (struct witness){
+                   .climb = climb,
+                   .index = found,
+                   .level = gaps[found],
+                   /* A late original may be a resend; a coarse clock cuts a first gap short. */
+                   .demand_low = climb->late ? base / 2 : base,
+                   .demand_high = base + findings->tick,
+                   .rose = gaps[found] > 1.5 * (base + findings->tick),
+               });
 }
 
 static bool follows_aged_echo(const struct climb *climb)
@@ -82,9 +96,11 @@ static void find_saturation(const struct climb *climb, witness_list *witnesses)
     /* A sender that ignores the echo waits at most twice its last gap. */
     if (follows_aged_echo(climb) && gap > 2.6 * duration_seconds(history->before.last_gap) &&
         gap < 0.9 * demand)
-        ARRAY_PUSH(
-            *witnesses,
-            (struct witness){.climb = climb, .level = gap, .demand = demand, .by_echo = true});
+        ARRAY_PUSH(*witnesses, (struct witness){.climb = climb,
+                                                .level = gap,
+                                                .demand_low = demand,
+                                                .demand_high = demand,
+                                                .by_echo = true});
 }
 
 /* Delayed ACKs called for a longer timeout than this. On its own that may be another formula. */
@@ -129,9 +145,8 @@ static size_t support(const struct findings *findings, const witness_list *witne
         if (!stands_at(findings, witness, level))
             continue;
         const size_t kind = witness->by_echo;
-        /* A first gap that a coarse clock cut short is no other base. */
-        least[kind] = fmin(least[kind], witness->demand + (kind ? 0 : findings->tick));
-        most[kind] = fmax(most[kind], witness->demand);
+        least[kind] = fmin(least[kind], witness->demand_high);
+        most[kind] = fmax(most[kind], witness->demand_low);
         counts[kind]++;
         rose |= witness->rose;
         data |= climb_is_data(witness->climb);
