@@ -43,6 +43,13 @@ static struct scenario random_conforming(uint64_t seed)
     return scenario;
 }
 
+static void spoil(struct path_settings *path)
+{
+    path->loss = 0.05;
+    path->duplication = 0.02;
+    path->reorders = true;
+}
+
 struct score {
     unsigned asked, known, covered, wrong_bounds;
 };
@@ -138,9 +145,7 @@ TEST(loss_reordering_and_duplication_make_no_conforming_sender_fail)
     unsigned false_failures = 0;
     for (uint64_t seed = 0; seed < seeds(150); seed++) {
         struct scenario scenario = random_conforming(seed);
-        scenario.path.loss = 0.05;
-        scenario.path.duplication = 0.02;
-        scenario.path.reorders = true;
+        spoil(&scenario.path);
         struct result *result = simulate(&scenario, NULL);
         false_failures += count_false_failures(result, "", seed);
         score_settings(scores, &scenario, result);
@@ -148,6 +153,27 @@ TEST(loss_reordering_and_duplication_make_no_conforming_sender_fail)
     }
     expect_honest(scores);
     assert_int_equal(false_failures, 0);
+}
+
+/* Seeds that draw a harmonic of a wheel's upper level, an advanced echo that works unseen, and a
+ * coarse timer seen only twice. */
+TEST(rare_coincidences_give_no_wrong_number)
+{
+    static const struct {
+        uint64_t seed;
+        bool lossy;
+    } cases[] = {{340, false}, {1422, false}, {700, true}, {383, false}, {687, true}, {840, true}};
+    struct score scores[MEASURE_COUNT] = {0};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct scenario scenario = random_conforming(cases[i].seed);
+        if (cases[i].lossy)
+            spoil(&scenario.path);
+        struct result *result = simulate(&scenario, NULL);
+        score_settings(scores, &scenario, result);
+        result_free(result);
+    }
+    for (size_t id = 0; id < MEASURE_COUNT; id++)
+        assert_int_equal(scores[id].covered, scores[id].known);
 }
 
 TEST(a_lossy_path_gives_most_measures_and_no_wrong_one)
@@ -201,6 +227,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(conforming_senders_never_fail_and_intervals_hold_the_truth),
         cmocka_unit_test(loss_reordering_and_duplication_make_no_conforming_sender_fail),
+        cmocka_unit_test(rare_coincidences_give_no_wrong_number),
         cmocka_unit_test(a_lossy_path_gives_most_measures_and_no_wrong_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -21,6 +21,7 @@
 enum {
     STEPS_PER_PEAK = 6,
     MOST_FRACTION = 16,
+    MOST_HARMONIC = 64, /* two levels of a wheel */
 };
 
 static bool starts_clock(const struct lattice_points *points, size_t index)
@@ -198,10 +199,10 @@ static double doubt(const struct lattice_points *points, double period, double h
 {
     int multiple = 1;
     double best = COARSER_SCORE;
-    for (int tried = 2; tried <= MOST_FRACTION && tried * period < LONGEST_PERIOD; tried++) {
+    for (int tried = 2; tried <= MOST_HARMONIC && tried * period < LONGEST_PERIOD; tried++) {
         /* Its own fractions score as well as a lattice does, so lean to the longer. */
         const double score = lattice_score(points, tried * period);
-        if (score > COARSER_SCORE && score > best - 0.1) {
+        if (score > (tried > MOST_FRACTION ? 1.6 : 1) * COARSER_SCORE && score > best - 0.1) {
             best = fmax(best, score);
             multiple = tried;
         }

@@ -62,7 +62,10 @@ static enum floor_form find_floor_form(const struct findings *findings)
     enum floor_form form = FLOOR_UNKNOWN;
     const struct climb *lowest = held.count ? shortest(&held) : NULL;
     ARRAY_EACH(climb, findings->climbs) {
-        if (!lowest || !is_settled(findings, climb))
+        /* An advanced echo may have worked unseen, which would look like an SRTT that adds nothing.
+         */
+        if (!lowest || !is_settled(findings, climb) ||
+            climb->ladder->history.stimulus == STIMULUS_ADVANCED_ECHO)
             continue;
         const struct estimate estimate = estimate_of(findings, climb);
         const double floor = lowest->gaps.items[0];

@@ -45,7 +45,7 @@ static double undo_tick(const struct findings *findings, numbers *firsts, number
     const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
     /* Any other coarse timer waits on to the next tick. */
     if (tick_known && !findings->heartbeat && tick > first / 12 && tick > 4 * findings->jitter &&
-        firsts->count > 2 && first > tick)
+        first > tick)
         return tick * floor((first + findings->jitter) / tick);
     if (halves->count)
         return findings->heartbeat ? numbers_low(halves) : fmin(first, numbers_low(halves));
