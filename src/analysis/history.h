@@ -55,6 +55,7 @@ struct history {
         duration held;      /* the RTT sample that gave; 0 if there is no such flight */
         duration remaining; /* from that ACK's arrival to the timeout */
         uint64_t frame;     /* of that ACK */
+        bool may_split;     /* it may have acknowledged only part of a segment */
     } partial;
     bool had_choice;    /* several segments were outstanding at the first timeout */
     bool wrong_segment; /* and the earliest was not resent */

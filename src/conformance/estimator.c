@@ -76,7 +76,11 @@ static void judge_responses(const struct findings *findings, const response_list
             failing = response;
     }
     if (!tightest) {
-        check_settle(check, VERDICT_UNKNOWN, why_unmeasured(findings, 3, NEEDS_PROBE), NULL);
+        check_settle(check, VERDICT_UNKNOWN,
+                     all->count && !later
+                         ? "its timeout after one sample cannot be told from its initial RTO"
+                         : why_unmeasured(findings, 3, NEEDS_PROBE),
+                     NULL);
         return;
     }
     const struct response *shown = failing ? failing : tightest;

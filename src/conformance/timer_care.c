@@ -41,7 +41,7 @@ void judge_timer_restarts(const struct findings *findings, const struct rule *ru
         if (held <= 0 || climb->ladder->may_probe)
             continue;
         tried = true;
-        const bool fails = remaining + noise < held;
+        const bool fails = remaining + noise < held && !history->partial.may_split;
         const bool passes = history->sample_count >= SETTLED_SAMPLES && remaining >= held &&
                             held + remaining > normal->high * (1 + findings->slack) + noise / 3;
         if (!fails && !passes)
@@ -54,7 +54,7 @@ void judge_timer_restarts(const struct findings *findings, const struct rule *ru
                                           SECONDS(remaining), SECONDS(held));
     }
     check_poll(check, &poll, observed[0], observed[1],
-               tried ? "its tick or the path's jitter is too large to tell"
+               tried ? "its tick, its segments or the path's jitter are too large to tell"
                      : why_unmeasured(findings, SETTLED_SAMPLES, NEEDS_PROBE));
 }
 

@@ -172,8 +172,10 @@ static double settle(const struct lattice_points *points, const struct lattice_p
                      double found, double highest, double step)
 {
     double frequency = fundamental(points, found, 1);
-    for (int fraction = 0; fraction != 1; frequency = refine(points, frequency * fraction, step))
+    for (int fraction = 0; fraction != 1;) {
         fraction = finer_fraction(apart, frequency, highest);
+        frequency = refine(points, frequency * fraction, step);
+    }
     return 1 / fundamental(points, frequency, 2);
 }
 
@@ -273,9 +275,13 @@ struct lattice lattice_find(const struct lattice_points *points,
     const double highest = 1 / shortest;
     const double step = 1 / (STEPS_PER_PEAK * span);
     /* Moments within one period of each other fit any longer period too. */
-    double found = fmax(1 / LONGEST_PERIOD, 2 / span);
+    double lowest = fmax(1 / LONGEST_PERIOD, 2 / span);
     struct lattice weak = {0};
-    for (; (found = scan(&near, span, found, highest, step)) > 0; found += STEPS_PER_PEAK * step) {
+    for (;;) {
+        const double found = scan(&near, span, lowest, highest, step);
+        if (found <= 0)
+            break;
+        lowest = found + STEPS_PER_PEAK * step;
         const double period = settle(&near, &apart, refine(&near, found, step), highest, step / 4);
         const double score = lattice_score(&near, period);
         /* The rhythm of the experiments gives periods too, but to the starts just as much. */

@@ -135,8 +135,9 @@ static struct lifetime lifetime_of(const struct findings *findings, const struct
     const struct history *history = &ladder->history;
     const instant start = ladder->rungs.items[climb->rung - 1].time;
     struct lifetime lifetime = {.climb = climb, .dead = NAN};
-    ARRAY_EACH(gap, climb->gaps)
-        ARRAY_PUSH(lifetime.gaps, *gap);
+    ARRAY_PUSH(lifetime.gaps, climb->gaps.items[0]);
+    for (size_t i = 1; i < climb->gaps.count; i++)
+        ARRAY_PUSH(lifetime.gaps, climb->gaps.items[i]);
     const instant last = ladder->rungs.items[climb->rung + climb->gaps.count - 1].time;
     lifetime.alive = duration_seconds(time_max(last, history->alive_at) - start);
     if (history->fate == FATE_DIED) {

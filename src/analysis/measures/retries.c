@@ -77,9 +77,10 @@ static struct tally tally_up(const lifetime_list *all, enum company company)
             tally.typical = lifetime;
     ARRAY_FREE(counts);
     /* A ladder that went further than all that died shows that they died of something else. */
-    if (tally.typical && tally.longest->gaps.count > tally.most + 1)
+    const size_t furthest = tally.longest ? tally.longest->gaps.count : 0;
+    if (tally.typical && furthest > tally.most + 1)
         tally.typical = NULL;
-    else if (tally.typical && tally.longest->gaps.count > tally.most)
+    else if (tally.typical && furthest > tally.most)
         tally.most++;
     return tally;
 }

@@ -213,14 +213,15 @@ static void describe_timeout(const struct replay *replay, const struct event *re
     /* Offloads merge segments too, but a resend shows their true size. If that is above our
      * MSS, what looked like several may be one, and an ACK of part of it restarts nothing. */
     const struct event *first = replay->flight.first;
-    if (resend->length > replay->transcript->mss && first->length > replay->transcript->mss)
-        return;
+    const bool may_be_one =
+        resend->length > replay->transcript->mss && first->length > replay->transcript->mss;
     const duration rtt = replay->transcript->rtt;
-    history->had_choice = replay->flight.segments > 1;
+    history->had_choice = replay->flight.segments > 1 && !may_be_one;
     history->wrong_segment = history->had_choice && resend->seq != replay->una;
     if (replay->partial_ack) {
         history->partial.held = replay->partial_ack->time - first->time + rtt;
         history->partial.remaining = resend->time - replay->partial_ack->time - rtt;
+        history->partial.may_split = may_be_one;
         history->partial.frame = event_frame(replay->transcript, replay->partial_ack);
     }
 }
