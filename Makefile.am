@@ -36,3 +36,4 @@ include bench/local.mk
 include bench/accuracy.mk
 include bench/fleet.mk
 include scripts/local.mk
+include traces/local.mk

@@ -25,6 +25,9 @@ AM_CONDITIONAL([HAVE_LWIP], [test "$have_lwip" = yes])
 AC_CHECK_HEADER([slirp/libslirp.h], [have_slirp=yes], [have_slirp=no])
 AM_CONDITIONAL([HAVE_SLIRP], [test "$have_slirp" = yes])
 
+AC_CHECK_PROG([PYTHON], [python3], [python3], [:])
+AM_CONDITIONAL([HAVE_PYTHON], [test "$PYTHON" != :])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 

@@ -1,0 +1,5 @@
+EXTRA_DIST += traces
+
+if HAVE_PYTHON
+TESTS += traces/replay
+endif
