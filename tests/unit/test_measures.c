@@ -206,6 +206,17 @@ TEST(a_deadline_is_told_from_a_count)
     result_free(result);
 }
 
+TEST(a_derived_sft_counts_no_resend_that_timer_slack_puts_past_the_deadline)
+{
+    struct scenario scenario = linux_at(MS / 10);
+    scenario.stack.cap = 4 * SECOND;
+    scenario.stack.deadline = 10200 * MS; /* exact timers would resend at 10.12 s */
+    struct result *result = simulate(&scenario, NULL);
+    assert_measure(result, MEASURE_RETRIES, 5, 0);
+    assert_measure(result, MEASURE_SFT_NORM, 30 * 0.204, 0.05);
+    result_free(result);
+}
+
 TEST(an_application_that_closes_idle_sockets_has_two_limits)
 {
     struct scenario scenario = linux_at(MS);
@@ -326,6 +337,7 @@ int main(void)
         cmocka_unit_test(a_cap_that_each_ladder_reaches_only_once_is_found),
         cmocka_unit_test(the_end_of_a_backoff_table_is_not_the_cap),
         cmocka_unit_test(a_deadline_is_told_from_a_count),
+        cmocka_unit_test(a_derived_sft_counts_no_resend_that_timer_slack_puts_past_the_deadline),
         cmocka_unit_test(an_application_that_closes_idle_sockets_has_two_limits),
         cmocka_unit_test(a_reset_that_our_own_request_drew_is_not_the_limit),
         cmocka_unit_test(a_path_that_goes_dark_is_not_a_sender_giving_up),

@@ -186,6 +186,7 @@ static enum retry_limit find_limit(struct findings *findings, const lifetime_lis
 {
     const struct lifetime *quick = tally->typical;
     const double base = quick->gaps.items[0];
+    findings->typical_base = base;
     findings->deadline_low = quick->span;
     findings->deadline_high = quick->dead - base;
     bool fewer = false;

@@ -18,6 +18,18 @@ static void widen_for_deadline(const struct findings *findings, double cap, stru
     sft->high = fmax(sft->high, findings->deadline_high);
 }
 
+/* The deadline as the formula's exact timers would meet it. Real ones run late, so it must rule
+ * out the resend that the observed ladder did not make, even if exact timers would have made it. */
+static double exact_deadline(const struct findings *findings, unsigned retries, double cap)
+{
+    const double margin = 1 + findings->slack / 2;
+    const double made = sft_from_retries(findings->typical_base, retries, cap);
+    const double missed = sft_from_retries(findings->typical_base, retries + 1, cap);
+    const double seen =
+        fmin(findings->deadline_low * margin + findings->jitter, findings->deadline_high);
+    return fmin(seen, fmax(missed / margin, (made + missed) / 2));
+}
+
 static struct measure derive_known(const struct findings *findings, const struct measure *rto,
                                    const struct measure *retries, const struct measure *cap)
 {
@@ -26,9 +38,7 @@ static struct measure derive_known(const struct findings *findings, const struct
     const double lowest_ceiling = capped ? cap->low : fmax(cap->value, rto->low);
     const bool by_deadline = retries->limit == LIMIT_BY_DEADLINE;
     const double deadline =
-        by_deadline ? fmin(findings->deadline_low * (1 + findings->slack / 2) + findings->jitter,
-                           findings->deadline_high)
-                    : INFINITY;
+        by_deadline ? exact_deadline(findings, (unsigned)retries->value, ceiling) : INFINITY;
     const double value = sft_for(rto->value, retries->value, ceiling, deadline);
     struct measure sft = measure_found(value, value, value, retries->samples, "equation 4-2");
     sft.kind = KIND_DERIVED;
