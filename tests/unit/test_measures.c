@@ -242,6 +242,20 @@ TEST(a_reset_that_our_own_request_drew_is_not_the_limit)
     result_free(result);
 }
 
+TEST(a_reset_that_answers_a_keep_alive_quickly_is_not_the_moment_of_death)
+{
+    struct scenario scenario = linux_at(MS / 100);
+    scenario.path.jitter = MS / 10;
+    scenario.path.reorders = true;
+    scenario.plan.only = only("ladder");
+    for (scenario.seed = 0; scenario.seed < 20; scenario.seed++) {
+        struct result *result = simulate(&scenario, NULL);
+        ARRAY_EACH(ladder, result->ladders)
+            assert_int_not_equal(ladder->end, END_RESET);
+        result_free(result);
+    }
+}
+
 TEST(a_path_that_goes_dark_is_not_a_sender_giving_up)
 {
     struct scenario scenario = linux_at(MS);
@@ -340,6 +354,7 @@ int main(void)
         cmocka_unit_test(a_derived_sft_counts_no_resend_that_timer_slack_puts_past_the_deadline),
         cmocka_unit_test(an_application_that_closes_idle_sockets_has_two_limits),
         cmocka_unit_test(a_reset_that_our_own_request_drew_is_not_the_limit),
+        cmocka_unit_test(a_reset_that_answers_a_keep_alive_quickly_is_not_the_moment_of_death),
         cmocka_unit_test(a_path_that_goes_dark_is_not_a_sender_giving_up),
         cmocka_unit_test(what_the_time_limit_cuts_short_is_a_bound),
         cmocka_unit_test(syn_cookies_are_not_a_limit_of_zero),

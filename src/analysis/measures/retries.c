@@ -172,9 +172,10 @@ static struct measure give_up_of(struct findings *findings, const lifetime_list 
     if (ladder->history.dead_frame)
         cite_frame(citation, ladder->history.dead_frame);
     /* A silent death lies between two keep-alives: at the next expiry, if that is between them. */
-    const double expiry = shown->gaps.items[0] + shown->span + lifetime_next_gap(findings, shown);
-    const bool at_expiry = expiry >= shown->alive && expiry <= shown->dead;
-    return measure_found(at_expiry ? expiry : (shown->alive + shown->dead) / 2,
+    const double gap = lifetime_next_gap(findings, shown);
+    const double expiry = shown->gaps.items[0] + shown->span + gap;
+    const bool at_expiry = expiry + findings->slack * gap >= shown->alive && expiry <= shown->dead;
+    return measure_found(at_expiry ? fmax(expiry, shown->alive) : (shown->alive + shown->dead) / 2,
                          (tally->earliest_death - findings->jitter) / (1 + findings->slack),
                          tally->latest_death + findings->jitter + findings->tick, tally->complete,
                          ladder->end == END_RESET ? "reset" : "keep-alive");

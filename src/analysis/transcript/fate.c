@@ -52,10 +52,12 @@ static enum fate judge_reset(const struct transcript *transcript, const struct w
     if (watch->icmp || hops_travelled(reset->ttl) != hops_travelled(watch->life->ttl) ||
         watch->pokes_unanswered > BLACKOUT_POKES)
         return FATE_CUT;
-    /* What left a mere fraction of a round trip ago cannot have been answered yet. */
+    /* What left a mere fraction of a round trip ago is unlikely to have been answered yet. But an
+     * answer takes its sequence number from our ACK (RFC 9293 3.10.7.1), and an abort does not. */
     const struct event *cause = NULL;
     for (const struct event *event = reset - 1; event > watch->life && !cause; event--)
-        if (event_acks(event) && reset->time - event->time >= transcript->rtt / 4)
+        if (event_acks(event) &&
+            (reset->time - event->time >= transcript->rtt / 4 || reset->seq == event->seq))
             cause = event;
     *spontaneous = !cause || reset->time - cause->time > 2 * transcript->rtt + 200 * MILLISECOND;
     const bool provoked = !*spontaneous && watch->unanswered->kind == EVENT_REQUEST;
