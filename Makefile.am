@@ -14,7 +14,7 @@ check_PROGRAMS =
 check_LIBRARIES =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE docs
+EXTRA_DIST = LICENSE README.md docs
 
 include src/base/local.mk
 include src/packet/local.mk

@@ -29,6 +29,7 @@ const struct measure_info measure_infos[MEASURE_COUNT] = {
     [MEASURE_BETA] = {"beta", "RTTVAR gain beta", UNIT_FACTOR},
 };
 
+const char *const measure_kind_prefixes[KIND_COUNT] = {"", "", "", "at least ", "at most "};
 const char *const measure_kind_names[KIND_COUNT] = {"unknown", "measured", "derived", "at_least",
                                                     "at_most"};
 const char *const retry_limit_names[LIMIT_COUNT] = {NULL, "count", "deadline"};

@@ -186,6 +186,7 @@ struct result {
 
 /* The spellings that results are written with. NULL where nothing is written. */
 extern const char *const measure_kind_names[KIND_COUNT];
+extern const char *const measure_kind_prefixes[KIND_COUNT]; /* before a value in a sentence */
 extern const char *const retry_limit_names[LIMIT_COUNT];
 extern const char *const level_names[LEVEL_COUNT];
 extern const char *const verdict_names[VERDICT_COUNT];

@@ -6,15 +6,10 @@
 
 static const char *describe(const struct findings *findings, const struct measure *measure)
 {
-    static const char *const prefixes[KIND_COUNT] = {
-        [KIND_MEASURED] = "",
-        [KIND_DERIVED] = "",
-        [KIND_AT_LEAST] = "at least ",
-        [KIND_AT_MOST] = "at most ",
-    };
     if (measure->kind == KIND_UNKNOWN)
         return measure->reason;
-    return result_text(findings->result, "%s%s", prefixes[measure->kind], SECONDS(measure->value));
+    return result_text(findings->result, "%s%s", measure_kind_prefixes[measure->kind],
+                       SECONDS(measure->value));
 }
 
 static enum verdict weigh_at_least(const struct measure *measure, double threshold)

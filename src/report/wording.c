@@ -85,15 +85,10 @@ struct phrase promise_phrase(double seconds)
 
 struct phrase measure_phrase(const struct measure *measure, enum unit unit)
 {
-    static const char *const prefixes[KIND_COUNT] = {
-        [KIND_MEASURED] = "",
-        [KIND_DERIVED] = "",
-        [KIND_AT_LEAST] = "at least ",
-        [KIND_AT_MOST] = "at most ",
-    };
     if (measure->kind == KIND_UNKNOWN)
         return phrase("unknown");
-    return phrase("%s%s", prefixes[measure->kind], quantity_phrase(measure->value, unit).text);
+    return phrase("%s%s", measure_kind_prefixes[measure->kind],
+                  quantity_phrase(measure->value, unit).text);
 }
 
 struct phrase interval_phrase(const struct measure *measure, enum unit unit)
