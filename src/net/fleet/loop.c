@@ -18,6 +18,8 @@
 enum {
     FRAMES_A_TURN = 8,
     WAKES_A_TURN = 16,
+    /* Frames are read from shared memory, so while they keep coming no system call is needed. */
+    TURNS_A_POLL = 16,
 };
 
 enum wait_slot {
@@ -32,6 +34,7 @@ struct run {
     struct intake *intake;
     struct pollfd *waits;
     instant started, alarm, woken_early_for, next_chores, next_progress;
+    unsigned free_turns; /* before the next poll */
     bool list_ended, stopping;
 };
 
@@ -191,21 +194,25 @@ static void serve_deadlines(struct loop *loop)
 static void take_turn(struct run *run)
 {
     struct loop *loop = &run->loop;
-    wait_for_events(run);
+    const bool polls = !run->free_turns;
+    if (polls)
+        wait_for_events(run);
     /* Frames first: a deadline that waited for one of them is then off. */
+    bool busy = false;
     for (size_t tap = 0; tap < loop->fleet->sockets->taps.count; tap++) {
-        if (run->waits[WAIT_TAPS + tap].revents)
-            read_tap(run, tap);
+        if (run->waits[WAIT_TAPS + tap].revents || !polls)
+            busy |= read_tap(run, tap) > 0;
     }
+    run->free_turns = !busy ? 0 : polls ? TURNS_A_POLL : run->free_turns - 1;
     serve_deadlines(loop);
     const instant now = timeline_now(&loop->timeline);
     if (now >= run->next_chores)
         do_chores(run, now);
-    if (run->waits[WAIT_SIGNAL].revents) {
+    if (polls && run->waits[WAIT_SIGNAL].revents) {
         loop->totals->interrupted = true;
         stop(run);
     }
-    if (run->waits[WAIT_INTAKE].revents && !run->stopping) {
+    if (polls && run->waits[WAIT_INTAKE].revents && !run->stopping) {
         struct job *job = intake_take(run->intake);
         run->list_ended = !job;
         if (job)

@@ -87,7 +87,7 @@ static enum outcome run_ahead(struct trial *trial, const struct step *step, inst
     (const struct step[])                                                                          \
     {                                                                                              \
         {.run = order_everything}, {run_ahead, .delay = (spacing)},                                \
-            {move_warm_up, .count = CLEAN_RUN}, {move_withhold, .count = 2}, {0},                  \
+            {move_warm_up, .count = WARM_ACKS}, {move_withhold, .count = 2}, {0},                  \
     }
 
 /* The closer the ACKs, the lower the RTO; the wider, the more jitter they bear. */
