@@ -62,6 +62,13 @@ def start_nginx(target: Host) -> None:
     target.wait_for_port(80)
 
 
+def steer_to_last_core(target: Host) -> None:
+    """Over veth, the target's TCP otherwise runs inside the prober's own send calls."""
+    mask = 1 << min(max(os.sched_getaffinity(0)), 31)
+    target.run("sh", "-ec", "mount -t sysfs sysfs /sys; "
+               f"echo {mask:x} >/sys/class/net/eth0/queues/rx-0/rps_cpus")
+
+
 def faults_of(result: dict) -> list[str]:
     if result["status"] != "ok":
         return [result["status"]]
@@ -118,23 +125,27 @@ def describe(outcome: Outcome, parallel: int) -> None:
           f"{stats['most_bytes_to_one_target']:,.0f}", sep="", flush=True)
 
 
-def measure(count: int, parallel: int) -> Outcome:
+def measure(count: int, parallel: int, steered: bool = False) -> Outcome:
     with tempfile.TemporaryDirectory() as directory, Network(directory) as network:
         prober, target = network.pair(**KERNEL.sysctls)
         route_fleet(prober, target)
+        if steered:
+            steer_to_last_core(target)
+            print("With the targets' TCP steered to one core:")
         start_nginx(target)
         outcome = run(prober, count, parallel)
     describe(outcome, parallel)
     return outcome
 
 
-def goals(one: Outcome, many: Outcome, long: Outcome | None) -> list[tuple[str, float, float]]:
+def goals(one: Outcome, many: Outcome, steered: Outcome,
+          long: Outcome | None) -> list[tuple[str, float, float]]:
     """Each is a name, a figure and the most that it may be."""
     rows = [
         ("time of the fleet over that of one target", many.seconds / one.seconds, 2),
         ("percent of the fleet not right", 100 - 100 * many.right / many.count, 1),
         ("99th percentile of lateness, one target, ms", one.stats["lateness_p99"] * 1e3, 0.2),
-        ("99th percentile of lateness, the fleet, ms", many.stats["lateness_p99"] * 1e3, 2),
+        ("99th percentile of lateness, steered fleet, ms", steered.stats["lateness_p99"] * 1e3, 2),
     ]
     if long:
         rows += [("memory for the long list, MiB", long.mebibytes, 256),
@@ -152,8 +163,9 @@ def main() -> int:
 
     one = measure(1, options.fleet)
     many = measure(options.fleet, options.fleet)
+    steered = measure(options.fleet, options.fleet, steered=True)
     long = measure(options.long, options.fleet) if options.long else None
-    rows = goals(one, many, long)
+    rows = goals(one, many, steered, long)
     for name, figure, most in rows:
         print(f"{name:46} {figure:8.3f}  goal: at most {most:g}{'' if figure <= most else '  MISSED'}")
     return int(any(figure > most for _, figure, most in rows))
