@@ -1,5 +1,7 @@
 """RFC 6298, rule by rule, on three independent stacks."""
 
+import itertools
+
 import pytest
 
 from netns import TARGET
@@ -35,7 +37,7 @@ def test_default_linux_breaks_only_the_floor(network, tmp_path):
     frames = tshark(tmp_path / "run.pcap", f"frame.number in {{{numbers}}}",
                     "tcp.dstport", "tcp.seq_raw", "frame.time_relative")
     assert any(first[:2] == second[:2] and float(second[2]) - float(first[2]) < 1
-               for first, second in zip(frames, frames[1:]))
+               for first, second in itertools.combinations(frames, 2))
 
 
 def test_linux_with_a_1_s_floor_and_an_8_s_cap_breaks_only_the_cap(network):

@@ -256,6 +256,11 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
         reject(stack, segment, now);
         forget(stack, c);
     } else if (!seq_after(segment->ack, c->next)) {
+        if (stack->settings.hasty && segment->ack == c->una && !segment->length &&
+            segment->window == c->window && c->in_flight > 1 && !c->flight[0].resent) {
+            c->flight[0].resent = true;
+            transmit(stack, c, &c->flight[0], now);
+        }
         if (!seq_before(segment->ack, c->una) && !seq_before(segment->seq, c->expected))
             c->window = segment->window;
         if (seq_after(segment->ack, c->una))

@@ -40,6 +40,7 @@ struct stack_settings {
     bool drops_backoff;     /* on any new ACK, sample or not */
     bool overshoots;        /* passes its cap once */
     bool probes_tail;       /* when SACK is permitted */
+    bool hasty;             /* a single duplicate ACK draws a fast retransmit */
     unsigned retries, synack_retries;
     duration deadline; /* from the first resend; replaces `retries` */
     bool resets;       /* when it gives up */

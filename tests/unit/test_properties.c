@@ -176,6 +176,27 @@ TEST(rare_coincidences_give_no_wrong_number)
         assert_int_equal(scores[id].covered, scores[id].known);
 }
 
+TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
+{
+    struct score scores[MEASURE_COUNT] = {0};
+    unsigned false_failures = 0;
+    for (uint64_t seed = 0; seed < seeds(60); seed++) {
+        struct scenario scenario = random_conforming(seed);
+        scenario.stack.hasty = true;
+        scenario.plan.repeat = 2;
+        spoil(&scenario.path);
+        scenario.path.duplication = 0.1;
+        struct result *result = simulate(&scenario, NULL);
+        false_failures += count_false_failures(result, "", seed);
+        score_settings(scores, &scenario, result);
+        const struct measure *normal = &result->measures[MEASURE_RTO_NORM];
+        assert_false(normal->high < duration_seconds(scenario.stack.floor));
+        result_free(result);
+    }
+    expect_honest(scores);
+    assert_int_equal(false_failures, 0);
+}
+
 TEST(a_lossy_path_gives_most_measures_and_no_wrong_one)
 {
     /* 6 resends from 244 ms under a 4 s cap: 0.488 + 0.976 + 1.952 + 3.904 + 4. */
@@ -228,6 +249,7 @@ int main(void)
         cmocka_unit_test(conforming_senders_never_fail_and_intervals_hold_the_truth),
         cmocka_unit_test(loss_reordering_and_duplication_make_no_conforming_sender_fail),
         cmocka_unit_test(rare_coincidences_give_no_wrong_number),
+        cmocka_unit_test(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout),
         cmocka_unit_test(a_lossy_path_gives_most_measures_and_no_wrong_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

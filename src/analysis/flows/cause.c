@@ -106,22 +106,31 @@ static bool is_tail_probe(const struct resend *resend)
            stream->hears_acks && resend->start > stream->acked;
 }
 
-/* A prober sends no duplicate ACKs, so only an ACK after a timeout draws a resend. */
+/* A duplicate ACK reports a hole, which takes a later segment. */
+static bool has_later(const struct resend *resend)
+{
+    const position next = resend->stream->next;
+    return resend->sent->start + resend->sent->length < next || resend->end < next;
+}
+
+/* A prober's ACK of new data draws a resend only after a timeout. But the path may repeat or
+ * reorder any ACK unseen, and within a longer flight that can draw a fast retransmit. */
 static bool is_drawn_by_prober(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
-    return resend->start < stream->recovery->recover && !is_acked(resend) &&
-           answers(resend, stream->advanced_at);
+    if (!has_later(resend))
+        return resend->start < stream->recovery->recover && !is_acked(resend) &&
+               answers(resend, stream->advanced_at);
+    const duration since_ack =
+        resend->segment->time - time_max(stream->advanced_at, stream->nudged_at);
+    return is_acked(resend) || since_ack <= stream->reach + hesitation(resend);
 }
 
 static bool is_drawn_by_acks(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
-    /* A duplicate ACK reports a hole, which takes a later segment. */
-    const bool has_later =
-        resend->sent->start + resend->sent->length < stream->next || resend->end < stream->next;
     return answers(resend, stream->advanced_at) ||
-           (has_later && answers(resend, stream->nudged_at));
+           (has_later(resend) && answers(resend, stream->nudged_at));
 }
 
 static bool backs_off(const struct resend *resend)
