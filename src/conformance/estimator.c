@@ -22,7 +22,8 @@ static bool falls_short(const struct findings *findings, const struct response *
            required_rto(findings, response, gains);
 }
 
-/* Whether this and every response like it fall short, there being at least two. */
+/* Whether this and every response like it fall short. That takes two, or three where
+ * a lost packet may have kept a sample from the sender. */
 static bool falls_short_always(const struct findings *findings, const response_list *all,
                                const struct response *response, struct gains gains)
 {
@@ -35,7 +36,8 @@ static bool falls_short_always(const struct findings *findings, const response_l
         /* One that is over twice as long lost its first resend. */
         others += !falls_short(findings, other, gains) && other->timeout < 2 * response->timeout;
     }
-    return falls_short(findings, response, gains) && short_ones > 1 && !others;
+    return falls_short(findings, response, gains) &&
+           short_ones >= (findings->sender.observed.losses ? 3 : 2) && !others;
 }
 
 static bool meets(const struct findings *findings, const struct response *response,

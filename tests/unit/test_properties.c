@@ -190,7 +190,8 @@ TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
         false_failures += count_false_failures(result, "", seed);
         score_settings(scores, &scenario, result);
         const struct measure *normal = &result->measures[MEASURE_RTO_NORM];
-        assert_false(normal->high < duration_seconds(scenario.stack.floor));
+        if (normal->high < duration_seconds(scenario.stack.floor))
+            fail_msg("seed %u: rto_norm is %g", (unsigned)seed, normal->value);
         result_free(result);
     }
     expect_honest(scores);

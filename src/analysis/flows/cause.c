@@ -114,11 +114,11 @@ static bool has_later(const struct resend *resend)
 }
 
 /* A prober's ACK of new data draws a resend only after a timeout. But the path may repeat or
- * reorder any ACK unseen, and within a longer flight that can draw a fast retransmit. */
+ * reorder any ACK unseen, and with room for a longer flight that can draw a fast retransmit. */
 static bool is_drawn_by_prober(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
-    if (!has_later(resend))
+    if (!has_later(resend) && !resend->flow->roomy)
         return resend->start < stream->recovery->recover && !is_acked(resend) &&
                answers(resend, stream->advanced_at);
     const duration since_ack =

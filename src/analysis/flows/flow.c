@@ -28,6 +28,7 @@ void flow_begin(struct flow *flow, const struct segment *segment)
     else
         flow->server = segment->dst.port < segment->src.port;
     flow->probed = is_bare_syn(segment) && mark_of(segment) != MARK_NONE;
+    flow->roomy = flow->probed && segment->window > segment->mss;
     if (flow->probed)
         flow->transcript = transcript_new(segment);
 }

@@ -59,6 +59,7 @@ struct flow {
     bool established; /* both sides have been acknowledged */
     bool closed;      /* by a reset or both FINs; a late resend opens it again */
     bool probed;
+    bool roomy; /* with `probed`: its window has room for several full segments */
     instant last_time;
     struct stream streams[2]; /* of what each end sends */
 

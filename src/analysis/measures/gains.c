@@ -95,6 +95,11 @@ response_list responses_of(const struct findings *findings)
             response_predict(&ignored, RFC_GAINS) < response_predict(&timed, RFC_GAINS);
         struct response response = handshake == HANDSHAKE_IGNORED || lenient ? ignored : timed;
         response.in_doubt = handshake == HANDSHAKE_IN_DOUBT;
+        /* A first sample that is longer than the initial RTO lost to a resend that we missed. */
+        if (response.count < timed.count &&
+            response.samples[0] + findings->jitter >
+                findings_measure(findings, MEASURE_RTO_INITIAL)->low)
+            continue;
         /* A full SYN queue makes some connections use a cookie, which keeps no time. */
         if (response.samples[0] >= LONG_SAMPLE &&
             (timed.count > 1 || !is_initial_rto(findings, response.timeout)))

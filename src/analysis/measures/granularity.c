@@ -55,7 +55,7 @@ static ladder_list pick_timers(const struct findings *findings, bool stamped, du
     ladder_list list = {0};
     ARRAY_EACH(ladder, findings->sender.ladders) {
         const struct rung *resend = &ladder->rungs.items[1];
-        const bool by_timer = resend->timeout || ladder->probed;
+        const bool by_timer = resend->timeout || (ladder->probed && ladder->may_probe);
         if (by_timer && !ladder->clock_stepped && (!stamped || resend->has_tsval) &&
             ladder_gap(ladder, 1) <= longest)
             ARRAY_PUSH(list, ladder);
