@@ -128,3 +128,16 @@ bool measure_is_known(const struct measure *measure)
 {
     return measure->kind == KIND_MEASURED || measure->kind == KIND_DERIVED;
 }
+
+double outage_seconds(duration length)
+{
+    return duration_seconds(length / MILLISECOND * MILLISECOND);
+}
+
+bool result_has_outage(const struct result *result, duration length)
+{
+    ARRAY_EACH(outage, result->outages)
+        if (fabs(outage->duration - outage_seconds(length)) < 1e-6)
+            return true;
+    return false;
+}

@@ -5,6 +5,7 @@
 #include "base/address.h"
 #include "base/array.h"
 #include "base/error.h"
+#include "base/time.h"
 
 enum measure_id {
     MEASURE_RTT_MIN,
@@ -214,5 +215,10 @@ struct measure measure_found(double value, double low, double high, size_t sampl
 
 /* Measured or derived: a value with an interval. */
 bool measure_is_known(const struct measure *measure);
+
+/* An outage's length as a result gives it: the capture records whole milliseconds. */
+double outage_seconds(duration length);
+
+bool result_has_outage(const struct result *result, duration length);
 
 #endif

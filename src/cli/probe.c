@@ -15,9 +15,18 @@ struct probe {
     struct destination_rules rules;
     struct target_list targets;
     ARRAY(struct endpoint) servers_done;
+    bool other_trials; /* the file to resume from answers another question */
     size_t bad_lines;
     struct scout *scout;
 };
+
+static bool ran_the_same_trials(const struct options *options, const struct result *result)
+{
+    bool all = options->outages.count || !result->outages.count;
+    ARRAY_EACH(length, options->outages)
+        all &= result_has_outage(result, *length);
+    return all;
+}
 
 static void note_done(void *context, const struct result *result)
 {
@@ -28,8 +37,10 @@ static void note_done(void *context, const struct result *result)
         return;
     if (result->target && target_parse(result->target, &target, &unused))
         target_list_mark_done(&probe->targets, &target);
-    if (result_is_ok(result))
-        ARRAY_PUSH(probe->servers_done, result->endpoint);
+    if (!result_is_ok(result))
+        return;
+    ARRAY_PUSH(probe->servers_done, result->endpoint);
+    probe->other_trials |= !ran_the_same_trials(probe->options, result);
 }
 
 static bool take_done(void *context, struct result *result)
@@ -67,6 +78,11 @@ static void say_what_is_left(const struct probe *probe)
 
 static enum exit_status gather_targets(struct probe *probe)
 {
+    if (probe->other_trials)
+        return fail(EXIT_USAGE,
+                    "cannot resume from %s, which was made with other --outage options; give the "
+                    "same ones, or another -o",
+                    probe->options->output);
     const enum exit_status status =
         probe_read_targets(probe->options, &probe->targets, &probe->bad_lines);
     if (status != EXIT_DONE)

@@ -8,6 +8,10 @@ const char *const standard_names[STANDARD_COUNT] = {"rfc6298", "rfc2988", "rfc11
     "A floor under 1 s is a common, deliberate deviation: most stacks choose one, to recover "     \
     "from loss sooner."
 
+#define CACHED_RTT                                                                                 \
+    "If the host has served this client before, it may have started from a cached RTT (RFC "       \
+    "9040). Probe from another address to rule that out."
+
 /* Section 5's algorithm is RECOMMENDED, so 5.2 to 5.4 are SHOULDs; 5.5 and 5.7 say MUST. A
  * cap is allowed only if it is at least 60 s, and nothing may be more aggressive. */
 #define RULES_OF_BOTH(rfc)                                                                         \
@@ -27,7 +31,7 @@ const char *const standard_names[STANDARD_COUNT] = {"rfc6298", "rfc2988", "rfc11
 static const struct rule rfc6298[] = {
     {"rfc6298-2.1", "initial RTO", LEVEL_SHOULD, judge_initial_rto, 1, NULL},
     RULES_OF_BOTH("rfc6298"),
-    {"rfc6298-5.7", "3 s after SYN loss", LEVEL_MUST, judge_after_syn_loss, 3, NULL},
+    {"rfc6298-5.7", "3 s after SYN loss", LEVEL_MUST, judge_after_syn_loss, 3, CACHED_RTT},
     {"rfc9293-r2", "tries for 100 s", LEVEL_SHOULD, judge_give_up, 100, NULL},
     {0},
 };

@@ -116,6 +116,14 @@ void judge_after_syn_loss(const struct findings *findings, const struct rule *ru
         check_settle(check, VERDICT_UNKNOWN,
                      result_text(findings->result, "its cap of %s hides it", SECONDS(cap->value)),
                      &findings->citations[MEASURE_RTO_AFTER_SYN_LOSS]);
+    /* With no sample of its own, the connection could not know of an RTO under the initial one. */
+    else if (verdict == VERDICT_FAIL && rto->high < 0.8 * initial->low)
+        check_settle(check, VERDICT_UNKNOWN,
+                     result_text(findings->result,
+                                 "%s, as from an RTT cached for this client (RFC 9040); probe from "
+                                 "another address, or on a Linux target run `ip tcp_metrics flush`",
+                                 SECONDS(rto->value)),
+                     &findings->citations[MEASURE_RTO_AFTER_SYN_LOSS]);
     else
         settle(findings, MEASURE_RTO_AFTER_SYN_LOSS, verdict,
                findings->sender.probed && rto->samples > 1 && initial->high < rule->seconds, check);

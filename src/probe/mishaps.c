@@ -57,6 +57,13 @@ static void explain_no_connection(const struct mishaps *mishaps, const char *tar
                          target));
 }
 
+static const char *speech_remedy(const struct service *service)
+{
+    if (service->dialect == DIALECT_CUSTOM)
+        return "check the request, and that it ends as the protocol wants, as in \\r\\n";
+    return service->tls ? "use --send to make it speak" : "use --send or --tls to make it speak";
+}
+
 static void explain_no_data(const struct mishaps *mishaps, const struct service *service,
                             const char *target, struct result *result)
 {
@@ -74,11 +81,9 @@ static void explain_no_data(const struct mishaps *mishaps, const struct service 
                          target, mishaps->tls_failure));
     else
         fail(result, "no_data",
-             result_text(result,
-                         "%s accepted the connection but %s; use %s to make it speak, or --only "
-                         "synack",
+             result_text(result, "%s accepted the connection but %s; %s, or use --only synack",
                          target, mishaps->reset_at_once ? "reset it" : "sent no data",
-                         service->tls ? "--send" : "--send or --tls"));
+                         speech_remedy(service)));
 }
 
 static void add_notes(const struct mishaps *mishaps, const struct service *service,

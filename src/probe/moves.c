@@ -10,6 +10,10 @@ enum {
 /* How long to wait for the rest of a flight that leaves the window open. */
 #define SETTLE (4 * MILLISECOND)
 
+/* A service that is this slow to reply gets only so long to warm a connection. */
+#define SLOW_REPLY (150 * MILLISECOND)
+#define SLOW_WARM_UP (5 * SECOND)
+
 static uint32_t bytes_to_come(const struct trial *trial)
 {
     const struct client *client = &trial->client;
@@ -131,7 +135,11 @@ enum outcome move_warm_up(struct trial *trial, const struct step *step, instant 
         scratch->streak = clean ? scratch->streak + 1 : 0;
         const bool settled =
             scratch->streak >= CLEAN_EXCHANGES || scratch->count >= step->count + WARM_ACKS;
-        if ((scratch->count >= step->count && settled) || !reply_goes_on(trial, step->keep)) {
+        const bool tedious =
+            trial->survey->think > SLOW_REPLY && scratch->count > 1 &&
+            now - trial->client.opened > step->count * trial->client.rtt + SLOW_WARM_UP;
+        if ((scratch->count >= step->count && settled) || tedious ||
+            !reply_goes_on(trial, step->keep)) {
             trial->warm = step->count >= WARM_ACKS;
             return STEP_DONE;
         }

@@ -11,6 +11,9 @@
  * and starts their timers at every phase of its clock. */
 #define LEAST_STAGGER (5 * MILLISECOND)
 #define MOST_STAGGER (40 * MILLISECOND)
+/* On a slow link our own connections build a queue. Past the first, it spaces them further. */
+#define HARMLESS_QUEUE (20 * MILLISECOND)
+#define MOST_YIELD (400 * MILLISECOND)
 
 /* What optional trials get once the others have finished. */
 #define GRACE (3 * SECOND)
@@ -114,10 +117,12 @@ static void finish(struct prober *prober, size_t index, instant now)
     }
 }
 
-static void note_mishaps(struct mishaps *mishaps, const struct client *client)
+static void note_mishaps(struct mishaps *mishaps, const struct trial *trial)
 {
+    const struct client *client = &trial->client;
     mishaps->refused |= client->state == CLIENT_REFUSED;
-    mishaps->reset_at_once |= client->state == CLIENT_RESET;
+    mishaps->reset_at_once |=
+        client->state == CLIENT_RESET && trial->experiment == &experiment_scout;
     if (client->conversation.state == TLS_FAILED)
         mishaps->tls_failure = tls_failure(client->conversation.tls);
 }
@@ -133,7 +138,7 @@ static void end_attempt(struct prober *prober, size_t index, enum outcome outcom
 {
     struct trial *trial = &prober->trials.items[index];
     struct slot *slot = &prober->slots[index];
-    note_mishaps(&prober->mishaps, &trial->client);
+    note_mishaps(&prober->mishaps, trial);
     client_close(&trial->client, now);
     *slot = (struct slot){.wake = NEVER, .stage = STAGE_QUEUED, .optional = slot->optional};
     prober->running--;
@@ -230,7 +235,10 @@ static instant launch_next(struct prober *prober, instant now)
         if (allowed > now)
             return allowed;
         launch(prober, i, now);
-        return now + random_between(&prober->random, LEAST_STAGGER, MOST_STAGGER);
+        const duration queue =
+            time_max(0, prober->survey.queue - HARMLESS_QUEUE - prober->survey.rtt / 4);
+        return now + random_between(&prober->random, LEAST_STAGGER, MOST_STAGGER) +
+               time_min(4 * queue, MOST_YIELD);
     }
     return NEVER;
 }
@@ -315,13 +323,9 @@ void prober_annotate(const struct prober *prober, struct result *result)
     /* A trial that never got as far as its silence left nothing in the capture. */
     const struct plan *plan = &prober->setup.plan;
     for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
-        const double length = duration_seconds(plan->outages[i] / MILLISECOND * MILLISECOND);
-        bool listed = false;
-        ARRAY_EACH(outage, result->outages)
-            listed |= outage->duration == length;
-        if (!listed)
+        if (!result_has_outage(result, plan->outages[i]))
             ARRAY_PUSH(result->outages,
-                       (struct outage){length, VERDICT_UNKNOWN, NAN,
+                       (struct outage){outage_seconds(plan->outages[i]), VERDICT_UNKNOWN, NAN,
                                        "no connection got as far as the outage; raise --max-time"});
     }
 }

@@ -1,11 +1,15 @@
 #include "probe/survey.h"
 
+#include "analysis/mark.h"
+
 enum {
     USUAL_SEGMENT = 128,
     SCARCE_SEGMENT = 64, /* Linux will not go under 48 */
     SAFE_SEGMENT = 536,  /* for firewalls that drop a SYN with a smaller MSS */
     SCARCE_BYTES = 8192,
     AMPLE_BYTES = 65536,
+    SEGMENTS_TO_TAIL = 26, /* within a warm-up */
+    TIMESTAMP_BYTES = 12,
     ONE_SEGMENT = 1100,
     REQUESTS_PER_TRAIN = 400,
 };
@@ -26,6 +30,15 @@ uint16_t survey_segment(const struct survey *survey)
 uint16_t survey_full_segment(const struct survey *survey)
 {
     return bytes_on_offer(survey) < AMPLE_BYTES ? survey_segment(survey) : SAFE_SEGMENT;
+}
+
+uint16_t survey_tail_segment(const struct survey *survey)
+{
+    const struct reply_sizes *reply = &survey->replies[REQUEST_FULL];
+    if (reply->again || reply->first >= SURVEY_ENDLESS)
+        return survey_segment(survey);
+    const uint32_t size = reply->first / SEGMENTS_TO_TAIL + TIMESTAMP_BYTES + MARK_WINDOW_UNIT;
+    return (uint16_t)time_max(survey_segment(survey), size - size % MARK_WINDOW_UNIT);
 }
 
 unsigned survey_supply(const struct survey *survey)

@@ -16,8 +16,10 @@ struct reply_sizes {
 };
 
 struct survey {
-    duration rtt;   /* the least so far; 0 until the target has answered */
-    duration think; /* how long the service takes to reply */
+    duration rtt;       /* the least so far; 0 until the target has answered */
+    duration queue;     /* what the newest handshake took beyond it */
+    instant queue_seen; /* when that handshake began */
+    duration think;     /* how long the service takes to reply */
     struct reply_sizes replies[REQUEST_COUNT];
     bool timestamps;
     bool narrow_worked; /* a connection with tiny segments has carried data */
@@ -31,6 +33,10 @@ uint16_t survey_segment(const struct survey *survey);
 
 /* The same, but 536 bytes if the reply is ample: many stacks send nothing smaller by choice. */
 uint16_t survey_full_segment(const struct survey *survey);
+
+/* The same, but large enough for a warm-up to reach the end of a service's only reply. By then
+ * the application has closed, as it would have for a real client, and a shorter limit may apply. */
+uint16_t survey_tail_segment(const struct survey *survey);
 
 /* How many segments of the first kind a connection can draw. */
 unsigned survey_supply(const struct survey *survey);

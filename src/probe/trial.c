@@ -11,6 +11,8 @@ enum {
 
 static uint16_t narrow_segment(const struct trial *trial)
 {
+    if (trial->variant->to_death)
+        return survey_tail_segment(trial->survey);
     return trial->variant->full_segments ? survey_full_segment(trial->survey)
                                          : survey_segment(trial->survey);
 }
@@ -66,6 +68,10 @@ static void update_survey(const struct trial *trial)
     struct survey *survey = trial->survey;
     if (!survey->rtt || client->rtt < survey->rtt)
         survey->rtt = time_max(client->rtt, 1);
+    if (client->opened > survey->queue_seen) {
+        survey->queue_seen = client->opened;
+        survey->queue = client->rtt - survey->rtt;
+    }
     survey->timestamps |= client->timestamps;
     const duration rto = client->flight.first_gap;
     if (trial->warm && rto && (!survey->warm_rto || rto < survey->warm_rto))

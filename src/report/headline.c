@@ -175,8 +175,7 @@ static struct phrase explain_difference(const struct result *result)
         return phrase("That is with the application left idle; kept busy, they last %s. A server "
                       "that closes idle connections leaves its kernel to give up on them sooner.",
                       measure_phrase(busy, UNIT_SECONDS).text);
-    return phrase("That is with the application kept busy; left idle, they last %s. The server "
-                  "gives up sooner on a connection that has requests waiting.",
+    return phrase("That is with the application kept busy; left idle, they last %s.",
                   measure_phrase(idle, UNIT_SECONDS).text);
 }
 

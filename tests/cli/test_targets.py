@@ -118,3 +118,15 @@ def test_a_dry_run_shows_what_a_resumed_run_has_left(dry_run, tmp_path):
     (tmp_path / "out.jsonl").write_text(done + '\n{"sch')
     assert listed(dry_run(CLEAN, "--resume", "-o", "out.jsonl")) == CLEAN.split()[1:]
     assert (tmp_path / "out.jsonl").read_text() == done + '\n{"sch'
+
+
+@pytest.mark.parametrize("saved, asked, status", [
+    ([2], ["2s"], 0), ([2], ["2s", "10s"], 2), ([], ["2s"], 2), ([2], [], 2)])
+def test_a_run_resumes_only_from_the_same_outage_trials(dry_run, tmp_path, saved, asked, status):
+    done = {"schema": 1, "target": "127.0.0.2:80", "address": "127.0.0.2", "port": 80,
+            "status": "ok", "measures": {},
+            "outages": [{"duration": each, "survived": True, "stall": 3} for each in saved]}
+    (tmp_path / "out.jsonl").write_text(json.dumps(done) + "\n")
+    run = dry_run(CLEAN, "--resume", "-o", "out.jsonl", *(f"--outage={each}" for each in asked),
+                  status=status)
+    assert ("other --outage" in run.stderr) == bool(status)

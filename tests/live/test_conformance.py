@@ -1,10 +1,11 @@
 """RFC 6298, rule by rule, on three independent stacks."""
 
 import itertools
+import sys
 
 import pytest
 
-from netns import TARGET
+from netns import TARGET, wait_until
 from runs import probe, tprobe
 from servers import kernel_server, tap_stack
 from truth import DEFAULT_LINUX, Linux, assert_measures, tshark
@@ -69,3 +70,16 @@ def test_libslirp_ticks_twice_a_second_and_caps_at_12_s(network):
     assert run.value("granularity") == pytest.approx(0.5, rel=0.05)
     assert run.value("rto_max") == pytest.approx(12, rel=0.05)
     assert_verdicts(run, fail="2.5")
+
+
+def test_a_cached_rtt_is_no_failure_of_rule_5_7(network):
+    prober, target = network.pair()
+    kernel_server(target)
+    prober.run(sys.executable, "-c",
+               f"import http.client; client = http.client.HTTPConnection('{TARGET}');"
+               "client.request('GET', '/'); client.getresponse().read(); client.close()")
+    wait_until(lambda: "rtt" in target.run("ip", "tcp_metrics").stdout, "the RTT to be cached")
+    run = probe(prober, TARGET, "--only", "syn-loss,synack,tick", "--max-time", "10s",
+                "--fail-on", "must")
+    assert run.value("rto_after_syn_loss") < 1
+    assert_verdicts(run, unknown="5.7")

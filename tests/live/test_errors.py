@@ -76,6 +76,7 @@ def test_a_server_that_never_speaks_is_no_data(network):
     kernel_server(target, "--reply", "")
     run = probe(prober, TARGET, status=3)
     assert_failure(run, "no_data", "--send")
+    assert "sent no data" in run.result["error"]
 
 
 def test_a_reply_too_short_for_an_experiment_names_the_remedy(network):

@@ -38,6 +38,34 @@ def test_a_server_that_drops_idle_connections_has_two_limits(network):
                     **linux.ended_after(5, "retries_idle", "sft_idle"))
 
 
+@pytest.mark.parametrize("size", [8000, 30000])
+def test_a_server_that_closes_after_its_reply_has_the_orphan_limit(network, size):
+    linux = Linux(rto_min=0.2, rto_max=120, retries2=7)
+    prober, target = network.pair(**linux.sysctls, tcp_orphan_retries=3)
+    kernel_server(target, "--close", "--size", size)
+    # Resends leave at 0.2, 0.6, 1.4 and 3.1 s; an open socket would go on for 26 s.
+    run = probe(prober, TARGET, "--only", "ladder")
+    assert (run.value("retries"), run.measures["retries"]["high"]) == (4, 4)
+    assert run.value("sft_observed") == pytest.approx(2.9, rel=0.1)
+    probe(prober, TARGET, "--outage", "8s", capture="outage.pcap", status=1)
+
+
+def test_a_slow_service_leaves_time_for_the_ladder(network):
+    linux = Linux()
+    prober, target = network.pair(**linux.sysctls)
+    kernel_server(target, "--think", 1)
+    run = probe(prober, TARGET, "--only", "ladder", "--max-time", "27s")
+    assert_measures(run, linux, found=DATA_LIMITS)
+
+
+def test_linear_timeouts_on_other_connections_add_no_resend(network):
+    linux = Linux()
+    prober, target = network.pair(**linux.sysctls, tcp_thin_linear_timeouts=1)
+    kernel_server(target)
+    run = probe(prober, TARGET)
+    assert run.value("retries") == len(run.ladder("sft_observed")["gaps"])
+
+
 def test_deferred_accept_gives_no_wrong_answer(network):
     prober, target = network.pair(**Linux().sysctls)
     kernel_server(target, "--defer-accept", 5)
@@ -81,6 +109,8 @@ def test_an_outage_is_survived_just_under_the_last_resend_and_not_just_over(outa
 
 
 def test_a_short_outage_stalls_until_the_next_resend(outage_prober):
-    (trial,) = probe(outage_prober, TARGET, "--outage", "2s").result["outages"]
+    run = probe(outage_prober, TARGET, "--outage", "2s")
+    assert run.measures["retries"]["kind"] == "unknown", "a trial keeps no application busy"
+    (trial,) = run.result["outages"]
     assert trial["survived"] is True
     assert 3.0 <= trial["stall"] <= 3.4

@@ -5,7 +5,7 @@ import pytest
 from netns import PROBER, TARGET, TARGET6
 from runs import probe
 from servers import kernel_server
-from truth import Linux, assert_measures, tshark
+from truth import TICK, Linux, assert_measures, is_found, tshark
 
 LINUX = Linux()
 GATEWAY, FAR_GATEWAY, FAR_TARGET = "192.0.2.254", "198.51.100.254", "198.51.100.2"
@@ -128,3 +128,16 @@ def test_loss_reordering_and_duplication_with_repeats(network):
     kernel_server(target)
     run = probe(prober, TARGET, "--repeat", 2, timeout=180)
     assert_measures(run, linux, found=["rto_initial", "rto_max", "backoff"])
+
+
+@pytest.mark.parametrize("rate, latency", [("1mbit", "200ms"), ("256kbit", "400ms")])
+def test_the_queue_of_a_slow_link_gives_no_wrong_answer(network, rate, latency):
+    prober, target = network.pair()
+    target.run("tc", "qdisc", "add", "dev", "eth0", "root", "tbf", "rate", rate, "burst", "4k",
+               "latency", latency)
+    kernel_server(target)
+    run = probe(prober, TARGET, "--max-time", "14s", "--fail-on", "must")
+    for name, truth in {"timestamp_tick": 0.001, "granularity": TICK, "rto_initial": 1,
+                        "rto_after_syn_loss": 3, "rto_max": 120}.items():
+        measure = run.measures[name]
+        assert not is_found(measure) or measure["low"] <= truth <= measure["high"], (name, measure)

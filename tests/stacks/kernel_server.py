@@ -17,6 +17,8 @@ def parse_options() -> argparse.Namespace:
     add("--port", type=int, default=80)
     add("--size", type=int, default=16384, help="bytes in a reply's body")
     add("--close-idle", type=float, metavar="SECONDS", help="close after so long with no request")
+    add("--close", action="store_true", help="close after the first reply")
+    add("--think", type=float, default=0, metavar="SECONDS", help="wait before each reply")
     add("--user-timeout", type=int, metavar="MS", help="set TCP_USER_TIMEOUT")
     add("--defer-accept", type=int, metavar="SECONDS", help="set TCP_DEFER_ACCEPT")
     add("--reply", help="answer the first request with this text alone, and no other at all")
@@ -45,7 +47,13 @@ class Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         *requests, self.pending = (self.pending + data).split(b"\r\n\r\n")
-        self.transport.write(b"".join(map(self.answer, requests)))
+        reply = b"".join(map(self.answer, requests))
+        if self.options.think:
+            asyncio.get_running_loop().call_later(self.options.think, self.transport.write, reply)
+        else:
+            self.transport.write(reply)
+        if self.options.close and requests:
+            self.transport.close()
         self.stream()
         if self.options.close_idle:
             if self.closing:

@@ -34,6 +34,12 @@ static void splice(const struct findings *findings, numbers *gaps, const numbers
     while (mine < gaps->count && theirs < other->count) {
         const double gap = gaps->items[mine];
         const size_t split = parts_in(findings, gap, other, theirs, !mine);
+        /* A joined gap is never followed by its double. The other has a backoff of its own. */
+        if (split > 1 && mine + 1 < gaps->count &&
+            numbers_agree(2 * gap, gaps->items[mine + 1], MOST_SLACK, 0)) {
+            ARRAY_FREE(mended);
+            return;
+        }
         const size_t joined =
             split ? 1 : parts_in(findings, other->items[theirs], gaps, mine, !mine);
         if (!joined && theirs + 1 < other->count && mine + 1 < gaps->count) {

@@ -43,7 +43,8 @@ static bool is_better(const struct lifetime *lifetime, const struct lifetime *ot
     return whole == other_whole ? lifetime->span < other->span : whole;
 }
 
-static struct tally tally_up(const lifetime_list *all, enum company company)
+static struct tally tally_up(const struct findings *findings, const lifetime_list *all,
+                             enum company company)
 {
     struct tally tally = {.least = SIZE_MAX, .least_span = INFINITY, .earliest_death = INFINITY};
     numbers counts = {0};
@@ -66,7 +67,10 @@ static struct tally tally_up(const lifetime_list *all, enum company company)
     numbers_quantile(&counts, 0);
     double usual = NAN;
     if (counts.count) {
-        usual = counts.items[counts.count / 2]; /* in a tie the greater: loss only lowers it */
+        /* Loss lowers a count. Without it, the least is true of some connections, and safest. */
+        const bool lossless = findings->sender.probed && !findings->sender.observed.losses &&
+                              !findings->sender.capture_dropped;
+        usual = counts.items[lossless ? 0 : counts.count / 2];
         tally.least = (size_t)counts.items[0];
         tally.most = (size_t)ARRAY_LAST(counts);
     }
@@ -216,16 +220,17 @@ static void measure_data_retries(struct findings *findings)
     lifetime_list all = lifetimes_where(findings, is_data);
     struct measure *measures = findings->result->measures;
     /* Where the application cannot be kept busy, the idle ladder is the only one there is. */
-    const bool has_busy = tally_up(&all, COMPANY_BUSY).longest;
-    const enum company company = has_busy ? COMPANY_BUSY : COMPANY_ANY;
-    const struct tally busy = tally_up(&all, company);
+    const bool has_busy = tally_up(findings, &all, COMPANY_BUSY).longest;
+    const bool trials_only = findings->sender.observed.outages.count;
+    const enum company company = has_busy || trials_only ? COMPANY_BUSY : COMPANY_ANY;
+    const struct tally busy = tally_up(findings, &all, company);
     struct measure *retries = &measures[MEASURE_RETRIES];
     *retries = count_of(findings, &busy, "the capture shows no data ladder");
     if (busy.typical)
         retries->limit = find_limit(findings, &all, &busy);
     /* Where the application makes no difference, every ladder is a sample of the one limit. */
-    const struct tally any = tally_up(&all, COMPANY_ANY);
-    const struct tally idle = tally_up(&all, COMPANY_IDLE);
+    const struct tally any = tally_up(findings, &all, COMPANY_ANY);
+    const struct tally idle = tally_up(findings, &all, COMPANY_IDLE);
     const bool pooled = busy.typical && idle.typical && any.least == any.most;
     measures[MEASURE_SFT_OBSERVED] =
         span_of(findings, &all, company, pooled ? &any : &busy, retries, ROLE_SFT_OBSERVED);
@@ -257,7 +262,7 @@ void measure_retries(struct findings *findings)
 {
     measure_data_retries(findings);
     lifetime_list all = lifetimes_where(findings, is_synack);
-    const struct tally tally = tally_up(&all, COMPANY_ANY);
+    const struct tally tally = tally_up(findings, &all, COMPANY_ANY);
     *findings_measure(findings, MEASURE_SYNACK_RETRIES) =
         !all.count && findings->sender.observed.lone_synacks.count
             ? count_lone_synacks(findings)

@@ -11,6 +11,8 @@ enum {
 #define LEVEL 0.15
 /* Bases, or ages, that differ by this factor would not give one level by chance. */
 #define DISTINCT 1.35
+/* Gaps that are not this many times the jitter may look level although they double. */
+#define CLEAR_OF_JITTER 8
 
 /* A timeout that something held down. */
 struct witness {
@@ -134,6 +136,8 @@ static size_t count_beyond(const struct findings *findings, double level)
 /* How many witnesses stand at this level, or 0 if they do not prove it a cap. */
 static size_t support(const struct findings *findings, const witness_list *witnesses, double level)
 {
+    if (level < CLEAR_OF_JITTER * findings->jitter)
+        return 0;
     double least[2] = {INFINITY, INFINITY}; /* of the demands: by ladder, by echo */
     double most[2] = {0, 0};
     size_t counts[2] = {0, 0};

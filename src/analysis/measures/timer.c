@@ -55,6 +55,19 @@ static double undo_tick(const struct findings *findings, numbers *firsts, number
                                               : first;
 }
 
+/* An original that waited in a queue makes its first gap look short by as much. */
+static double unexplained_queueing(const struct findings *findings, const climb_list *climbs,
+                                   double first)
+{
+    numbers longest = {0};
+    ARRAY_EACH(climb, *climbs)
+        ARRAY_PUSH(longest, (*climb)->gaps.items[0] +
+                                fmax(0, duration_seconds((*climb)->ladder->history.lateness)));
+    const double excess = numbers_low(&longest) - first - findings->jitter;
+    ARRAY_FREE(longest);
+    return fmax(0, excess);
+}
+
 struct measure timer_estimate(const struct findings *findings, const climb_list *climbs,
                               const char *method, struct citation *citation)
 {
@@ -80,7 +93,7 @@ struct measure timer_estimate(const struct findings *findings, const climb_list 
     const double by_first = first + findings->tick;
     const double high =
         (halves.count ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
-        findings->jitter;
+        findings->jitter + unexplained_queueing(findings, climbs, first);
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
     const bool by_halves = halves.count && findings->heartbeat && value > first;
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;

@@ -50,7 +50,13 @@ void read_outage(const struct transcript *transcript, struct observations *obser
         if (history.fate == FATE_CUT)
             trial.reason = "something on the path, not the server, ended the connection";
         else if (history.fate != FATE_UNSEEN)
-            trial = (struct outage_trial){.length = trial.length, .survived = VERDICT_FAIL};
+            trial = (struct outage_trial){
+                .length = trial.length,
+                .survived = VERDICT_FAIL,
+                .reason = observed->losses
+                              ? "the transfer never resumed, but the path may have lost the resend "
+                                "that would have saved it; use --repeat"
+                              : NULL};
     }
     ARRAY_PUSH(observed->outages, trial);
 }
