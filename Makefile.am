@@ -20,7 +20,6 @@ include src/base/local.mk
 include src/packet/local.mk
 include src/capture/local.mk
 include src/analysis/local.mk
-include src/analysis/flows/local.mk
 include src/conformance/local.mk
 include src/probe/local.mk
 include src/net/local.mk
@@ -30,10 +29,7 @@ include share/local.mk
 include tests/local.mk
 include tests/sim/local.mk
 include tests/stacks/local.mk
-include tests/live/local.mk
 include tests/fuzz/local.mk
 include bench/local.mk
-include bench/accuracy.mk
-include bench/fleet.mk
 include scripts/local.mk
 include traces/local.mk

@@ -1,15 +1,21 @@
-EXTRA_DIST += bench/analyze.py
+EXTRA_DIST += bench/accuracy.py bench/analyze.py bench/fleet.py
 
 bench_programs = bench/bare_loop bench/make_trace
 EXTRA_PROGRAMS += $(bench_programs)
 CLEANFILES += $(bench_programs)
 
-# One after another, even under -j, so that none disturbs another's timing.
-benchmarks = bench-analyze
+benchmarks = bench-analyze bench-accuracy bench-fleet
+.PHONY: bench $(benchmarks)
 
-.PHONY: bench bench-analyze
+# One after another, even under -j, so that none disturbs another's timing.
 bench:
 	@status=0; for name in $(benchmarks); do $(MAKE) $$name || status=1; done; exit $$status
 
 bench-analyze: tprobe$(EXEEXT) $(bench_programs)
 	$(srcdir)/bench/analyze.py .
+
+bench-accuracy: tprobe$(EXEEXT)
+	TPROBE=./tprobe $(srcdir)/bench/accuracy.py
+
+bench-fleet: tprobe$(EXEEXT)
+	TPROBE=./tprobe $(srcdir)/bench/fleet.py
