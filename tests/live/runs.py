@@ -5,6 +5,8 @@ import os
 import subprocess
 from pathlib import Path
 
+import pytest
+
 TOP = Path(__file__).resolve().parents[2]
 TPROBE = Path(os.environ.get("TPROBE", TOP / "build" / "tprobe")).resolve()
 
@@ -41,7 +43,8 @@ class Run:
     def value(self, name):
         """The value of a measure that must be more than a bound."""
         measure = self.measures[name]
-        assert measure["kind"] in ("measured", "derived"), f"{name}: {measure}"
+        if measure["kind"] not in ("measured", "derived"):
+            pytest.fail(f"only a bound or unknown for {name}: {measure}")
         return measure["value"]
 
 

@@ -122,11 +122,10 @@ def assert_measures(run, linux, found=None, **instead):
     `instead` gives the ranges that the test's application adds, or takes from the kernel.
     """
     ranges = linux.ranges | instead
-    missing = [f"{name} was not found: {run.measures[name]}"
-               for name in (ranges if found is None else found) if not is_found(run.measures[name])]
-    faults = falsehoods(run, ranges) + false_fails(run) + missing
-    if faults:
+    if faults := falsehoods(run, ranges) + false_fails(run):
         pytest.fail("\n".join(faults))
+    for name in ranges if found is None else found:
+        run.value(name)
 
 
 def tshark(capture, display_filter, *fields):
