@@ -4,6 +4,7 @@
 #include "analysis/findings.h"
 #include "analysis/flows/collect.h"
 #include "analysis/flows/flow_table.h"
+#include "analysis/flows/recovery.h"
 
 /* Frames from several interfaces can be out of order by less. */
 #define CLOCK_STEP_LEAST (500 * MILLISECOND)
@@ -116,6 +117,8 @@ static void add_hashed(struct analysis *analysis, const struct segment *segment,
     if (segment->icmp_error != ICMP_ERROR_NONE) {
         if (flow && flow->transcript)
             transcript_add(flow->transcript, segment);
+        else if (flow)
+            recovery_note_icmp(&flow->streams[side]);
         return;
     }
     if (flow && flow_add(flow, side, segment, &analysis->scene)) {

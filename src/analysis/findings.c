@@ -90,13 +90,22 @@ static double least_first_gap(const struct sender *sender)
     return least;
 }
 
+/* A sender may undo its backoff on an ICMP error (RFC 6069), and then shows nothing of it. */
+static bool is_undone(const struct ladder *ladder, size_t rung)
+{
+    return ladder->drew_icmp && rung > 1 &&
+           ladder_gap(ladder, rung) < 3 * ladder_gap(ladder, rung - 1) / 2 &&
+           ladder->rungs.items[rung - 1].timeout;
+}
+
 static void add_climb(struct findings *findings, const struct ladder *ladder, double least_gap)
 {
     struct climb climb = {.ladder = ladder, .rung = 1};
     while (climb.rung < ladder->rungs.count && !ladder->rungs.items[climb.rung].timeout)
         climb.rung++;
-    for (size_t i = climb.rung; i < ladder->rungs.count && ladder->rungs.items[i].timeout &&
-                                ladder_gap(ladder, i) > 0 && !ladder->clock_stepped;
+    for (size_t i = climb.rung;
+         i < ladder->rungs.count && ladder->rungs.items[i].timeout && ladder_gap(ladder, i) > 0 &&
+         !ladder->clock_stepped && !is_undone(ladder, i);
          i++)
         ARRAY_PUSH(climb.gaps, duration_seconds(ladder_gap(ladder, i)));
     if (!climb.gaps.count)
@@ -167,6 +176,13 @@ static void list_observations(struct findings *findings)
     if (observed->foreign_resets)
         ARRAY_PUSH(result->notes, "Something on the path, not the server's TCP, ended some "
                                   "connections; their ladders count only as bounds.");
+    bool drew_icmp = false;
+    ARRAY_EACH(ladder, findings->sender.ladders)
+        drew_icmp |= ladder->drew_icmp;
+    if (drew_icmp)
+        ARRAY_PUSH(result->notes,
+                   "ICMP errors came back for some resends. A sender may then undo its backoff "
+                   "(RFC 6069), so those ladders count only while they climb.");
     if (findings->sender.capture_dropped)
         ARRAY_PUSH(result->notes, "The capture dropped packets, so a count of resends stands "
                                   "only where several ladders agree on it.");

@@ -64,6 +64,7 @@ struct findings {
 
     double longest_wait;                /* the longest timeout that no lost packet explains; or 0 */
     double deadline_low, deadline_high; /* from first resend to giving up, if a deadline it is */
+    bool adds_constant;                 /* to each timeout, after backing off */
     double typical_base;                /* the RTO of the ladder that gave the count of retries */
     enum floor_form floor_form;
     unsigned floor_witnesses; /* timeouts that bear out the bound on rto_min */

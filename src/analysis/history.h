@@ -61,6 +61,7 @@ struct history {
     bool wrong_segment; /* and the earliest was not resent */
 
     bool busy; /* requests kept coming to the end */
+    bool mute; /* in the end it neither resent nor answered */
     enum fate fate;
     instant alive_at, dead_at; /* the last sign of life, and the RST, on the capture's clock */
     bool spontaneous;          /* the RST answered nothing of ours, so it is the death itself */

@@ -36,6 +36,8 @@ struct ladder {
     bool handshake_resent; /* this sender's SYN or SYN-ACK was sent more than once */
     bool timestamps;       /* in use on the connection */
     bool may_probe;        /* SACK is permitted or unknown, so a tail loss probe may occur */
+    bool one_way;          /* the capture lacks what the peer sent */
+    bool drew_icmp;        /* an ICMP error came back for a resend */
     bool clock_stepped;    /* the capture's clock jumped within it, so its gaps mean nothing */
 
     struct history history; /* zero unless probed */

@@ -128,7 +128,9 @@ enum exit_status command_probe(const struct options *options)
 {
     struct probe probe = {
         .options = options,
-        .targets = {options->tls, options->shard.index, options->shard.count},
+        .targets = {.tls = options->tls,
+                    .shard = options->shard.index,
+                    .shards = options->shard.count},
     };
     struct live live;
     enum exit_status status = probe_read_rules(options, &probe.rules);

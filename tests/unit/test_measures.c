@@ -188,6 +188,24 @@ TEST(the_end_of_a_backoff_table_is_not_the_cap)
     result_free(result);
 }
 
+TEST(a_constant_added_after_doubling_is_not_doubled)
+{
+    for (duration jitter = 0; jitter <= 20 * MS; jitter += 5 * MS) {
+        struct scenario scenario = {.stack = stack_conforming(),
+                                    .path = {.rtt = MS, .jitter = jitter}};
+        scenario.stack.tick = MS;
+        scenario.stack.floor = 30 * MS;
+        scenario.stack.slop = 200 * MS;
+        scenario.stack.retries = 5;
+        struct result *result = simulate(&scenario, NULL);
+        assert_int_not_equal(check_of(result, "5.5")->verdict, VERDICT_FAIL);
+        assert_false(result->measures[MEASURE_SFT_NORM].value >
+                     result->measures[MEASURE_SFT_OBSERVED].high);
+        assert_kind(result, MEASURE_K, KIND_UNKNOWN);
+        result_free(result);
+    }
+}
+
 TEST(a_deadline_is_told_from_a_count)
 {
     struct scenario scenario = linux_at(MS);
@@ -203,6 +221,16 @@ TEST(a_deadline_is_told_from_a_count)
     scenario.stack.retries = 5;
     result = simulate(&scenario, NULL);
     assert_int_equal(result->measures[MEASURE_RETRIES].limit, LIMIT_BY_COUNT);
+    result_free(result);
+}
+
+TEST(a_low_cap_does_not_make_a_deadline_look_like_a_count)
+{
+    struct scenario scenario = linux_at(MS);
+    scenario.stack.cap = SECOND;
+    scenario.stack.deadline = 14400 * MS;
+    struct result *result = simulate(&scenario, NULL);
+    assert_int_not_equal(result->measures[MEASURE_RETRIES].limit, LIMIT_BY_COUNT);
     result_free(result);
 }
 
@@ -350,7 +378,9 @@ int main(void)
         cmocka_unit_test(delayed_acks_alone_find_the_cap),
         cmocka_unit_test(a_cap_that_each_ladder_reaches_only_once_is_found),
         cmocka_unit_test(the_end_of_a_backoff_table_is_not_the_cap),
+        cmocka_unit_test(a_constant_added_after_doubling_is_not_doubled),
         cmocka_unit_test(a_deadline_is_told_from_a_count),
+        cmocka_unit_test(a_low_cap_does_not_make_a_deadline_look_like_a_count),
         cmocka_unit_test(a_derived_sft_counts_no_resend_that_timer_slack_puts_past_the_deadline),
         cmocka_unit_test(an_application_that_closes_idle_sockets_has_two_limits),
         cmocka_unit_test(a_reset_that_our_own_request_drew_is_not_the_limit),

@@ -312,6 +312,31 @@ TEST(a_synack_that_answers_a_repeated_syn_is_not_a_timeout)
     }
 }
 
+TEST(synacks_without_their_syns_bound_no_retry_limit)
+{
+    struct story story = story_begin();
+    for (int round = 0; round < 8; round++)
+        sends(&story, round < 6 ? 1 : 2 * (round - 5), SERVER, TCP_SYN | TCP_ACK, 0, 0);
+    assert_int_equal(judge_server(&story)->measures[MEASURE_SYNACK_RETRIES].kind, KIND_UNKNOWN);
+    story_free(&story);
+}
+
+TEST(a_backoff_that_icmp_errors_undo_is_not_measured)
+{
+    struct story story = established();
+    for (int round = 0; round < 12; round++) {
+        data(&story, 0.3, 1001, 100);
+        struct segment quoted = story.last;
+        quoted.icmp_error = ICMP_ERROR_UNREACHABLE;
+        show(&story, 0.001, quoted);
+    }
+    data(&story, 0.3, 1001, 100);
+    const struct result *result = judge_server(&story);
+    assert_int_equal(result->measures[MEASURE_BACKOFF].kind, KIND_UNKNOWN);
+    assert_non_null(strstr(result->notes.items[0], "ICMP"));
+    story_free(&story);
+}
+
 TEST(resends_may_be_split_merged_or_gain_a_fin)
 {
     struct story story = established();
@@ -596,6 +621,8 @@ int main(void)
         cmocka_unit_test(resends_that_take_another_path_still_count),
         cmocka_unit_test(a_syn_repeated_after_a_reset_is_not_a_timeout),
         cmocka_unit_test(a_synack_that_answers_a_repeated_syn_is_not_a_timeout),
+        cmocka_unit_test(synacks_without_their_syns_bound_no_retry_limit),
+        cmocka_unit_test(a_backoff_that_icmp_errors_undo_is_not_measured),
         cmocka_unit_test(resends_may_be_split_merged_or_gain_a_fin),
         cmocka_unit_test(a_resend_from_the_middle_of_an_offloaded_segment_has_it_as_its_original),
         cmocka_unit_test(sequence_numbers_wrap_anywhere),

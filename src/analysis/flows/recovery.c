@@ -135,6 +135,7 @@ static struct ladder new_ladder(const struct resend *resend, const struct scene 
         .handshake_resent = stream->syn_resent,
         .timestamps = segment->options & OPTION_TIMESTAMPS,
         .may_probe = may_probe,
+        .one_way = !resend->flow->streams[0].has_spoken || !resend->flow->streams[1].has_spoken,
     };
     ARRAY_PUSH(ladder.rungs, rung_of(sent->latest, false));
     return ladder;
@@ -281,4 +282,12 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
         add_rung(&resend, ascent ? ascent : start_ascent(&resend, cause, scene), cause, scene);
     note_resend(flow, side, &resend, cause);
     remember(stream, &resend, cause, scene);
+}
+
+void recovery_note_icmp(struct stream *stream)
+{
+    if (!stream->recovery)
+        return;
+    ARRAY_EACH(ascent, stream->recovery->ascents)
+        ascent->ladder.drew_icmp |= ascent->ladder.end == END_OPEN;
 }

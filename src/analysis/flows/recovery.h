@@ -26,4 +26,7 @@ void recovery_acked(struct stream *stream, instant now);
 void recovery_moved_on(struct stream *stream, instant now);
 void recovery_reset(struct stream *stream, bool by_sender, instant now);
 
+/* An ICMP error came back for one of its segments. */
+void recovery_note_icmp(struct stream *stream);
+
 #endif

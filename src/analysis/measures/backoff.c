@@ -11,7 +11,7 @@ enum {
 struct steps {
     numbers ratios, lows, highs;
     numbers wobbles; /* how far each is from a doubling, past what jitter explains */
-    unsigned connections;
+    unsigned connections, additive, growing; /* ladders: that gave any; increments; growing steps */
 };
 
 /* Whether anything later in the ladder is longer still. */
@@ -37,17 +37,30 @@ static bool is_free_step(const struct findings *findings, const struct climb *cl
             longest > 1.4 * gaps[index]);
 }
 
-/* BSD adds a constant after doubling, so there the increments double and the gaps do not. */
+/* BSD adds a constant after doubling, so there the increments double and the gaps do not.
+ * That takes two such steps, or one that neither slack nor jitter could give. */
 static bool increments_double(const struct findings *findings, const struct climb *climb)
 {
     const double *gaps = climb->gaps.items;
     size_t doubled = 0;
     for (size_t i = 2; i < climb->gaps.count; i++) {
         const double before = gaps[i - 1] - gaps[i - 2];
-        doubled += before > findings->jitter / 2 && gaps[i] < 1.85 * gaps[i - 1] &&
-                   numbers_agree(2 * before, gaps[i] - gaps[i - 1], 0.12, 0);
+        if (before > findings->jitter / 2 && gaps[i] < 1.85 * gaps[i - 1] &&
+            numbers_agree(2 * before, gaps[i] - gaps[i - 1], 0.12, 0))
+            doubled += gaps[i] < 1.7 * gaps[i - 1] && before > 4 * findings->jitter + findings->tick
+                           ? 2
+                           : 1;
     }
     return doubled >= 2;
+}
+
+/* Short of doubling, but ever closer to it: a constant may hide the factor. */
+static bool steps_grow(const struct climb *climb)
+{
+    const double *gaps = climb->gaps.items;
+    const size_t last = climb->gaps.count - 1;
+    return last > 2 && gaps[last] < 1.85 * gaps[last - 1] &&
+           gaps[last] / gaps[last - 1] > 1.2 * gaps[2] / gaps[1] && gaps[2] > gaps[1];
 }
 
 static void add_step(const struct findings *findings, struct steps *steps, double from, double to,
@@ -79,6 +92,8 @@ static void add_steps(struct findings *findings, struct steps *steps, const stru
         cite_gap(&findings->citations[MEASURE_BACKOFF], climb, i);
     }
     steps->connections += steps->ratios.count > before;
+    steps->growing += steps->ratios.count > before && steps_grow(climb);
+    steps->additive += steps->ratios.count > before && additive;
 }
 
 static double longest_data_gap(const struct findings *findings)
@@ -113,6 +128,9 @@ static struct measure summarise(struct findings *findings, struct steps *steps, 
     if (value > 2.6 && (count < 3 || ARRAY_LAST(steps->ratios) > 1.3 * steps->ratios.items[0]) &&
         !findings->sender.probed)
         return measure_unknown("its gaps are irregular, as when the capture misses resends");
+    if (value < 1.85 && 3 * steps->growing >= steps->connections)
+        return measure_unknown("its steps grow, as when a constant is added to each timeout, and "
+                               "jitter hides the factor");
     return measure_found(value, low, high, count, method);
 }
 
@@ -132,6 +150,8 @@ void measure_backoff(struct findings *findings)
             if (climb_is_data(climb) == data)
                 add_steps(findings, &steps, climb, longest, sources[i].firsts);
     }
+    findings->adds_constant =
+        steps.additive + steps.growing > 1 || (steps.additive && steps.connections == 1);
     findings->backoff_connections = data ? steps.connections : 0;
     *findings_measure(findings, MEASURE_BACKOFF) =
         steps.ratios.count

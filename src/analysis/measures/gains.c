@@ -247,7 +247,10 @@ void measure_gains(struct findings *findings)
 {
     struct measure *measures = findings->result->measures;
     response_list responses = responses_of(findings);
-    const struct measure k = measures[MEASURE_K] = fit_k(findings, &responses);
+    const struct measure k = measures[MEASURE_K] =
+        findings->adds_constant
+            ? measure_unknown("it adds a constant to each timeout, so its formula is another")
+            : fit_k(findings, &responses);
     measures[MEASURE_ALPHA] = measures[MEASURE_BETA] = measure_unknown(k.reason);
     response_list later = shortest_later_responses(findings, &responses);
     if (measure_is_known(&k) && findings->slack > MOST_SLACK_FOR_GAINS) {

@@ -24,7 +24,8 @@ static bool is_data(const struct findings *findings, const struct climb *climb)
 
 static bool is_synack(const struct findings *findings, const struct climb *climb)
 {
-    return climb->ladder->segment == SEGMENT_SYNACK &&
+    /* Where the SYNs cannot be seen, any SYN-ACK may answer a repeated one. */
+    return climb->ladder->segment == SEGMENT_SYNACK && !climb->ladder->one_way &&
            climb->ladder->probed == findings->sender.probed;
 }
 
@@ -111,6 +112,8 @@ static const char *why_bounded(const struct findings *findings, const struct lif
     case FATE_UNSEEN:
         break;
     }
+    if (ladder->history.mute)
+        return "it fell silent and answers no keep-alive, which a dead path would explain too";
     return silence > 2 * lifetime_next_gap(findings, lifetime)
                ? "it stopped resending, but kept the connection"
                : "still retransmitting, or not seen to give up, when the run ended; raise "
@@ -194,6 +197,9 @@ static enum retry_limit find_limit(struct findings *findings, const lifetime_lis
     findings->typical_base = base;
     findings->deadline_low = quick->span;
     findings->deadline_high = quick->dead - base;
+    /* A deadline would lie before the resend that the longest of them did not make. */
+    const double missed = tally->most_span + (1 + MOST_SLACK) * lifetime_next_gap(findings, quick) *
+                                                 (tally->most > quick->gaps.count ? 2 : 1);
     bool fewer = false;
     bool as_many = false;
     ARRAY_EACH(slow, *all) {
@@ -203,8 +209,7 @@ static enum retry_limit find_limit(struct findings *findings, const lifetime_lis
             history->busy != quick->climb->ladder->history.busy)
             continue;
         const size_t count = slow->gaps.count;
-        as_many |= slow->span > tally->latest_death - base + findings->jitter ||
-                   (slow->complete && count >= tally->most && ratio > 3.5);
+        as_many |= slow->span > fmin(tally->latest_death - base, missed) + findings->jitter;
         if (slow->complete && count < tally->least) {
             fewer = true;
             findings->deadline_low = fmax(findings->deadline_low, slow->span);
@@ -266,6 +271,7 @@ void measure_retries(struct findings *findings)
     *findings_measure(findings, MEASURE_SYNACK_RETRIES) =
         !all.count && findings->sender.observed.lone_synacks.count
             ? count_lone_synacks(findings)
-            : count_of(findings, &tally, "the capture shows no SYN-ACK ladder");
+            : count_of(findings, &tally,
+                       "the capture shows no SYN-ACK ladder together with its SYNs");
     lifetimes_free(&all);
 }

@@ -259,6 +259,13 @@ static struct measure bound_cap(struct findings *findings, bool plateau_seen)
                          reason);
 }
 
+static bool ends_level(const struct findings *findings, const struct climb *climb)
+{
+    const size_t count = climb->gaps.count;
+    return count > 2 && alike(findings, climb->gaps.items[count - 2], findings->longest_wait) &&
+           alike(findings, climb->gaps.items[count - 1], findings->longest_wait);
+}
+
 void measure_rto_max(struct findings *findings)
 {
     witness_list witnesses = {0};
@@ -273,6 +280,8 @@ void measure_rto_max(struct findings *findings)
     size_t best = 0;
     double level = 0;
     bool plateau_seen = false;
+    ARRAY_EACH(climb, findings->climbs)
+        plateau_seen |= ends_level(findings, climb);
     ARRAY_EACH(witness, witnesses) {
         plateau_seen |= witness->rose && alike(findings, witness->level, findings->longest_wait);
         const size_t count = support(findings, &witnesses, witness->level);

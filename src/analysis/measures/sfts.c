@@ -55,6 +55,33 @@ static struct measure derive_known(const struct findings *findings, const struct
     return sft;
 }
 
+/* Whether the formula overstates the very ladder that was observed, as it does for a sender that
+ * adds a constant after doubling, or whose backoff table ends. */
+static bool formula_overstates(const struct findings *findings)
+{
+    const struct measure *observed = findings_measure(findings, MEASURE_SFT_OBSERVED);
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    if (!measure_is_known(observed))
+        return findings->adds_constant;
+    const double base =
+        (findings->typical_base - findings->jitter - findings->tick) / (1 + MOST_SLACK);
+    const unsigned retries = (unsigned)findings_measure(findings, MEASURE_RETRIES)->value;
+    return findings->adds_constant ||
+           sft_from_retries(base, retries, measure_is_known(cap) ? cap->low : cap->value) >
+               (1 + MOST_SLACK) * observed->high;
+}
+
+/* Without the formula, the observed ladder speaks for an RTO like its own. */
+static struct measure stand_in(const struct findings *findings, const struct measure *rto)
+{
+    struct measure sft = *findings_measure(findings, MEASURE_SFT_OBSERVED);
+    if (!measure_is_known(&sft) || !measure_is_known(rto) ||
+        !numbers_agree(rto->value, findings->typical_base, 0.02, 0))
+        return measure_unknown("its timeouts do not simply double, as the formula assumes");
+    sft.kind = KIND_DERIVED;
+    return sft;
+}
+
 static struct measure derive(const struct findings *findings, struct measure rto)
 {
     const struct measure *retries = findings_measure(findings, MEASURE_RETRIES);
@@ -68,7 +95,9 @@ static struct measure derive(const struct findings *findings, struct measure rto
         return measure_unknown("neither its RTO nor its retry limit is known exactly");
 
     struct measure sft;
-    if (!measure_is_known(retries)) {
+    if (formula_overstates(findings)) {
+        sft = stand_in(findings, &rto);
+    } else if (!measure_is_known(retries)) {
         /* The limit may be a deadline that is about to pass, so claim no more than was seen. */
         const double seen = findings_measure(findings, MEASURE_SFT_OBSERVED)->value;
         const double ceiling = measure_is_known(cap) ? cap->low : fmax(cap->value, rto.low);

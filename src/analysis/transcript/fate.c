@@ -83,6 +83,8 @@ void read_fate(const struct transcript *transcript, size_t start, struct history
     history->busy = watch.requests && !watch.lapsed && !is_handshake;
     history->alive_at = watch.life->time;
     if (event == end) {
+        history->mute = watch.pokes_unanswered > BLACKOUT_POKES &&
+                        end[-1].time - watch.life->time > watch.life->time - first->time;
         history->fate = watch.icmp ? FATE_CUT : FATE_UNSEEN;
         return;
     }
