@@ -209,6 +209,19 @@ static bool counts_ticks(const struct findings *findings)
     return shorter > 8 * longer;
 }
 
+/* A finer tick is news only if the path blurs it, and if the coarser one can be a wheel's level
+ * above it. Any other fraction is a harmonic. */
+static bool stamps_see_more(const struct findings *findings, const struct sighting *by_stamps,
+                            const struct sighting *by_capture)
+{
+    if (!by_stamps->sure)
+        return false;
+    if (by_stamps->period > 0.7 * by_capture->period)
+        return !by_capture->sure;
+    const double octaves = log2(by_capture->period / by_stamps->period);
+    return by_stamps->period < 8 * findings->jitter && fabs(octaves - round(octaves)) < 0.02;
+}
+
 void measure_granularity(struct findings *findings)
 {
     const struct measure *stamp = findings_measure(findings, MEASURE_TIMESTAMP_TICK);
@@ -219,8 +232,7 @@ void measure_granularity(struct findings *findings)
     /* Timestamps are free of the path's jitter, and may show a tick that it blurs. */
     if (measure_is_known(stamp) && stamp->value < 2 * findings->jitter) {
         const struct sighting by_stamps = look(findings, stamp->value);
-        if (by_stamps.sure && (!best.sure || (by_stamps.period < 0.7 * best.period &&
-                                              by_stamps.period < 8 * findings->jitter))) {
+        if (stamps_see_more(findings, &by_stamps, &by_capture)) {
             best = by_stamps;
             method = "timestamp-phase";
         }
