@@ -5,10 +5,29 @@ import os
 import subprocess
 
 import pytest
+from _pytest.runner import runtestprotocol
 
 pytest.register_assert_rewrite("netns", "runs", "servers", "truth")
 
 from netns import Network
+from runs import ONLY_A_BOUND
+
+TRIES = 3
+
+
+def pytest_runtest_protocol(item, nextitem):
+    """A busy machine can rightly turn a measure into a bound, so a test that fails for that alone
+    runs again. A wrong answer gets no second try. pytest-rerunfailures would look up a name."""
+    item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+    for _ in range(TRIES):
+        reports = runtestprotocol(item, log=False, nextitem=nextitem)
+        if not any(report.failed and f"Failed: {ONLY_A_BOUND}" in report.longreprtext
+                   for report in reports):
+            break
+    for report in reports:
+        item.ihook.pytest_runtest_logreport(report=report)
+    item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+    return True
 
 
 @functools.cache

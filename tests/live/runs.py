@@ -9,6 +9,7 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[2]
 TPROBE = Path(os.environ.get("TPROBE", TOP / "build" / "tprobe")).resolve()
+ONLY_A_BOUND = "only a bound or unknown"
 
 
 class Run:
@@ -44,7 +45,7 @@ class Run:
         """The value of a measure that must be more than a bound."""
         measure = self.measures[name]
         if measure["kind"] not in ("measured", "derived"):
-            pytest.fail(f"only a bound or unknown for {name}: {measure}")
+            pytest.fail(f"{ONLY_A_BOUND} for {name}: {measure}")
         return measure["value"]
 
 
