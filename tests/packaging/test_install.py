@@ -1,7 +1,7 @@
 """tprobe installs outside the checkout, and runs, from a tarball, a clone and a .deb.
 
-Each build is unoptimised, to keep it short. What is installed goes onto throwaway overlays of the
-system's directories, which only the test's own shell sees.
+Each build is unoptimised and tries few seeds, to keep it short. What is installed goes onto
+throwaway overlays of the system's directories, which only the test's own shell sees.
 """
 
 import json
@@ -30,7 +30,7 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="installing needs root
 
 def shell(script, directory, *prefix):
     environment = {"PATH": "/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin", "HOME": directory,
-                   "CFLAGS": "-O0", "MAKEFLAGS": "-s -j2"}
+                   "CFLAGS": "-O0", "MAKEFLAGS": "-s -j2", "TPROBE_SEEDS": "20"}
     done = subprocess.run([*prefix, "sh", "-ec", script], cwd=directory, env=environment,
                           stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=800)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
