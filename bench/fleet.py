@@ -91,7 +91,7 @@ def watch_memory(pid: int) -> float:
     return peak
 
 
-def run(prober: Host, count: int, parallel: int) -> Outcome:
+def run(prober: Host, count: int, parallel: int, steered: bool) -> Outcome:
     listing = write_list(prober.directory / "targets.txt", addresses(count))
     output = prober.directory / f"{count}-{parallel}.jsonl"
     log_path = prober.directory / "stderr.txt"
@@ -99,6 +99,9 @@ def run(prober: Host, count: int, parallel: int) -> Outcome:
     with log_path.open("w") as log:
         process = prober.start(TPROBE, "probe", *FAST, f"--parallel={parallel}", "--quiet",
                                "--stats", "--targets", listing, "--output", output, stderr=log)
+    if steered:
+        time.sleep(0.3)  # for its other threads to start, which stay free to run anywhere
+        os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
     mebibytes = watch_memory(process.pid)
     stats = read_stats(log_path.read_text())
     _, _, usage = os.wait4(process.pid, 0)
@@ -131,9 +134,9 @@ def measure(count: int, parallel: int, steered: bool = False) -> Outcome:
         route_fleet(prober, target)
         if steered:
             steer_to_last_core(target)
-            print("With the targets' TCP steered to one core:")
+            print("With the timed loop on one core, and the targets' TCP steered to another:")
         start_nginx(target)
-        outcome = run(prober, count, parallel)
+        outcome = run(prober, count, parallel, steered)
     describe(outcome, parallel)
     return outcome
 

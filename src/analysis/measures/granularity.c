@@ -9,6 +9,8 @@ enum {
 };
 
 #define SHORTEST_TICK 0.0009
+/* The search costs in proportion to its resolution, and a stranger's capture gives only a bound. */
+#define SHORTEST_PASSIVE_TICK 0.0038
 #define TOGETHER (MILLISECOND / 2)
 
 typedef ARRAY(const struct ladder *) ladder_list;
@@ -105,7 +107,8 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
     const struct lattice lattice =
         lattice_find(&ends, &starts,
-                     fmax(SHORTEST_TICK, stamp_tick > 0 ? 2.99 * stamp_tick : findings->jitter / 3),
+                     fmax(findings->sender.probed ? SHORTEST_TICK : SHORTEST_PASSIVE_TICK,
+                          stamp_tick > 0 ? 2.99 * stamp_tick : findings->jitter / 3),
                      stamp_tick > 0 ? stamp_tick / 2 : findings->jitter);
     struct sighting sighting = {
         .period = lattice.period,
