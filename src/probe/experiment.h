@@ -46,9 +46,10 @@ enum need {
 struct variant {
     const struct step *script;
     unsigned copies;
-    unsigned supply;  /* the least reply it can use, in segments; 0 for none */
-    unsigned packets; /* about how many it sends, not counting its vigil */
-    unsigned needs;   /* enum need */
+    unsigned supply;    /* the least reply it can use, in segments; 0 for none */
+    unsigned packets;   /* about how many it sends, not counting its vigil */
+    unsigned needs;     /* enum need */
+    duration least_rtt; /* on a shorter path it adds nothing, and runs only if --only names it */
     enum shape shape;
     enum request request; /* for the wide shape */
     unsigned segments;    /* 0 means 1 */

@@ -189,6 +189,7 @@ static enum readiness readiness(const struct prober *prober, size_t index)
     if (prober->scouts_left)
         return READY_LATER;
     if (survey_supply(survey) < variant->supply ||
+        (survey->rtt < variant->least_rtt && !prober->setup.plan.only) ||
         (variant->needs & NEED_TIMESTAMPS && !survey->timestamps) ||
         (variant->needs & NEED_NUDGES && !survey_allows_nudges(survey)))
         return READY_NEVER;

@@ -210,7 +210,10 @@ static double doubt(const struct lattice_points *points, double period, double h
         }
     }
     const struct misfits rest = misfits_of(points, 1 / (multiple * period), multiple);
-    const bool wheel = multiple % LATTICE_WHEEL == 0;
+    /* A half or a quarter of a wheel's next level may score better than the level itself. */
+    const bool wheel = multiple % LATTICE_WHEEL == 0 ||
+                       (LATTICE_WHEEL % multiple == 0 &&
+                        lattice_score(points, LATTICE_WHEEL * period) > COARSER_SCORE);
     if (multiple > 1 && (rest.count < (wheel ? 4 : 10) || rest.fit < (wheel ? 0.6 : 0.85)))
         return multiple * period;
     const struct misfits strays = misfits_of(points, 1 / period, 2);

@@ -37,8 +37,8 @@ static const struct step script[] = {
 };
 
 static const struct variant variants[] = {
-    {script, .copies = 1, .supply = 12, .packets = 55, .needs = NEED_TIMESTAMPS,
-     .timestamps = true},
+    {script, .copies = 1, .supply = 12, .packets = 55, .needs = NEED_TIMESTAMPS, .timestamps = true,
+     .least_rtt = 4 * MILLISECOND},
     {0},
 };
 
