@@ -181,6 +181,7 @@ def test_capture_drops_and_our_own_delay_are_named_as_ours(network):
     assert server.stdout.readline() == "asked\n"
     process.send_signal(signal.SIGSTOP)
     assert server.stdout.readline() == "flooded\n"
+    time.sleep(0.3)  # The flood alone can be over before an answer to it counts as late.
     process.send_signal(signal.SIGCONT)
     stdout, stderr = process.communicate(timeout=60)
     notes = " ".join(json.loads(stdout)["results"][0]["notes"])
