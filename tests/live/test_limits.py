@@ -5,7 +5,7 @@ import pytest
 from netns import TARGET
 from runs import probe
 from servers import kernel_server
-from truth import Linux, assert_measures, is_found
+from truth import Linux, assert_measures, is_found, stalled_connections
 
 DATA_LIMITS = ["retries", "sft_observed"]
 
@@ -94,23 +94,31 @@ def test_a_sender_that_never_gives_up_has_only_bounds(network):
 
 @pytest.fixture
 def outage_prober(network):
-    """Its target's last resend leaves 6.3 to 6.8 s after the first transmission."""
+    """Its target's last resend leaves about 6.5 s after the first transmission; a busy machine
+    lengthens the RTO, and so that time."""
     prober, target = network.pair(**Linux(rto_min=0.2, rto_max=120).sysctls)
     kernel_server(target)
     return prober
 
 
-def test_an_outage_is_survived_just_under_the_last_resend_and_not_just_over(outage_prober):
-    run = probe(outage_prober, TARGET, "--outage", "6s", "--outage", "7s", status=1)
-    under, over = run.result["outages"]
-    assert (under["duration"], under["survived"]) == (6, True)
-    assert 6.3 <= under["stall"] <= 6.9
-    assert (over["duration"], over["survived"]) == (7, False)
+def assert_each_outage_ends_at_the_next_resend(trials, capture):
+    for trial, resends in zip(trials, stalled_connections(capture), strict=True):
+        stall = next((when for when in resends if when >= trial["duration"]), None)
+        assert trial["survived"] is (stall is not None)
+        assert trial["stall"] == pytest.approx(stall, abs=0.01)
 
 
-def test_a_short_outage_stalls_until_the_next_resend(outage_prober):
+def test_an_outage_is_survived_up_to_the_last_resend_and_no_further(outage_prober, tmp_path):
+    run = probe(outage_prober, TARGET, "--outage=6s", "--outage=7s", "--outage=9s", status=1)
+    trials = run.result["outages"]
+    assert [trial["duration"] for trial in trials] == [6, 7, 9]
+    assert (trials[0]["survived"], trials[-1]["survived"]) == (True, False)
+    assert_each_outage_ends_at_the_next_resend(trials, tmp_path / "run.pcap")
+
+
+def test_a_short_outage_stalls_until_the_next_resend(outage_prober, tmp_path):
     run = probe(outage_prober, TARGET, "--outage", "2s")
     assert run.measures["retries"]["kind"] == "unknown", "a trial keeps no application busy"
     (trial,) = run.result["outages"]
     assert trial["survived"] is True
-    assert 3.0 <= trial["stall"] <= 3.4
+    assert_each_outage_ends_at_the_next_resend([trial], tmp_path / "run.pcap")

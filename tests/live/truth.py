@@ -142,3 +142,13 @@ def transmissions(capture, ladder):
                   "frame.number", "tcp.seq_raw", "frame.time_relative")
     first = next(seq for frame, seq, _ in rows if int(frame) == ladder["frames"][0])
     return [float(when) for _, seq, when in rows if seq == first]
+
+
+def stalled_connections(capture):
+    """For each connection that resent a segment three times or more, in the order of their SYNs:
+    how long after the first transmission each one left, says tshark."""
+    times = {}
+    for stream, seq, when in tshark(capture, "tcp.srcport == 80 && tcp.len > 0",
+                                    "tcp.stream", "tcp.seq_raw", "frame.time_relative"):
+        times.setdefault((int(stream), seq), []).append(float(when))
+    return [[when - sent[0] for when in sent] for _, sent in sorted(times.items()) if len(sent) > 3]

@@ -2,6 +2,8 @@
 #include "expect.h"
 #include "sim/sim.h"
 
+#include <math.h>
+
 static struct scenario short_lived(void)
 {
     struct scenario scenario = {.stack = stack_conforming(), .path.rtt = 20 * MILLISECOND};
@@ -28,6 +30,30 @@ TEST(an_outage_is_survived_up_to_the_last_resend_and_no_further)
         assert_near(result->outages.items[1].stall, 7.02, 0.02);
         result_free(result);
     }
+}
+
+TEST(the_wait_for_proof_of_survival_is_no_part_of_the_stall)
+{
+    static const duration outage = 1500 * MILLISECOND;
+    unsigned survivals = 0;
+    for (uint64_t seed = 0; seed < 100; seed++) {
+        struct scenario scenario = short_lived();
+        scenario.stack.floor = scenario.stack.cap = SECOND;
+        scenario.stack.retries = 10;
+        scenario.path.loss = 0.1;
+        scenario.plan = (struct plan){.outages = &outage, .outage_count = 1};
+        scenario.seed = seed;
+        struct result *result = simulate(&scenario, NULL);
+        ARRAY_EACH(trial, result->outages) {
+            if (trial->survived != VERDICT_PASS)
+                continue;
+            survivals++;
+            /* This sender resends after whole seconds, whichever resends the path loses. */
+            assert_near(trial->stall, round(trial->stall) + 0.02, 0.04);
+        }
+        result_free(result);
+    }
+    assert_in_range(survivals, 80, 100);
 }
 
 TEST(an_outage_that_the_time_limit_cuts_short_is_unknown)
@@ -146,6 +172,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_outage_is_survived_up_to_the_last_resend_and_no_further),
+        cmocka_unit_test(the_wait_for_proof_of_survival_is_no_part_of_the_stall),
         cmocka_unit_test(an_outage_that_the_time_limit_cuts_short_is_unknown),
         cmocka_unit_test(a_target_that_cannot_be_measured_is_named_soon_and_sent_little),
         cmocka_unit_test(a_service_that_never_speaks_still_shows_its_handshake),

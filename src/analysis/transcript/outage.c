@@ -24,6 +24,17 @@ static const struct event *find_silence(const struct transcript *transcript)
     return NULL;
 }
 
+/* Until a round trip after the resend that `ack` answers. The proof that the sender lives may
+ * come much later, but that wait is ours. */
+static duration stall_of(const struct transcript *transcript, const struct event *flight,
+                         const struct event *ack)
+{
+    const struct event *resend = ack;
+    while (resend->kind != EVENT_DATA)
+        resend--;
+    return resend->time - flight->time + transcript->rtt;
+}
+
 void read_outage(const struct transcript *transcript, struct observations *observed)
 {
     const struct event *flight = find_silence(transcript);
@@ -41,8 +52,8 @@ void read_outage(const struct transcript *transcript, struct observations *obser
         const bool is_copy = event->kind == EVENT_DATA && ack && seq_before(event->seq, ack->seq);
         if (ack && event_shows_life(event) && !is_copy &&
             event->time - ack->time >= transcript->rtt / 2)
-            trial =
-                (struct outage_trial){trial.length, VERDICT_PASS, event->time - flight->time, NULL};
+            trial = (struct outage_trial){trial.length, VERDICT_PASS,
+                                          stall_of(transcript, flight, ack), NULL};
     }
     if (trial.reason) {
         struct history history = {0};
