@@ -94,8 +94,7 @@ def test_a_sender_that_never_gives_up_has_only_bounds(network):
 
 @pytest.fixture
 def outage_prober(network):
-    """Its target's last resend leaves about 6.5 s after the first transmission; a busy machine
-    lengthens the RTO, and so that time."""
+    """Its target's last resend leaves 6.3 to 6.8 s after the first transmission."""
     prober, target = network.pair(**Linux(rto_min=0.2, rto_max=120).sysctls)
     kernel_server(target)
     return prober
@@ -112,7 +111,8 @@ def test_an_outage_is_survived_up_to_the_last_resend_and_no_further(outage_probe
     run = probe(outage_prober, TARGET, "--outage=6s", "--outage=7s", "--outage=9s", status=1)
     trials = run.result["outages"]
     assert [trial["duration"] for trial in trials] == [6, 7, 9]
-    assert (trials[0]["survived"], trials[-1]["survived"]) == (True, False)
+    assert [trial["survived"] for trial in trials] == [True, False, False]
+    assert 6.3 <= trials[0]["stall"] <= 6.9
     assert_each_outage_ends_at_the_next_resend(trials, tmp_path / "run.pcap")
 
 
@@ -121,4 +121,5 @@ def test_a_short_outage_stalls_until_the_next_resend(outage_prober, tmp_path):
     assert run.measures["retries"]["kind"] == "unknown", "a trial keeps no application busy"
     (trial,) = run.result["outages"]
     assert trial["survived"] is True
+    assert 3.0 <= trial["stall"] <= 3.4
     assert_each_outage_ends_at_the_next_resend([trial], tmp_path / "run.pcap")
