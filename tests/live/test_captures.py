@@ -19,11 +19,14 @@ socketserver.ThreadingTCPServer.request_queue_size = 64
 socketserver.ThreadingTCPServer(("", 80), Handler).serve_forever()
 """
 
+# Random loss can back a connection off for minutes, so the client leaves one that falls silent.
 CLIENT = """
-import concurrent.futures, socket, sys, time
+import concurrent.futures, contextlib, socket, sys, time
 def fetch(_):
     deadline = time.monotonic() + 12
-    with socket.create_connection((sys.argv[1], 80)) as server, server.makefile("rb") as reply:
+    with (socket.create_connection((sys.argv[1], 80)) as server, server.makefile("rb") as reply,
+          contextlib.suppress(TimeoutError)):
+        server.settimeout(30)
         while time.monotonic() < deadline:
             for size in (500, 5000, 40000):
                 server.sendall(b"%d\\n" % size)
