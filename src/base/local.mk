@@ -10,6 +10,8 @@ libtprobe_a_SOURCES += \
 	src/base/owner.c \
 	src/base/owner.h \
 	src/base/random.h \
+	src/base/stats.c \
+	src/base/stats.h \
 	src/base/table.c \
 	src/base/table.h \
 	src/base/text.c \

@@ -2,7 +2,7 @@
 #ifndef TPROBE_CLI_COMMAND_H
 #define TPROBE_CLI_COMMAND_H
 
-#include "cli/options.h"
+#include "cli/options/options.h"
 
 enum exit_status {
     EXIT_DONE = 0,

@@ -1,46 +1,46 @@
 bin_PROGRAMS += tprobe
 tprobe_SOURCES = \
-	src/cli/analyze.c \
-	src/cli/analyze.h \
 	src/cli/command.c \
 	src/cli/command.h \
-	src/cli/compare.c \
-	src/cli/dry_run.c \
-	src/cli/dry_run.h \
-	src/cli/help.c \
-	src/cli/help.h \
-	src/cli/lab.c \
-	src/cli/live.c \
-	src/cli/live.h \
-	src/cli/live_progress.c \
-	src/cli/live_progress.h \
-	src/cli/live_stats.c \
-	src/cli/live_stats.h \
+	src/cli/commands/analyze.c \
+	src/cli/commands/analyze.h \
+	src/cli/commands/compare.c \
+	src/cli/commands/lab.c \
+	src/cli/commands/probe.c \
+	src/cli/commands/report.c \
+	src/cli/commands/sft.c \
+	src/cli/files/backup.c \
+	src/cli/files/backup.h \
+	src/cli/files/output.c \
+	src/cli/files/output.h \
+	src/cli/files/output_file.c \
+	src/cli/files/output_file.h \
+	src/cli/files/read_progress.c \
+	src/cli/files/read_progress.h \
+	src/cli/files/rename_keeper.c \
+	src/cli/files/rename_keeper.h \
+	src/cli/files/saved.c \
+	src/cli/files/saved.h \
+	src/cli/live/dry_run.c \
+	src/cli/live/dry_run.h \
+	src/cli/live/live.c \
+	src/cli/live/live.h \
+	src/cli/live/live_progress.c \
+	src/cli/live/live_progress.h \
+	src/cli/live/live_stats.c \
+	src/cli/live/live_stats.h \
+	src/cli/live/probe_input.c \
+	src/cli/live/probe_input.h \
 	src/cli/main.c \
 	src/cli/message.c \
 	src/cli/message.h \
-	src/cli/option_rules.c \
-	src/cli/option_rules.h \
-	src/cli/option_table.c \
-	src/cli/option_table.h \
-	src/cli/option_values.c \
-	src/cli/option_values.h \
-	src/cli/options.c \
-	src/cli/options.h \
-	src/cli/output.c \
-	src/cli/output.h \
-	src/cli/output_file.c \
-	src/cli/output_file.h \
-	src/cli/probe.c \
-	src/cli/probe_input.c \
-	src/cli/probe_input.h \
-	src/cli/read_progress.c \
-	src/cli/read_progress.h \
-	src/cli/rename_keeper.c \
-	src/cli/rename_keeper.h \
-	src/cli/report.c \
-	src/cli/rescue.c \
-	src/cli/rescue.h \
-	src/cli/saved.c \
-	src/cli/saved.h \
-	src/cli/sft.c
+	src/cli/options/help.c \
+	src/cli/options/help.h \
+	src/cli/options/option_rules.c \
+	src/cli/options/option_rules.h \
+	src/cli/options/option_table.c \
+	src/cli/options/option_table.h \
+	src/cli/options/option_values.c \
+	src/cli/options/option_values.h \
+	src/cli/options/options.c \
+	src/cli/options/options.h

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "cli/help.h"
 #include "cli/message.h"
+#include "cli/options/help.h"
 
 static const struct command *find_command(const char *name)
 {

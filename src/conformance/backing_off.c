@@ -1,6 +1,6 @@
 /* Rules about backing off, and about what may undo it (RFC 6298 3, 5.5). */
-#include "analysis/measures/measures.h"
 #include "conformance/rules.h"
+#include "inference/measures/measures.h"
 
 enum {
     PASSIVE_STEPS = 4 /* that a stranger's capture must show before a failure is believed */

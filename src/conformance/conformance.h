@@ -2,7 +2,7 @@
 #ifndef TPROBE_CONFORMANCE_CONFORMANCE_H
 #define TPROBE_CONFORMANCE_CONFORMANCE_H
 
-#include "analysis/analysis.h"
+#include "inference/findings.h"
 
 enum standard {
     STANDARD_RFC6298,

@@ -1,7 +1,7 @@
 /* Rules about computing the RTO from samples (RFC 6298 2.2, 2.3, 4). */
-#include "analysis/measures/gains.h"
-#include "analysis/measures/measures.h"
 #include "conformance/rules.h"
+#include "inference/measures/gains.h"
+#include "inference/measures/measures.h"
 
 enum {
     GRID = 32

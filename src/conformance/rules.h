@@ -2,7 +2,7 @@
 #ifndef TPROBE_CONFORMANCE_RULES_H
 #define TPROBE_CONFORMANCE_RULES_H
 
-#include "analysis/findings.h"
+#include "inference/findings.h"
 
 struct rule;
 

@@ -1,6 +1,6 @@
 /* Rules about stopping and restarting the timer, and what it resends (RFC 6298 5.2 to 5.4). */
-#include "analysis/measures/measures.h"
 #include "conformance/rules.h"
+#include "inference/measures/measures.h"
 
 void judge_timer_stops(const struct findings *findings, const struct rule *rule,
                        struct check *check)

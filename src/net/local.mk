@@ -38,14 +38,14 @@ libtprobe_a_SOURCES += \
 	src/net/targets/destination.h \
 	src/net/targets/list_file.c \
 	src/net/targets/list_file.h \
+	src/net/targets/locator.c \
+	src/net/targets/locator.h \
 	src/net/targets/name_set.c \
 	src/net/targets/name_set.h \
 	src/net/targets/prefix.c \
 	src/net/targets/prefix.h \
 	src/net/targets/resolver.c \
 	src/net/targets/resolver.h \
-	src/net/targets/scout.c \
-	src/net/targets/scout.h \
 	src/net/targets/target.c \
 	src/net/targets/target.h \
 	src/net/targets/target_list.c \

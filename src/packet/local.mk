@@ -6,6 +6,7 @@ libtprobe_a_SOURCES += \
 	src/packet/ip.c \
 	src/packet/layer.h \
 	src/packet/link.c \
+	src/packet/mark.h \
 	src/packet/pseudo.c \
 	src/packet/segment.h \
 	src/packet/tcp.c \

@@ -40,13 +40,13 @@ static void send_ack(const struct client *client, instant now)
 }
 
 void client_open(struct client *client, struct wire *wire, const struct offer *offer,
-                 const struct phrasebook *book, instant now)
+                 const struct request_set *set, instant now)
 {
     *client = (struct client){
         .wire = wire,
         .offer = *offer,
         .state = CLIENT_SYN_SENT,
-        .conversation = {.book = book, .state = TLS_SHAKING_HANDS},
+        .conversation = {.set = set, .state = TLS_SHAKING_HANDS},
         .opened = now,
         .window = offer->window,
         .timestamps = offer->timestamps,
@@ -176,7 +176,7 @@ static void take_synack(struct client *client, const struct segment *synack)
     client->peer_mss =
         (uint16_t)(time_min(time_max(claimed, LEAST_MSS), LARGEST_CHUNK) - TIMESTAMP_BYTES);
     start_flight(client, synack);
-    conversation_start(&client->conversation, client->conversation.book);
+    conversation_start(&client->conversation, client->conversation.set);
 }
 
 static void take_ack(struct client *client, const struct segment *segment, instant now)

@@ -64,7 +64,7 @@ struct client {
 };
 
 void client_open(struct client *client, struct wire *wire, const struct offer *offer,
-                 const struct phrasebook *book, instant now);
+                 const struct request_set *set, instant now);
 
 /* Resets the connection and frees what it holds. */
 void client_close(struct client *client, instant now);

@@ -38,35 +38,35 @@ static void write_http(byte_queue *queue, enum request request, const struct ser
     append_text(queue, request == REQUEST_FULL ? "Range: bytes=0-16383\r\n\r\n" : "\r\n");
 }
 
-void phrasebook_init(struct phrasebook *book, const struct service *service,
-                     const struct endpoint *target)
+void request_set_init(struct request_set *set, const struct service *service,
+                      const struct endpoint *target)
 {
-    *book = (struct phrasebook){
+    *set = (struct request_set){
         .uses_tls = service->tls,
         .tls = service->tls ? tls_context_new() : NULL,
         .host = service->host,
     };
     for (enum request request = 0; request < REQUEST_COUNT; request++) {
         if (service->dialect == DIALECT_HTTP)
-            write_http(&book->requests[request], request, service, target);
+            write_http(&set->requests[request], request, service, target);
         else if (service->dialect == DIALECT_CUSTOM)
-            byte_queue_append(&book->requests[request], service->request, service->request_size);
+            byte_queue_append(&set->requests[request], service->request, service->request_size);
     }
 }
 
-void phrasebook_free(struct phrasebook *book)
+void request_set_free(struct request_set *set)
 {
     for (enum request request = 0; request < REQUEST_COUNT; request++)
-        ARRAY_FREE(book->requests[request]);
-    tls_context_free(book->tls);
+        ARRAY_FREE(set->requests[request]);
+    tls_context_free(set->tls);
 }
 
-void conversation_start(struct conversation *conversation, const struct phrasebook *book)
+void conversation_start(struct conversation *conversation, const struct request_set *set)
 {
-    *conversation = (struct conversation){.book = book, .state = TLS_READY};
-    if (!book->uses_tls)
+    *conversation = (struct conversation){.set = set, .state = TLS_READY};
+    if (!set->uses_tls)
         return;
-    conversation->tls = tls_new(book->tls, book->host);
+    conversation->tls = tls_new(set->tls, set->host);
     conversation->state = conversation->tls
                               ? tls_shake_hands(conversation->tls, NULL, 0, &conversation->out)
                               : TLS_FAILED;
@@ -87,7 +87,7 @@ void conversation_hear(struct conversation *conversation, const uint8_t *bytes, 
 
 bool conversation_ask(struct conversation *conversation, enum request request)
 {
-    const byte_queue *text = &conversation->book->requests[request];
+    const byte_queue *text = &conversation->set->requests[request];
     if (conversation->state != TLS_READY || !text->count ||
         conversation->requests >= CONVERSATION_MOST_REQUESTS ||
         conversation->request_bytes + text->count > CONVERSATION_MOST_BYTES)

@@ -20,19 +20,19 @@ enum {
 };
 
 /* What all of a target's connections share. */
-struct phrasebook {
+struct request_set {
     byte_queue requests[REQUEST_COUNT]; /* empty for a service that speaks first */
     bool uses_tls;
     struct tls_context *tls;
     const char *host;
 };
 
-void phrasebook_init(struct phrasebook *book, const struct service *service,
-                     const struct endpoint *target);
-void phrasebook_free(struct phrasebook *book);
+void request_set_init(struct request_set *set, const struct service *service,
+                      const struct endpoint *target);
+void request_set_free(struct request_set *set);
 
 struct conversation {
-    const struct phrasebook *book;
+    const struct request_set *set;
     struct tls *tls;
     enum tls_state state; /* ready from the start without TLS */
     byte_queue out;       /* what the server has not acknowledged */
@@ -40,7 +40,7 @@ struct conversation {
     size_t request_bytes;
 };
 
-void conversation_start(struct conversation *conversation, const struct phrasebook *book);
+void conversation_start(struct conversation *conversation, const struct request_set *set);
 void conversation_free(struct conversation *conversation);
 
 /* Takes the server's bytes, in order. They matter only until it is ready. */

@@ -2,10 +2,10 @@
 #ifndef TPROBE_PROBE_EXPERIMENT_H
 #define TPROBE_PROBE_EXPERIMENT_H
 
-#include "analysis/mark.h"
 #include "base/random.h"
+#include "packet/mark.h"
 #include "probe/client.h"
-#include "probe/survey.h"
+#include "probe/profile.h"
 
 enum outcome {
     STEP_WAITS,   /* for a segment, or for trial->wake */
@@ -47,7 +47,7 @@ struct variant {
     const struct step *script;
     unsigned copies;
     unsigned supply;    /* the least reply it can use, in segments; 0 for none */
-    unsigned packets;   /* about how many it sends, not counting its vigil */
+    unsigned packets;   /* about how many it sends, not counting its keep-alives */
     unsigned needs;     /* enum need */
     duration least_rtt; /* on a shorter path it adds nothing, and runs only if --only names it */
     enum shape shape;
@@ -55,7 +55,7 @@ struct variant {
     unsigned segments;    /* 0 means 1 */
     bool timestamps, sack;
     bool full_segments; /* no smaller than any stack's least MSS, where the reply allows */
-    bool to_death;      /* it keeps a vigil for as long as the server resends */
+    bool to_death;      /* it checks for life for as long as the server resends */
     bool optional;      /* the run does not wait long for it */
 };
 
@@ -69,7 +69,7 @@ struct experiment {
 /* Those that --only can name, the slowest first. NULL past the last. */
 const struct experiment *experiment_at(size_t index);
 
-extern const struct experiment experiment_scout, experiment_outage, experiment_synack,
+extern const struct experiment experiment_discovery, experiment_outage, experiment_synack,
     experiment_ladder, experiment_first_data, experiment_syn_loss, experiment_normal,
     experiment_pre_ack, experiment_advanced_echo, experiment_aged_echo, experiment_stretch,
     experiment_tick, experiment_estimator, experiment_steady, experiment_karn, experiment_quiet,
@@ -84,7 +84,7 @@ struct scratch {
 };
 
 /* The keep-alives that tell a silent connection from a dead one. */
-struct vigil {
+struct liveness {
     instant poked;
     unsigned unanswered;
     bool ever_answered;
@@ -94,7 +94,7 @@ struct vigil {
 struct trial {
     const struct experiment *experiment;
     const struct variant *variant;
-    struct survey *survey;
+    struct profile *profile;
     struct random random;
     duration outage; /* for that experiment only */
     unsigned attempts;
@@ -108,7 +108,7 @@ struct trial {
     bool warm; /* the flight in hand follows a full warm-up */
     const struct step *step;
     struct scratch scratch;
-    struct vigil vigil;
+    struct liveness liveness;
     instant wake;
 };
 

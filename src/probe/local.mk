@@ -6,6 +6,7 @@ libtprobe_a_SOURCES += \
 	src/probe/experiment.h \
 	src/probe/experiments/advanced_echo.c \
 	src/probe/experiments/aged_echo.c \
+	src/probe/experiments/discovery.c \
 	src/probe/experiments/estimator.c \
 	src/probe/experiments/first_data.c \
 	src/probe/experiments/flight.c \
@@ -15,28 +16,27 @@ libtprobe_a_SOURCES += \
 	src/probe/experiments/outage.c \
 	src/probe/experiments/pre_ack.c \
 	src/probe/experiments/quiet.c \
-	src/probe/experiments/scout.c \
 	src/probe/experiments/steady.c \
 	src/probe/experiments/stretch.c \
 	src/probe/experiments/syn_loss.c \
 	src/probe/experiments/synack.c \
 	src/probe/experiments/tick.c \
-	src/probe/mishaps.c \
-	src/probe/mishaps.h \
+	src/probe/failures.c \
+	src/probe/failures.h \
+	src/probe/liveness.c \
+	src/probe/liveness.h \
 	src/probe/moves.c \
 	src/probe/moves.h \
 	src/probe/plan.h \
 	src/probe/prober.c \
 	src/probe/prober.h \
+	src/probe/profile.c \
+	src/probe/profile.h \
 	src/probe/roster.c \
 	src/probe/roster.h \
-	src/probe/survey.c \
-	src/probe/survey.h \
 	src/probe/tls.c \
 	src/probe/tls.h \
 	src/probe/trial.c \
 	src/probe/trial.h \
-	src/probe/vigil.c \
-	src/probe/vigil.h \
 	src/probe/wire.c \
 	src/probe/wire.h

@@ -1,6 +1,6 @@
 #include "probe/moves.h"
 
-#include "probe/vigil.h"
+#include "probe/liveness.h"
 
 enum {
     CLEAN_EXCHANGES = 3,
@@ -17,14 +17,14 @@ enum {
 static uint32_t bytes_to_come(const struct trial *trial)
 {
     const struct client *client = &trial->client;
-    const uint32_t first_end = client->ready_at + trial->survey->replies[trial->request].first;
+    const uint32_t first_end = client->ready_at + trial->profile->replies[trial->request].first;
     const uint32_t end = client->conversation.requests > 1 ? trial->promised : first_end;
     return seq_after(end, client->received) ? end - client->received : 0;
 }
 
 static bool can_ask_again(const struct trial *trial)
 {
-    return trial->survey->replies[trial->request].again && !trial->client.finished &&
+    return trial->profile->replies[trial->request].again && !trial->client.finished &&
            trial->client.conversation.requests < CONVERSATION_MOST_REQUESTS;
 }
 
@@ -33,7 +33,7 @@ static bool ask_again(struct trial *trial)
     const uint32_t end = trial->client.received + bytes_to_come(trial);
     if (!can_ask_again(trial) || !conversation_ask(&trial->client.conversation, trial->request))
         return false;
-    trial->promised = end + trial->survey->replies[trial->request].again;
+    trial->promised = end + trial->profile->replies[trial->request].again;
     return true;
 }
 
@@ -60,7 +60,7 @@ void ack_flight(struct trial *trial, instant now)
 {
     /* A narrow window must stay full; a wide one gets a single reply. Replies
      * vary a little in length, so what is left of a ping-pong is taken as nothing. */
-    const uint32_t half_reply = trial->survey->replies[trial->request].again / 2;
+    const uint32_t half_reply = trial->profile->replies[trial->request].again / 2;
     if (!trial->narrow && bytes_to_come(trial) <= half_reply)
         trial->promised = trial->client.received;
     order_ahead(trial, trial->narrow ? 2U * trial->client.window : 1);
@@ -71,7 +71,7 @@ void ack_flight(struct trial *trial, instant now)
 
 static duration reply_time(const struct trial *trial)
 {
-    return trial->client.rtt + trial->survey->think;
+    return trial->client.rtt + trial->profile->think;
 }
 
 bool flight_is_prompt(const struct trial *trial)
@@ -96,10 +96,10 @@ enum outcome await_flight(struct trial *trial, instant now)
     const duration patience = 2 * reply_time(trial) + 500 * MILLISECOND;
     while (trial_reached(trial, client->acked_at + (patience << trial->dry_spells), now)) {
         if (trial->dry_spells++ == MOST_DRY_SPELLS) {
-            trial->survey->narrow_failed |= trial->narrow;
+            trial->profile->narrow_failed |= trial->narrow;
             return STEP_SPOILED;
         }
-        /* Either our ACK was lost, or the reply was shorter than the scout's. */
+        /* Either our ACK was lost, or the reply was shorter than in discovery. */
         ask_again(trial);
         client_repeat_ack(client, now);
     }
@@ -115,7 +115,7 @@ enum outcome move_train(struct trial *trial, const struct step *step, instant no
         if (scratch->count >= step->count || !reply_goes_on(trial, step->keep))
             return STEP_DONE;
         if (!scratch->due)
-            scratch->due = client->flight.first + time_max(0, step->delay - trial->survey->rtt) +
+            scratch->due = client->flight.first + time_max(0, step->delay - trial->profile->rtt) +
                            random_between(&trial->random, 0, step->spread);
         if (!client->flight.resends && !trial_reached(trial, scratch->due, now))
             return STEP_WAITS;
@@ -136,7 +136,7 @@ enum outcome move_warm_up(struct trial *trial, const struct step *step, instant 
         const bool settled =
             scratch->streak >= CLEAN_EXCHANGES || scratch->count >= step->count + WARM_ACKS;
         const bool tedious =
-            trial->survey->think > SLOW_REPLY && scratch->count > 1 &&
+            trial->profile->think > SLOW_REPLY && scratch->count > 1 &&
             now - trial->client.opened > step->count * trial->client.rtt + SLOW_WARM_UP;
         if ((scratch->count >= step->count && settled) || tedious ||
             !reply_goes_on(trial, step->keep)) {
@@ -153,5 +153,5 @@ enum outcome move_withhold(struct trial *trial, const struct step *step, instant
 {
     if (trial->client.flight.resends >= step->count)
         return STEP_DONE;
-    return vigil_keep(trial, VIGIL_PATIENT, now);
+    return liveness_watch(trial, LIVENESS_PATIENT, now);
 }

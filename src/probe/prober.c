@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#include "probe/mishaps.h"
+#include "probe/failures.h"
+#include "probe/liveness.h"
 #include "probe/roster.h"
 #include "probe/trial.h"
-#include "probe/vigil.h"
 
 /* Connections start a random time apart. That spares the server's accept queue,
  * and starts their timers at every phase of its clock. */
@@ -36,14 +36,14 @@ struct slot {
 struct prober {
     struct prober_setup setup;
     struct wire wire;
-    struct phrasebook book;
-    struct survey survey;
-    struct mishaps mishaps;
+    struct request_set set;
+    struct profile profile;
+    struct failures failures;
     struct random random;
     roster trials;
     struct slot *slots;
     size_t next_port;
-    size_t running, scouts_left, essential_left, left;
+    size_t running, discoveries_left, essential_left, left;
     instant started; /* NEVER before the first SYN */
     instant end;
     instant next_launch; /* NEVER while nothing can start */
@@ -60,20 +60,20 @@ struct prober *prober_new(const struct prober_setup *setup, instant now)
     prober->next_launch = now;
     prober->next_port = (size_t)random_between(&prober->random, 0, (int64_t)setup->port_count);
     wire_init(&prober->wire, &setup->link, plan_budget(&setup->plan));
-    phrasebook_init(&prober->book, &setup->plan.service, &setup->target);
+    request_set_init(&prober->set, &setup->plan.service, &setup->target);
 
     prober->trials = roster_for(&setup->plan);
     prober->left = prober->trials.count;
     prober->slots = memory_new(prober->trials.count, sizeof *prober->slots);
     for (size_t i = 0; i < prober->trials.count; i++) {
         struct trial *trial = &prober->trials.items[i];
-        trial->survey = &prober->survey;
+        trial->profile = &prober->profile;
         trial->random.state = random_next(&prober->random);
         /* Whatever the user asked for by name is worth waiting for. */
         const bool optional = trial->variant->optional && !setup->plan.only;
         prober->slots[i] = (struct slot){.wake = NEVER, .optional = optional};
         prober->essential_left += !optional;
-        prober->scouts_left += trial->experiment == &experiment_scout;
+        prober->discoveries_left += trial->experiment == &experiment_discovery;
     }
     return prober;
 }
@@ -85,7 +85,7 @@ void prober_free(struct prober *prober)
     ARRAY_EACH(trial, prober->trials)
         conversation_free(&trial->client.conversation);
     ARRAY_FREE(prober->trials);
-    phrasebook_free(&prober->book);
+    request_set_free(&prober->set);
     free(prober->slots);
     free(prober);
 }
@@ -99,7 +99,7 @@ static void end_run(struct prober *prober, instant now)
 
 void prober_stop(struct prober *prober, instant now)
 {
-    prober->mishaps.interrupted |= !prober->done;
+    prober->failures.interrupted |= !prober->done;
     end_run(prober, now);
 }
 
@@ -109,50 +109,52 @@ static void finish(struct prober *prober, size_t index, instant now)
     prober->left--;
     if (!prober->slots[index].optional && !--prober->essential_left)
         prober->end = time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
-    if (prober->trials.items[index].experiment == &experiment_scout && !--prober->scouts_left) {
-        struct reply_sizes *replies = prober->survey.replies;
-        if (!replies[REQUEST_FULL].first) /* its scout was unlucky, or it needs a brief request */
+    if (prober->trials.items[index].experiment == &experiment_discovery &&
+        !--prober->discoveries_left) {
+        struct reply_sizes *replies = prober->profile.replies;
+        if (!replies[REQUEST_FULL]
+                 .first) /* its discovery was unlucky, or it needs a brief request */
             replies[REQUEST_FULL] = replies[REQUEST_BRIEF];
-        prober->mishaps.no_data = !replies[REQUEST_FULL].first;
+        prober->failures.no_data = !replies[REQUEST_FULL].first;
     }
 }
 
-static void note_mishaps(struct mishaps *mishaps, const struct trial *trial)
+static void note_failures(struct failures *failures, const struct trial *trial)
 {
     const struct client *client = &trial->client;
-    mishaps->refused |= client->state == CLIENT_REFUSED;
-    mishaps->reset_at_once |=
-        client->state == CLIENT_RESET && trial->experiment == &experiment_scout;
+    failures->refused |= client->state == CLIENT_REFUSED;
+    failures->reset_at_once |=
+        client->state == CLIENT_RESET && trial->experiment == &experiment_discovery;
     if (client->conversation.state == TLS_FAILED)
-        mishaps->tls_failure = tls_failure(client->conversation.tls);
+        failures->tls_failure = tls_failure(client->conversation.tls);
 }
 
 /* A refusal, an ICMP error or a local block from a target that never answered is final. */
 static bool is_hopeless(const struct prober *prober)
 {
-    const struct mishaps *mishaps = &prober->mishaps;
-    return !prober->survey.rtt && (mishaps->refused || mishaps->icmp || mishaps->send_failure);
+    const struct failures *failures = &prober->failures;
+    return !prober->profile.rtt && (failures->refused || failures->icmp || failures->send_failure);
 }
 
 static void end_attempt(struct prober *prober, size_t index, enum outcome outcome, instant now)
 {
     struct trial *trial = &prober->trials.items[index];
     struct slot *slot = &prober->slots[index];
-    note_mishaps(&prober->mishaps, trial);
+    note_failures(&prober->failures, trial);
     client_close(&trial->client, now);
     *slot = (struct slot){.wake = NEVER, .stage = STAGE_QUEUED, .optional = slot->optional};
     prober->running--;
     const bool exhausted = trial->attempts == ROSTER_ATTEMPTS;
     if (outcome != STEP_SPOILED || exhausted)
         finish(prober, index, now);
-    if (is_hopeless(prober) || (exhausted && !prober->survey.rtt))
+    if (is_hopeless(prober) || (exhausted && !prober->profile.rtt))
         end_run(prober, now);
 }
 
 static void advance(struct prober *prober, size_t index, instant now)
 {
     struct trial *trial = &prober->trials.items[index];
-    const bool knew_all = prober->survey.rtt && prober->survey.warm_rto;
+    const bool knew_all = prober->profile.rtt && prober->profile.warm_rto;
     const enum outcome outcome = trial_advance(trial, now);
     prober->slots[index].wake = trial->wake;
     if (outcome != STEP_WAITS)
@@ -181,19 +183,19 @@ static enum readiness readiness(const struct prober *prober, size_t index)
         BEFORE_ANY_ANSWER = 2 /* trials that a target gets until it shows that it is there */
     };
     const struct variant *variant = prober->trials.items[index].variant;
-    const struct survey *survey = &prober->survey;
-    if (!survey->rtt)
+    const struct profile *profile = &prober->profile;
+    if (!profile->rtt)
         return index < BEFORE_ANY_ANSWER ? READY : READY_LATER;
     if (!variant->supply)
         return READY;
-    if (prober->scouts_left)
+    if (prober->discoveries_left)
         return READY_LATER;
-    if (survey_supply(survey) < variant->supply ||
-        (survey->rtt < variant->least_rtt && !prober->setup.plan.only) ||
-        (variant->needs & NEED_TIMESTAMPS && !survey->timestamps) ||
-        (variant->needs & NEED_NUDGES && !survey_allows_nudges(survey)))
+    if (profile_supply(profile) < variant->supply ||
+        (profile->rtt < variant->least_rtt && !prober->setup.plan.only) ||
+        (variant->needs & NEED_TIMESTAMPS && !profile->timestamps) ||
+        (variant->needs & NEED_NUDGES && !profile_allows_nudges(profile)))
         return READY_NEVER;
-    return variant->needs & NEED_WARM_RTO && !survey->warm_rto ? READY_LATER : READY;
+    return variant->needs & NEED_WARM_RTO && !profile->warm_rto ? READY_LATER : READY;
 }
 
 static void launch(struct prober *prober, size_t index, instant now)
@@ -213,9 +215,9 @@ static void launch(struct prober *prober, size_t index, instant now)
     prober->running++;
     prober->last_launch = now;
     const struct endpoint ends[2] = {{setup->source, port}, setup->target};
-    trial_open(&prober->trials.items[index], &prober->wire, &prober->book, ends, now);
-    if (!prober->survey.rtt)
-        prober->mishaps.send_failure = prober->wire.failure;
+    trial_open(&prober->trials.items[index], &prober->wire, &prober->set, ends, now);
+    if (!prober->profile.rtt)
+        prober->failures.send_failure = prober->wire.failure;
     advance(prober, index, now);
 }
 
@@ -237,7 +239,7 @@ static instant launch_next(struct prober *prober, instant now)
             return allowed;
         launch(prober, i, now);
         const duration queue =
-            time_max(0, prober->survey.queue - HARMLESS_QUEUE - prober->survey.rtt / 4);
+            time_max(0, prober->profile.queue - HARMLESS_QUEUE - prober->profile.rtt / 4);
         return now + random_between(&prober->random, LEAST_STAGGER, MOST_STAGGER) +
                time_min(4 * queue, MOST_YIELD);
     }
@@ -247,7 +249,7 @@ static instant launch_next(struct prober *prober, instant now)
 static void end_if_over(struct prober *prober, instant now)
 {
     const bool stuck = !prober->running && prober->next_launch == NEVER;
-    const bool silent = prober->mishaps.no_data;
+    const bool silent = prober->failures.no_data;
     if (!prober->left || stuck || silent || prober->wire.spent || now >= prober->end)
         end_run(prober, now);
 }
@@ -269,11 +271,11 @@ static void take_own(struct prober *prober, size_t index, const struct segment *
     struct client *client = &prober->trials.items[index].client;
     const bool belongs = own->seq - client->offer.iss <= client->snd_nxt - client->offer.iss;
     if (own->icmp_error && belongs) {
-        prober->mishaps.icmp = own->icmp_error;
+        prober->failures.icmp = own->icmp_error;
         if (client->state == CLIENT_SYN_SENT)
             end_attempt(prober, index, STEP_SPOILED, now);
     } else if (own->flags & TCP_RST && belongs) {
-        prober->mishaps.local_reset = true;
+        prober->failures.local_reset = true;
         end_attempt(prober, index, STEP_SPOILED, now);
     } else {
         return;
@@ -320,7 +322,7 @@ bool prober_done(const struct prober *prober)
 
 void prober_annotate(const struct prober *prober, struct result *result)
 {
-    mishaps_report(&prober->mishaps, &prober->setup, &prober->survey, &prober->wire, result);
+    failures_report(&prober->failures, &prober->setup, &prober->profile, &prober->wire, result);
     /* A trial that never got as far as its silence left nothing in the capture. */
     const struct plan *plan = &prober->setup.plan;
     for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {

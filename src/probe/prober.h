@@ -4,9 +4,9 @@
 #ifndef TPROBE_PROBE_PROBER_H
 #define TPROBE_PROBE_PROBER_H
 
-#include "analysis/result.h"
 #include "packet/segment.h"
 #include "probe/plan.h"
+#include "result/result.h"
 
 /* How many source ports a prober should be given. Probers may share them. */
 enum {

@@ -34,8 +34,8 @@ static void enrol(roster *trials, const struct experiment *experiment, duration 
 roster roster_for(const struct plan *plan)
 {
     roster trials = {0};
-    enrol(&trials, &experiment_scout, 0);
-    const size_t scouts = trials.count;
+    enrol(&trials, &experiment_discovery, 0);
+    const size_t discoveries = trials.count;
     for (unsigned round = 0; round < plan->repeat || !round; round++) {
         for (size_t i = 0; i < plan->outage_count; i++)
             enrol(&trials, &experiment_outage, plan->outages[i]);
@@ -47,9 +47,9 @@ roster roster_for(const struct plan *plan)
     bool needs_data = false;
     ARRAY_EACH(trial, trials)
         needs_data |= trial->variant->supply > 0;
-    if (!needs_data && trials.count > scouts) {
-        trials.count -= scouts;
-        memmove(trials.items, trials.items + scouts, trials.count * sizeof *trials.items);
+    if (!needs_data && trials.count > discoveries) {
+        trials.count -= discoveries;
+        memmove(trials.items, trials.items + discoveries, trials.count * sizeof *trials.items);
     }
     return trials;
 }
@@ -64,7 +64,7 @@ struct budget plan_budget(const struct plan *plan)
     const size_t request = REQUEST_OVERHEAD + service->request_size +
                            (service->path ? strlen(service->path) : 0) +
                            (service->host ? strlen(service->host) : 0);
-    const uint64_t vigil = 20 + (uint64_t)(plan->max_time / (3 * SECOND));
+    const uint64_t liveness = 20 + (uint64_t)(plan->max_time / (3 * SECOND));
 
     struct budget budget = {0};
     roster trials = roster_for(plan);
@@ -72,7 +72,7 @@ struct budget plan_budget(const struct plan *plan)
         const struct variant *variant = trial->variant;
         budget.connections += ROSTER_ATTEMPTS;
         budget.expected_packets += variant->packets;
-        budget.packets += 2 * (variant->packets + (variant->to_death ? vigil : 0)) +
+        budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
                           (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
     }
     ARRAY_FREE(trials);

@@ -12,16 +12,16 @@ enum {
 static uint16_t narrow_segment(const struct trial *trial)
 {
     if (trial->variant->to_death)
-        return survey_tail_segment(trial->survey);
-    return trial->variant->full_segments ? survey_full_segment(trial->survey)
-                                         : survey_segment(trial->survey);
+        return profile_tail_segment(trial->profile);
+    return trial->variant->full_segments ? profile_full_segment(trial->profile)
+                                         : profile_segment(trial->profile);
 }
 
 static void choose_shape(struct trial *trial, struct offer *offer)
 {
     const struct variant *variant = trial->variant;
     const bool ping_pong = variant->shape == SHAPE_PING_PONG &&
-                           survey_allows_ping_pong(trial->survey) &&
+                           profile_allows_ping_pong(trial->profile) &&
                            trial->attempts < PING_PONG_ATTEMPTS;
     trial->narrow = !ping_pong && variant->shape != SHAPE_WIDE;
     trial->request = ping_pong ? REQUEST_BRIEF : variant->request;
@@ -32,7 +32,7 @@ static void choose_shape(struct trial *trial, struct offer *offer)
                         : MARK_WINDOW_MOST;
 }
 
-void trial_open(struct trial *trial, struct wire *wire, const struct phrasebook *book,
+void trial_open(struct trial *trial, struct wire *wire, const struct request_set *set,
                 const struct endpoint ends[2], instant now)
 {
     const bool is_outage = trial->experiment == &experiment_outage;
@@ -49,34 +49,34 @@ void trial_open(struct trial *trial, struct wire *wire, const struct phrasebook 
     trial->attempts++;
     trial->step = trial->variant->script;
     trial->scratch = (struct scratch){0};
-    trial->vigil = (struct vigil){0};
+    trial->liveness = (struct liveness){0};
     trial->dry_spells = 0;
     trial->warm = false;
-    client_open(&trial->client, wire, &offer, book, now);
+    client_open(&trial->client, wire, &offer, set, now);
 }
 
 /* A lost SYN is never resent: a new connection gives an RTT that is not in doubt. */
 static duration syn_patience(const struct trial *trial)
 {
-    const duration rtt = trial->survey->rtt;
+    const duration rtt = trial->profile->rtt;
     return rtt ? 2 * rtt + 250 * MILLISECOND * trial->attempts : SECOND * trial->attempts;
 }
 
-static void update_survey(const struct trial *trial)
+static void update_profile(const struct trial *trial)
 {
     const struct client *client = &trial->client;
-    struct survey *survey = trial->survey;
-    if (!survey->rtt || client->rtt < survey->rtt)
-        survey->rtt = time_max(client->rtt, 1);
-    if (client->opened > survey->queue_seen) {
-        survey->queue_seen = client->opened;
-        survey->queue = client->rtt - survey->rtt;
+    struct profile *profile = trial->profile;
+    if (!profile->rtt || client->rtt < profile->rtt)
+        profile->rtt = time_max(client->rtt, 1);
+    if (client->opened > profile->queue_seen) {
+        profile->queue_seen = client->opened;
+        profile->queue = client->rtt - profile->rtt;
     }
-    survey->timestamps |= client->timestamps;
+    profile->timestamps |= client->timestamps;
     const duration rto = client->flight.first_gap;
-    if (trial->warm && rto && (!survey->warm_rto || rto < survey->warm_rto))
-        survey->warm_rto = rto;
-    survey->narrow_worked |=
+    if (trial->warm && rto && (!profile->warm_rto || rto < profile->warm_rto))
+        profile->warm_rto = rto;
+    profile->narrow_worked |=
         trial->narrow && client->state == CLIENT_OPEN && client_has_flight(client);
 }
 
@@ -99,7 +99,7 @@ enum outcome trial_advance(struct trial *trial, instant now)
     if (client->state == CLIENT_SYN_SENT) {
         if (!trial_reached(trial, client->opened + syn_patience(trial), now))
             return STEP_WAITS;
-        trial->survey->narrow_failed |= trial->narrow;
+        trial->profile->narrow_failed |= trial->narrow;
         return STEP_SPOILED;
     }
     if (client->state == CLIENT_REFUSED || client->conversation.state == TLS_FAILED)
@@ -107,14 +107,14 @@ enum outcome trial_advance(struct trial *trial, instant now)
     /* A reset in the last step is an answer. Any sooner it is an accident. */
     if (client->state == CLIENT_RESET) {
         if (trial->warm && trial->variant->to_death &&
-            (trial->variant->needs & NEED_NUDGES || !survey_allows_nudges(trial->survey)))
-            trial->survey->warm_life = now - client->flight.first;
+            (trial->variant->needs & NEED_NUDGES || !profile_allows_nudges(trial->profile)))
+            trial->profile->warm_life = now - client->flight.first;
         return trial->step[1].run ? STEP_SPOILED : STEP_OVER;
     }
     if (client->segments > MOST_SEGMENTS)
         return STEP_OVER;
 
-    update_survey(trial);
+    update_profile(trial);
     const enum outcome outcome = run_script(trial, now);
     if (outcome == STEP_WAITS) {
         client_wake(client, now);

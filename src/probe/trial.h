@@ -5,7 +5,7 @@
 #include "probe/experiment.h"
 
 /* Sends the SYN of a new attempt. */
-void trial_open(struct trial *trial, struct wire *wire, const struct phrasebook *book,
+void trial_open(struct trial *trial, struct wire *wire, const struct request_set *set,
                 const struct endpoint ends[2], instant now);
 
 /* Runs the script as far as it goes now. While it waits, trial->wake says until when. */

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "analysis/result.h"
 #include "packet/decode.h"
+#include "result/result.h"
 
 enum {
     RESULT_SCHEMA = 1
@@ -32,7 +32,7 @@ struct capture_counts {
     uint64_t tcp_packets;
     uint64_t skipped[DECODED_COUNT]; /* by reason; read from DECODED_NOT_TCP on */
     uint64_t dropped;                /* lost by whatever made the capture */
-    uint64_t evicted;                /* connections, as analysis_evicted() counts them */
+    uint64_t evicted;                /* connections, as tracker_evicted() counts them */
 };
 
 struct report;

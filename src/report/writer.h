@@ -2,7 +2,7 @@
 #ifndef TPROBE_REPORT_WRITER_H
 #define TPROBE_REPORT_WRITER_H
 
-#include "report/digest.h"
+#include "report/summary/digest.h"
 
 struct report {
     const struct writer *writer;

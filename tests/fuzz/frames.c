@@ -6,6 +6,7 @@
 #include "base/bytes.h"
 #include "conformance/conformance.h"
 #include "packet/decode.h"
+#include "tracking/tracker.h"
 
 enum {
     FILE_HEADER = 24,
@@ -13,7 +14,7 @@ enum {
     RECORD_HEADER = 16,
 };
 
-static void add_frame(struct analysis *analysis, struct frame frame)
+static void add_frame(struct tracker *tracker, struct frame frame)
 {
     uint8_t *bytes = fuzz_copy(frame.bytes, frame.captured);
     frame.bytes = bytes;
@@ -22,7 +23,7 @@ static void add_frame(struct analysis *analysis, struct frame frame)
         REQUIRE(segment.captured <= segment.length);
         REQUIRE(segment.captured == 0 ||
                 segment.payload + segment.captured <= bytes + frame.captured);
-        analysis_add(analysis, &segment);
+        tracker_add(tracker, &segment);
     }
     free(bytes);
 }
@@ -40,7 +41,7 @@ static void check_ladders(const struct result *result)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct analysis *analysis = analysis_new();
+    struct tracker *tracker = tracker_new();
     struct frame frame = {0};
     for (size_t at = FILE_HEADER; at + RECORD_HEADER <= size; at += frame.captured) {
         const uint8_t *record = data + at;
@@ -54,18 +55,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             .captured = (uint32_t)time_min(load_le16(record + 8), (int64_t)(size - at)),
             .length = load_le32(record + 12),
         };
-        add_frame(analysis, frame);
+        add_frame(tracker, frame);
     }
 
     struct report *report = fuzz_report(size);
-    const size_t senders = analysis_finish(analysis);
+    const size_t senders = tracker_finish(tracker);
     for (size_t i = 0; i < senders; i++) {
-        struct result *result = conformance_judge(analysis_findings(analysis, i),
+        struct result *result = conformance_judge(findings_new(tracker_sender(tracker, i)),
                                                   (enum standard)(frame.number % STANDARD_COUNT));
         check_ladders(result);
         report_add(report, result);
     }
     report_close(report, NULL);
-    analysis_free(analysis);
+    tracker_free(tracker);
     return 0;
 }

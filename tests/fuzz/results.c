@@ -1,7 +1,7 @@
 /* Saved results through the reader, and on into a report. */
 #include "fuzz.h"
 
-#include "report/reader.h"
+#include "report/data/reader.h"
 
 static bool take(void *report, struct result *result)
 {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "probe/prober.h"
+#include "tracking/tracker.h"
 
 #define START (1000 * SECOND)
 
@@ -20,7 +21,7 @@ struct world {
     instant last_due[2];
     ARRAY(struct parcel) parcels; /* the latest first */
     uint64_t frames;
-    struct analysis *analysis;
+    struct tracker *tracker;
     struct tally tally;
 };
 
@@ -28,7 +29,7 @@ static void capture(struct world *world, struct segment *segment)
 {
     segment->time = world->now;
     segment->frame = ++world->frames;
-    analysis_add(world->analysis, segment);
+    tracker_add(world->tracker, segment);
 }
 
 static void enqueue(struct world *world, const struct segment *segment, bool to_server)
@@ -106,7 +107,7 @@ static void step(struct world *world, struct prober *prober, struct stack *stack
 struct result *simulate(const struct scenario *scenario, struct tally *tally)
 {
     struct world world = {.scenario = scenario, .random = {scenario->seed}};
-    world.analysis = analysis_new();
+    world.tracker = tracker_new();
     world.now = START + random_between(&world.random, 0, SECOND);
     const instant start = world.now;
     uint16_t ports[PROBER_PORTS];
@@ -137,15 +138,15 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
         step(&world, prober, stack);
     world.tally.left_open = stack_open_connections(stack);
 
-    analysis_finish(world.analysis);
-    struct result *result =
-        conformance_judge(analysis_findings_for(world.analysis, &setup.target), scenario->standard);
+    tracker_finish(world.tracker);
+    struct result *result = conformance_judge(
+        findings_new(tracker_sender_for(world.tracker, &setup.target)), scenario->standard);
     prober_annotate(prober, result);
     if (tally)
         *tally = world.tally;
     stack_free(stack);
     prober_free(prober);
-    analysis_free(world.analysis);
+    tracker_free(world.tracker);
     ARRAY_FREE(world.parcels);
     return result;
 }

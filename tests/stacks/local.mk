@@ -1,5 +1,5 @@
 # Servers on other TCP stacks, for the live tests. Each is built if its library is installed.
-EXTRA_DIST += tests/stacks/kernel_server.py tests/stacks/path.py tests/stacks/rude_server.py
+EXTRA_DIST += $(wildcard $(srcdir)/tests/stacks/*.py)
 tap_sources = tests/stacks/tap.c tests/stacks/tap.h
 
 if HAVE_LWIP

@@ -2,7 +2,7 @@
 #ifndef TPROBE_TESTS_EXPECT_H
 #define TPROBE_TESTS_EXPECT_H
 
-#include "analysis/result.h"
+#include "result/result.h"
 #include "unit.h"
 
 static inline void check_kind(const struct result *result, enum measure_id id,

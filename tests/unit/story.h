@@ -5,6 +5,7 @@
 #include "unit.h"
 
 #include "conformance/conformance.h"
+#include "tracking/tracker.h"
 
 #include <math.h>
 
@@ -14,7 +15,7 @@ enum side {
 };
 
 struct story {
-    struct analysis *analysis;
+    struct tracker *tracker;
     struct segment last;
     instant now;
     uint16_t client_port;
@@ -34,7 +35,7 @@ struct story {
 static inline struct story story_begin(void)
 {
     return (struct story){
-        .analysis = analysis_new(),
+        .tracker = tracker_new(),
         .now = 1700000000 * SECOND,
         .client_port = 40000,
         .origins = {0x10000000, 0x20000000},
@@ -50,7 +51,7 @@ static inline void show(struct story *story, double gap, struct segment segment)
     story->now += llround(gap * 1e9);
     segment.time = story->now + story->clock_error;
     segment.frame = story->last.frame + 1;
-    analysis_add(story->analysis, &segment);
+    tracker_add(story->tracker, &segment);
     story->last = segment;
 }
 
@@ -118,10 +119,11 @@ static inline void backoff(struct story *story, double first, int count, uint32_
 
 static inline void story_judge(struct story *story)
 {
-    const size_t count = analysis_finish(story->analysis);
+    const size_t count = tracker_finish(story->tracker);
     for (size_t i = 0; i < count; i++)
-        ARRAY_PUSH(story->results,
-                   conformance_judge(analysis_findings(story->analysis, i), STANDARD_RFC6298));
+        ARRAY_PUSH(
+            story->results,
+            conformance_judge(findings_new(tracker_sender(story->tracker, i)), STANDARD_RFC6298));
 }
 
 static inline void story_free(struct story *story)
@@ -129,7 +131,7 @@ static inline void story_free(struct story *story)
     ARRAY_EACH(result, story->results)
         result_free(*result);
     ARRAY_FREE(story->results);
-    analysis_free(story->analysis);
+    tracker_free(story->tracker);
 }
 
 #endif

@@ -1,6 +1,7 @@
 /* The real experiments and analyser against simulated senders with known settings. */
 #include "expect.h"
 #include "sim/sim.h"
+#include "tracking/tracker.h"
 
 #define MS MILLISECOND
 
@@ -55,7 +56,7 @@ TEST(table_6_1_gives_a_timestamp_tick_of_10_ms)
                                    76955.197212, 77004.779371, 77102.275823};
     static const uint32_t stamps[] = {2817842, 2818142, 2818742, 2819942,
                                       2822342, 2827142, 2836742};
-    struct analysis *analysis = analysis_new();
+    struct tracker *tracker = tracker_new();
     struct segment segment = {
         .src.port = 80, .dst.port = 40000, .length = 536, .flags = TCP_ACK, .window = 5792};
     address_parse("192.0.2.2", &segment.src.address);
@@ -65,13 +66,13 @@ TEST(table_6_1_gives_a_timestamp_tick_of_10_ms)
         segment.frame = i + 1;
         segment.time = duration_scale(SECOND, times[i]);
         segment.tsval = stamps[i];
-        analysis_add(analysis, &segment);
+        tracker_add(tracker, &segment);
     }
-    assert_int_equal(analysis_finish(analysis), 1);
-    struct result *result = findings_release(analysis_findings(analysis, 0));
+    assert_int_equal(tracker_finish(tracker), 1);
+    struct result *result = findings_release(findings_new(tracker_sender(tracker, 0)));
     assert_measure(result, MEASURE_TIMESTAMP_TICK, 0.01, 0);
     result_free(result);
-    analysis_free(analysis);
+    tracker_free(tracker);
 }
 
 TEST(a_timer_wheel_gives_its_tick_and_not_its_coarser_levels)

@@ -557,7 +557,7 @@ TEST(a_flood_of_syns_does_not_push_out_a_stalled_connection)
         show(&story, 0, syn);
     }
     backoff(&story, 0.22, 2, 1, 100);
-    assert_int_equal(analysis_evicted(story.analysis), 50001);
+    assert_int_equal(tracker_evicted(story.tracker), 50001);
     assert_ladders(&story, "data 4 250005 250006: 2 open");
 }
 

@@ -5,10 +5,10 @@
 
 #include "base/random.h"
 #include "base/text.h"
-#include "report/comparison.h"
-#include "report/digest.h"
-#include "report/planning.h"
-#include "report/reader.h"
+#include "report/calculator/planning.h"
+#include "report/compare/comparison.h"
+#include "report/data/reader.h"
+#include "report/summary/digest.h"
 
 static void assert_printed_as(const char *text, const char *wanted)
 {

@@ -12,7 +12,7 @@
 #include "capture/writer.h"
 #include "conformance/conformance.h"
 #include "net/fleet/lateness.h"
-#include "net/targets/scout.h"
+#include "net/targets/locator.h"
 #include "net/wire/sockets.h"
 
 /* The status of a result that a signal cut short, in a run that can be resumed. */
@@ -46,7 +46,7 @@ struct fleet {
     uint64_t seed;
     size_t target_count;
     bool resumable;
-    struct scout *scout;
+    struct locator *locator;
     struct sockets *sockets;
     struct capture_writer *writer; /* or NULL; its failures wait for whoever closes it */
     int signals;                   /* from fleet_catch_signals() */

@@ -32,7 +32,7 @@ static struct job *make_job(const struct intake *intake)
 {
     struct job *job = memory_new(1, sizeof *job);
     if (!wait_for_room(intake) ||
-        !scout_next(intake->fleet->scout, intake->cancel, &job->destination)) {
+        !locator_next(intake->fleet->locator, intake->cancel, &job->destination)) {
         free(job);
         return NULL;
     }

@@ -33,13 +33,13 @@ static void note_troubles(const struct job *job, struct result *result)
 
 static struct result *judge(struct job *job, enum standard standard)
 {
-    if (!job->analysis)
-        job->analysis = analysis_new();
+    if (!job->tracker)
+        job->tracker = tracker_new();
     if (job->troubles.drops)
-        analysis_note_drops(job->analysis, job->troubles.drops);
-    analysis_finish(job->analysis);
+        tracker_note_drops(job->tracker, job->troubles.drops);
+    tracker_finish(job->tracker);
     struct result *result = conformance_judge(
-        analysis_findings_for(job->analysis, &job->destination.endpoint), standard);
+        findings_new(tracker_sender_for(job->tracker, &job->destination.endpoint)), standard);
     prober_annotate(job->prober, result);
     note_troubles(job, result);
     return result;
@@ -65,7 +65,7 @@ void job_free(struct job *job)
 {
     if (job->prober)
         prober_free(job->prober);
-    if (job->analysis)
-        analysis_free(job->analysis);
+    if (job->tracker)
+        tracker_free(job->tracker);
     free(job);
 }

@@ -6,6 +6,7 @@
 #include "base/table.h"
 #include "net/fleet/deadlines.h"
 #include "net/fleet/fleet.h"
+#include "tracking/tracker.h"
 
 struct loop;
 
@@ -40,7 +41,7 @@ struct job {
     struct job_troubles troubles;
     struct cue cues[PROBER_PORTS];
 
-    struct analysis *analysis; /* the recorder's alone */
+    struct tracker *tracker; /* the recorder's alone */
 };
 
 /* Judges what was captured, and adds what the prober and the loop know. */

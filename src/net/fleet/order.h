@@ -2,7 +2,7 @@
 #ifndef TPROBE_NET_FLEET_ORDER_H
 #define TPROBE_NET_FLEET_ORDER_H
 
-#include "analysis/result.h"
+#include "result/result.h"
 
 struct held_result {
     size_t index;

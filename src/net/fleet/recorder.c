@@ -59,11 +59,11 @@ static void record_frame(struct recorder *recorder, const struct entry *entry, c
     struct error kept_by_the_writer;
     if (recorder->fleet->writer)
         capture_writer_add(recorder->fleet->writer, &frame, &kept_by_the_writer);
-    if (!entry->job->analysis)
-        entry->job->analysis = analysis_new();
+    if (!entry->job->tracker)
+        entry->job->tracker = tracker_new();
     struct segment segment;
     if (decoded_is_segment(frame_decode(&frame, &segment)))
-        analysis_add(entry->job->analysis, &segment);
+        tracker_add(entry->job->tracker, &segment);
 }
 
 static void flush_capture(const struct recorder *recorder)
@@ -91,11 +91,11 @@ static void end_job(struct recorder *recorder, struct job *job)
 
 static void show_progress(struct recorder *recorder, const struct job *job, const uint8_t *bytes)
 {
-    if (job && job->analysis && recorder->known_frames != recorder->frames) {
+    if (job && job->tracker && recorder->known_frames != recorder->frames) {
         if (recorder->known)
             result_free(recorder->known);
-        recorder->known =
-            findings_release(analysis_findings_for(job->analysis, &job->destination.endpoint));
+        recorder->known = findings_release(
+            findings_new(tracker_sender_for(job->tracker, &job->destination.endpoint)));
         recorder->known_frames = recorder->frames;
     }
     struct fleet_progress progress;

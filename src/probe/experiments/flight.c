@@ -11,7 +11,7 @@ static enum outcome ack_first_late(struct trial *trial, const struct step *step,
 {
     (void)step;
     struct client *client = &trial->client;
-    const instant due = client->flight.first + trial->survey->warm_rto * 3 / 4 - client->rtt;
+    const instant due = client->flight.first + trial->profile->warm_rto * 3 / 4 - client->rtt;
     if (!trial_reached(trial, due, now))
         return STEP_WAITS;
     /* Offloads may have merged the three into one frame. */

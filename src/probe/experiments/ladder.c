@@ -10,8 +10,8 @@
  * busy and idle ladders both run. One more starts from a long RTO: a limit that
  * is a count gives it as many resends as the others, a deadline fewer.
  */
+#include "probe/liveness.h"
 #include "probe/moves.h"
-#include "probe/vigil.h"
 
 /* Often at first, for short keep-alive timeouts; then just often enough for one
  * of 5 s, since each reply stays in the server's send buffer. */
@@ -22,7 +22,7 @@
 static enum outcome stay_idle(struct trial *trial, const struct step *step, instant now)
 {
     (void)step;
-    return vigil_keep(trial, VIGIL_EAGER, now);
+    return liveness_watch(trial, LIVENESS_EAGER, now);
 }
 
 /* A request to a closed socket draws an RST of our own making. The keep-alive
@@ -43,14 +43,14 @@ static void nudge(struct trial *trial, instant now)
     const bool early = last - client->flight.first < EARLY_PERIOD;
     if (!trial_reached(trial, last + (early ? EARLY_NUDGES : LATE_NUDGES), now))
         return;
-    vigil_poke(trial, now);
+    liveness_poke(trial, now);
     *scratch = (struct scratch){.phase = 1, .since = now};
     trial_reached(trial, now + 2 * client->rtt + 200 * MILLISECOND, now);
 }
 
 static enum outcome stay_busy(struct trial *trial, const struct step *step, instant now)
 {
-    if (survey_allows_nudges(trial->survey) && !trial->client.finished)
+    if (profile_allows_nudges(trial->profile) && !trial->client.finished)
         nudge(trial, now);
     return stay_idle(trial, step, now);
 }
@@ -61,7 +61,7 @@ static const struct step idle[] = {{move_warm_up, .count = WARM_ACKS}, {.run = s
 /* One long first sample R makes the RTO 3R. */
 static enum outcome start_slow(struct trial *trial, const struct step *step, instant now)
 {
-    const duration sample = time_min(trial->survey->warm_rto * 8 / 5, step->delay);
+    const duration sample = time_min(trial->profile->warm_rto * 8 / 5, step->delay);
     return move_train(trial, &(struct step){.count = step->count, .delay = sample}, now);
 }
 
@@ -69,7 +69,7 @@ static enum outcome start_slow(struct trial *trial, const struct step *step, ins
 static enum outcome outlive(struct trial *trial, const struct step *step, instant now)
 {
     const struct flight *flight = &trial->client.flight;
-    const duration life = trial->survey->warm_life;
+    const duration life = trial->profile->warm_life;
     if (life && flight->resent - flight->first - flight->first_gap > life + life / 4)
         return STEP_OVER;
     return stay_busy(trial, step, now);

@@ -6,8 +6,8 @@
  *   ACK            -->
  *                  <-- more data, or the answer to a keep-alive
  */
+#include "probe/liveness.h"
 #include "probe/moves.h"
-#include "probe/vigil.h"
 
 enum {
     CONFIRMATIONS = 4
@@ -20,7 +20,7 @@ static enum outcome fall_silent(struct trial *trial, instant now)
     client->muted = !trial_reached(trial, end, now);
     if (client->muted)
         return STEP_WAITS;
-    return client->flight.resent >= end ? STEP_DONE : vigil_keep(trial, VIGIL_EAGER, now);
+    return client->flight.resent >= end ? STEP_DONE : liveness_watch(trial, LIVENESS_EAGER, now);
 }
 
 /* One step, so that an RST at any point is the trial's answer and no reason to repeat it. */

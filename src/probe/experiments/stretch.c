@@ -6,8 +6,8 @@
  *   ACK         -->     and on from that RTO
  *               <-- data, again, and again just as late: the cap
  */
+#include "probe/liveness.h"
 #include "probe/moves.h"
-#include "probe/vigil.h"
 
 enum {
     MOST_FLIGHTS = 60,
@@ -40,7 +40,7 @@ static enum outcome delay_ever_longer(struct trial *trial, const struct step *st
         if (flight->resends) {
             const bool alike = flight->first_gap < duration_scale(scratch->since, 1.15);
             if (alike && flight->resends < 2)
-                return vigil_keep(trial, VIGIL_PATIENT, now);
+                return liveness_watch(trial, LIVENESS_PATIENT, now);
             /* A random pause, or the next timer would start in step with the server's clock. */
             if (!scratch->due)
                 scratch->due = now + random_between(&trial->random, 0, flight->gap / 8);

@@ -5,8 +5,8 @@
  *   ACK -->
  *       <-- RST if the server has given up
  */
+#include "probe/liveness.h"
 #include "probe/moves.h"
-#include "probe/vigil.h"
 
 enum {
     LATE_ACKS = 3

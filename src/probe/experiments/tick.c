@@ -11,8 +11,8 @@
  * jitter. Timer wheels round long timers to coarser steps, so a second variant
  * permits SACK to draw tail loss probes, the shortest timers there are.
  */
+#include "probe/liveness.h"
 #include "probe/moves.h"
-#include "probe/vigil.h"
 
 #define LONGEST_RUN (12 * SECOND)
 
@@ -24,7 +24,7 @@ static enum outcome time_out_often(struct trial *trial, const struct step *step,
     while ((outcome = await_flight(trial, now)) == STEP_DONE) {
         const bool must_time_out = scratch->phase == 0;
         if (must_time_out && !flight->resends)
-            return vigil_keep(trial, VIGIL_PATIENT, now);
+            return liveness_watch(trial, LIVENESS_PATIENT, now);
         if (!scratch->due) {
             /* Long enough to reach any phase of a coarse clock, where the timer is long too. */
             const duration spread =

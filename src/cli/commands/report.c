@@ -1,0 +1,63 @@
+/* tprobe report: saved results, merged and in another format. */
+#include "cli/files/output.h"
+#include "cli/files/saved.h"
+#include "cli/message.h"
+
+struct merge {
+    struct output *output;
+    bool writable;
+    size_t count;
+    /* Cut short by Ctrl-C, and held back in case --resume probed them again. */
+    ARRAY(struct result *) interrupted;
+};
+
+static void drop_superseded(struct merge *merge, const struct result *later)
+{
+    ARRAY_EACH(earlier, merge->interrupted) {
+        if (*earlier && strcmp((*earlier)->target, later->target) == 0) {
+            result_free(*earlier);
+            *earlier = NULL;
+        }
+    }
+}
+
+static bool take(void *context, struct result *result)
+{
+    struct merge *merge = context;
+    merge->count++;
+    if (result->target)
+        drop_superseded(merge, result);
+    if (result->target && strcmp(result->status, "interrupted") == 0)
+        ARRAY_PUSH(merge->interrupted, result);
+    else
+        merge->writable = output_add(merge->output, result);
+    return merge->writable;
+}
+
+enum exit_status command_report(const struct options *options)
+{
+    struct merge merge = {.output = output_open(options), .writable = true};
+    if (!merge.output)
+        return EXIT_NOT_MEASURED;
+
+    enum exit_status status = EXIT_DONE;
+    struct results_reading reading = {0};
+    for (size_t i = 0; i < options->operands.count && merge.writable; i++) {
+        const char *path = options->operands.items[i];
+        const size_t before = merge.count;
+        reading = (struct results_reading){.take = take,
+                                           .context = &merge,
+                                           .has_capture = reading.has_capture,
+                                           .capture = reading.capture};
+        FILE *stream = saved_open(path);
+        if (!stream || !saved_read(stream, path, &reading))
+            status = EXIT_NOT_MEASURED;
+        else if (merge.count == before && !reading.is_document)
+            warning("%s holds no results", path);
+    }
+    ARRAY_EACH(result, merge.interrupted)
+        if (*result)
+            output_add(merge.output, *result);
+    ARRAY_FREE(merge.interrupted);
+    return output_close(merge.output, reading.has_capture ? &reading.capture : NULL, status);
+}

@@ -1,0 +1,190 @@
+#include "cli/files/output.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/files/backup.h"
+#include "cli/files/output_file.h"
+#include "cli/files/saved.h"
+#include "cli/message.h"
+
+struct output {
+    const struct options *options;
+    struct output_file *file;
+    struct report *report; /* once there is something to write */
+    struct backup backup;
+    bool started;
+    bool free_form; /* the command writes for itself */
+    enum exit_status status;
+};
+
+/* The statuses are numbered by gravity. */
+static void raise_status(struct output *output, enum exit_status status)
+{
+    if (status > output->status)
+        output->status = status;
+}
+
+static bool breaks_gate(const struct check *check, enum gate gate)
+{
+    return check->verdict == VERDICT_FAIL &&
+           (gate == GATE_SHOULD || (gate == GATE_MUST && check->level == LEVEL_MUST));
+}
+
+static void count_result(struct output *output, const struct result *result)
+{
+    const struct options *options = output->options;
+    /* A saved failure was still read, and an exclusion is what the user asked for. */
+    const bool judged = options->command != COMMAND_REPORT || options->fail_on != GATE_NONE;
+    if (judged && !result_is_ok(result) && strcmp(result->status, "excluded") != 0)
+        raise_status(output, EXIT_NOT_MEASURED);
+    ARRAY_EACH(check, result->checks)
+        if (breaks_gate(check, options->fail_on))
+            raise_status(output, EXIT_GATE_FAILED);
+    if (options->outages.count == 0)
+        return;
+    ARRAY_EACH(outage, result->outages)
+        if (outage->survived != VERDICT_PASS)
+            raise_status(output,
+                         outage->survived == VERDICT_FAIL ? EXIT_GATE_FAILED : EXIT_NOT_MEASURED);
+}
+
+static enum output_mode mode_for(const struct options *options)
+{
+    if (!(options->command & (COMMAND_PROBE | COMMAND_LAB)))
+        return OUTPUT_REPLACE;
+    return options->format == FORMAT_JSONL ? OUTPUT_IN_PLACE : OUTPUT_REPLACE_UNPRIVILEGED;
+}
+
+struct output *output_open(const struct options *options)
+{
+    struct error error;
+    struct output_file *file = output_file_open(options->output, mode_for(options), &error);
+    if (!file) {
+        fail(EXIT_NOT_MEASURED, "%s", error.message);
+        return NULL;
+    }
+    struct output *output = memory_new(1, sizeof *output);
+    *output = (struct output){.options = options, .file = file};
+    return output;
+}
+
+struct resumption {
+    struct output *output;
+    void (*visit)(void *context, const struct result *result);
+    void *context;
+};
+
+static bool take_finished(void *context, struct result *result)
+{
+    const struct resumption *resumption = context;
+    if (strcmp(result->status, "interrupted") != 0)
+        count_result(resumption->output, result);
+    resumption->visit(resumption->context, result);
+    result_free(result);
+    return true;
+}
+
+bool output_resume(struct output *output, void (*visit)(void *context, const struct result *result),
+                   void *context)
+{
+    const char *path = output->options->output;
+    struct stat file;
+    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
+        fail(EXIT_NOT_MEASURED, "cannot resume from %s; give -o a regular file", path);
+        return false;
+    }
+
+    struct resumption resumption = {output, visit, context};
+    struct results_reading reading = {.take = take_finished, .context = &resumption};
+    FILE *stream = saved_open(path);
+    if (!stream || !saved_read(stream, path, &reading))
+        return false;
+    if (reading.is_document) {
+        fail(EXIT_NOT_MEASURED,
+             "cannot resume from %s, which is JSON; turn it into JSONL with 'tprobe report'", path);
+        return false;
+    }
+
+    /* Cutting just after the last brace also mends a line that lacks only its newline. */
+    struct error error;
+    output->started = true;
+    if (output_file_keep(output->file, (long long)reading.whole_size, &error) &&
+        reading.whole_size > 0)
+        fputc('\n', output_file_stream(output->file));
+    if (output_file_flush(output->file, &error))
+        return true;
+    fail(EXIT_NOT_MEASURED, "%s", error.message);
+    return false;
+}
+
+void output_start(struct output *output)
+{
+    struct error reported_on_close;
+    if (!output->started)
+        output_file_keep(output->file, 0, &reported_on_close);
+    output->started = true;
+}
+
+static struct report *report_of(struct output *output)
+{
+    output_start(output);
+    FILE *stream = output_file_stream(output->file);
+    if (!output->report)
+        output->report = report_open(stream, output->options->format, wants_colour(stream));
+    return output->report;
+}
+
+struct terminal output_terminal(struct output *output)
+{
+    FILE *stream = output_file_stream(output->file);
+    output->free_form = true;
+    return (struct terminal){.stream = stream, .colour = wants_colour(stream)};
+}
+
+void output_announce(const struct output *output, const struct result *result, bool is_only_one)
+{
+    const bool about_to_be_seen = is_only_one && output->options->format == FORMAT_TEXT &&
+                                  isatty(fileno(output_file_stream(output->file))) &&
+                                  isatty(STDERR_FILENO);
+    if (result->error && strcmp(result->status, "excluded") != 0 && !about_to_be_seen)
+        fail(EXIT_NOT_MEASURED, "%s", result->error);
+}
+
+bool output_add(struct output *output, struct result *result)
+{
+    count_result(output, result);
+    if (output->options->output && (output->options->command & (COMMAND_PROBE | COMMAND_LAB)))
+        backup_add(&output->backup, result);
+    report_add(report_of(output), result);
+    struct error reported_on_close;
+    return output_file_flush(output->file, &reported_on_close);
+}
+
+enum exit_status output_close(struct output *output, const struct capture_counts *capture,
+                              enum exit_status status)
+{
+    if (!output->report && !output->free_form && status != EXIT_DONE) {
+        output_file_discard(output->file);
+    } else {
+        struct error error;
+        if (!output->free_form)
+            report_close(report_of(output), capture);
+        const bool saved = output_file_commit(output->file, &error);
+        if (!saved)
+            raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
+        backup_close(&output->backup, !saved);
+    }
+    raise_status(output, status);
+    status = output->status;
+    free(output);
+    return status;
+}
+
+bool wants_colour(FILE *stream)
+{
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return isatty(fileno(stream)) && !(refusal && refusal[0]) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}

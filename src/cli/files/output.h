@@ -1,0 +1,43 @@
+/* Where a command's results go, and the exit status that they add up to.
+ * These functions print their own errors. */
+#ifndef TPROBE_CLI_FILES_OUTPUT_H
+#define TPROBE_CLI_FILES_OUTPUT_H
+
+#include "cli/command.h"
+#include "report/text/terminal.h"
+
+struct output;
+
+/* Opens -o or standard output, changing nothing on disk yet. NULL, for which
+ * the status is EXIT_NOT_MEASURED, if it cannot be written. `probe` and `lab`
+ * call this first: before any thread, namespace or drop of privileges. */
+struct output *output_open(const struct options *options);
+
+/* For --resume: shows `visit` each result that the file already holds, counts
+ * them toward the exit status, and cuts off a half-written last line. New
+ * results are then appended. False if the file holds something else. */
+bool output_resume(struct output *output, void (*visit)(void *context, const struct result *result),
+                   void *context);
+
+/* Says that the work begins: a JSONL file of an earlier run is emptied now. */
+void output_start(struct output *output);
+
+/* Prints a failed result's error, unless the terminal is about to show it in the report. */
+void output_announce(const struct output *output, const struct result *result, bool is_only_one);
+
+/* Takes the result and frees it. False once writing has failed: stop and close. */
+bool output_add(struct output *output, struct result *result);
+
+/* For a command that writes something other than results: it writes here. */
+struct terminal output_terminal(struct output *output);
+
+/* Finishes the file and frees the output. Returns the gravest of `status`, the
+ * results' own and a write error's. `capture` may be NULL. With no result and
+ * a `status` other than EXIT_DONE, nothing is written and an old file stays. */
+enum exit_status output_close(struct output *output, const struct capture_counts *capture,
+                              enum exit_status status);
+
+/* True on a terminal that has colours, unless NO_COLOR is set. */
+bool wants_colour(FILE *stream);
+
+#endif

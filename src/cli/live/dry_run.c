@@ -1,0 +1,97 @@
+#include "cli/live/dry_run.h"
+
+#include <errno.h>
+
+#include "base/text.h"
+#include "cli/live/live.h"
+#include "cli/message.h"
+#include "report/summary/wording.h"
+
+struct tally {
+    size_t probed, left_out;
+    struct budget budget;
+    bool failed;
+};
+
+static const char *service_words(const struct service *service)
+{
+    static const char *const words[][2] = {
+        [DIALECT_HTTP] = {"HTTP", "HTTPS"},
+        [DIALECT_BANNER] = {"banner", "banner over TLS"},
+        [DIALECT_CUSTOM] = {"request", "request over TLS"},
+    };
+    return words[service->dialect][service->tls];
+}
+
+static void list_left_out(const struct destination *destination, struct tally *tally)
+{
+    const bool is_wanted =
+        destination_is_duplicate(destination) || strcmp(destination->status, "excluded") == 0;
+    printf("skip   %s  %s\n", target_name(&destination->target).text, destination->status);
+    if (!is_wanted)
+        fail(EXIT_NOT_MEASURED, "%s", destination->error.message);
+    tally->failed |= !is_wanted;
+    tally->left_out++;
+}
+
+static void list_probed(const struct destination *destination, struct plan plan,
+                        struct tally *tally)
+{
+    plan.service = target_service(&destination->target, &plan.service);
+    char name[IF_NAMESIZE] = "?";
+    if_indextoname(destination->route.interface, name);
+    char *interface = text_printable(name);
+    printf("probe  %s  %s from %s on %s, %s\n", target_name(&destination->target).text,
+           endpoint_text(&destination->endpoint).text,
+           address_text(&destination->route.source).text, interface, service_words(&plan.service));
+    free(interface);
+
+    const struct budget budget = plan_budget(&plan);
+    tally->probed++;
+    tally->budget.connections += budget.connections;
+    tally->budget.expected_packets += budget.expected_packets;
+    tally->budget.packets += budget.packets;
+    tally->budget.bytes += budget.bytes;
+}
+
+static void print_budget(const char *label, const struct budget *total, size_t shares)
+{
+    printf("%s: about %s; at most %s and %s on %s.\n", label,
+           counted(total->expected_packets / shares, "packet", "packets").text,
+           counted(total->packets / shares, "packet", "packets").text,
+           counted(total->bytes / shares, "byte", "bytes").text,
+           counted(total->connections / shares, "connection", "connections").text);
+}
+
+static void print_summary(const struct options *options, const struct tally *tally)
+{
+    printf("\n%s to probe, %zu left out. No probe was sent.\n",
+           counted(tally->probed, "target", "targets").text, tally->left_out);
+    if (tally->probed == 0)
+        return;
+    print_budget("Budget for each", &tally->budget, tally->probed);
+    if (tally->probed == 1)
+        return;
+    print_budget("Budget in all", &tally->budget, 1);
+    const size_t rounds = (tally->probed + options->parallel - 1) / options->parallel;
+    const double by_rate = (double)tally->budget.expected_packets / options->rate;
+    printf("Time: --rate %u needs about %s to start them all, and --parallel %u up to %s.\n",
+           options->rate, seconds_text(by_rate).text, options->parallel,
+           seconds_text((double)rounds * duration_seconds(options->max_time)).text);
+}
+
+enum exit_status dry_run(const struct options *options, struct locator *locator)
+{
+    struct tally tally = {0};
+    struct destination destination;
+    while (locator_next(locator, -1, &destination)) {
+        if (destination.status)
+            list_left_out(&destination, &tally);
+        else
+            list_probed(&destination, live_plan(options), &tally);
+    }
+    print_summary(options, &tally);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return fail(EXIT_NOT_MEASURED, "cannot write standard output: %s", strerror(errno));
+    return tally.failed ? EXIT_NOT_MEASURED : EXIT_DONE;
+}

@@ -1,0 +1,60 @@
+#include "probe/profile.h"
+
+#include "packet/mark.h"
+
+enum {
+    USUAL_SEGMENT = 128,
+    SCARCE_SEGMENT = 64, /* Linux will not go under 48 */
+    SAFE_SEGMENT = 536,  /* for firewalls that drop a SYN with a smaller MSS */
+    SCARCE_BYTES = 8192,
+    AMPLE_BYTES = 65536,
+    SEGMENTS_TO_TAIL = 26, /* within a warm-up */
+    TIMESTAMP_BYTES = 12,
+    ONE_SEGMENT = 1100,
+    REQUESTS_PER_TRAIN = 400,
+};
+
+static uint64_t bytes_on_offer(const struct profile *profile)
+{
+    const struct reply_sizes *reply = &profile->replies[REQUEST_FULL];
+    return reply->first + (uint64_t)reply->again * REQUESTS_PER_TRAIN;
+}
+
+uint16_t profile_segment(const struct profile *profile)
+{
+    if (profile->narrow_failed && !profile->narrow_worked)
+        return SAFE_SEGMENT;
+    return bytes_on_offer(profile) < SCARCE_BYTES ? SCARCE_SEGMENT : USUAL_SEGMENT;
+}
+
+uint16_t profile_full_segment(const struct profile *profile)
+{
+    return bytes_on_offer(profile) < AMPLE_BYTES ? profile_segment(profile) : SAFE_SEGMENT;
+}
+
+uint16_t profile_tail_segment(const struct profile *profile)
+{
+    const struct reply_sizes *reply = &profile->replies[REQUEST_FULL];
+    if (reply->again || reply->first >= PROFILE_ENDLESS)
+        return profile_segment(profile);
+    const uint32_t size = reply->first / SEGMENTS_TO_TAIL + TIMESTAMP_BYTES + MARK_WINDOW_UNIT;
+    return (uint16_t)time_max(profile_segment(profile), size - size % MARK_WINDOW_UNIT);
+}
+
+unsigned profile_supply(const struct profile *profile)
+{
+    const uint16_t segment = profile_segment(profile);
+    return (unsigned)((bytes_on_offer(profile) + segment - 1) / segment);
+}
+
+bool profile_allows_ping_pong(const struct profile *profile)
+{
+    const uint32_t again = profile->replies[REQUEST_BRIEF].again;
+    return again && again <= ONE_SEGMENT;
+}
+
+bool profile_allows_nudges(const struct profile *profile)
+{
+    return profile->replies[REQUEST_BRIEF].again || profile->replies[REQUEST_FULL].again ||
+           profile->replies[REQUEST_FULL].first >= PROFILE_ENDLESS;
+}

@@ -1,0 +1,50 @@
+/* What the prober has learnt of a target so far. It only steers the
+ * experiments: no result is computed from it. */
+#ifndef TPROBE_PROBE_PROFILE_H
+#define TPROBE_PROBE_PROFILE_H
+
+#include "probe/conversation.h"
+
+enum {
+    PROFILE_ENDLESS = 32 * 1024, /* a reply this long outlasts every experiment */
+};
+
+/* Bytes that a request draws. */
+struct reply_sizes {
+    uint32_t first;
+    uint32_t again; /* 0 if the service answers only once */
+};
+
+struct profile {
+    duration rtt;       /* the least so far; 0 until the target has answered */
+    duration queue;     /* what the newest handshake took beyond it */
+    instant queue_seen; /* when that handshake began */
+    duration think;     /* how long the service takes to reply */
+    struct reply_sizes replies[REQUEST_COUNT];
+    bool timestamps;
+    bool narrow_worked; /* a connection with tiny segments has carried data */
+    bool narrow_failed; /* one has not */
+    duration warm_rto;  /* the first timeout after prompt ACKs; 0 until seen */
+    duration warm_life; /* from then to the death of a connection kept as busy as can be */
+};
+
+/* The segment size that gets long trains of ACKs out of this service. */
+uint16_t profile_segment(const struct profile *profile);
+
+/* The same, but 536 bytes if the reply is ample: many stacks send nothing smaller by choice. */
+uint16_t profile_full_segment(const struct profile *profile);
+
+/* The same, but large enough for a warm-up to reach the end of a service's only reply. By then
+ * the application has closed, as it would have for a real client, and a shorter limit may apply. */
+uint16_t profile_tail_segment(const struct profile *profile);
+
+/* How many segments of the first kind a connection can draw. */
+unsigned profile_supply(const struct profile *profile);
+
+/* Whether each brief request draws one short segment. */
+bool profile_allows_ping_pong(const struct profile *profile);
+
+/* Whether further requests can keep the application from closing the connection. */
+bool profile_allows_nudges(const struct profile *profile);
+
+#endif

@@ -1,0 +1,85 @@
+/* One row per host. Columns are a contract: new ones go at the end. */
+#include <math.h>
+
+#include "report/data/csv.h"
+#include "report/writer.h"
+
+static const char host_columns[] =
+    "target,address,port,status,error,sft,sft_at_least,standard,conformance,rules_passed,"
+    "rules_failed,rules_unknown,failed_rules,retries_limit,retries_idle_limit,ladders,"
+    "longest_stall,outage_survived,outage_died";
+
+static const char *const measure_suffixes[] = {"",      "_kind",     "_low",
+                                               "_high", "_at_least", "_at_most"};
+
+static void write_header(struct report *report)
+{
+    struct csv csv = {.stream = report->stream, .in_row = true};
+    fputs(host_columns, report->stream);
+    for (size_t i = 0; i < MEASURE_COUNT; i++)
+        for (size_t j = 0; j < COUNT_OF(measure_suffixes); j++)
+            csv_text(&csv, phrase("%s%s", measure_infos[i].name, measure_suffixes[j]).text);
+    csv_end_row(&csv);
+}
+
+static double value_if(const struct measure *measure, bool condition)
+{
+    return condition ? measure->value : NAN;
+}
+
+/* A bound never stands in the value's column, where it would be averaged as one. */
+static void write_measure(struct csv *csv, const struct measure *measure)
+{
+    const bool known = measure_is_known(measure);
+    csv_number(csv, value_if(measure, known));
+    csv_text(csv, measure_kind_names[measure->kind]);
+    csv_number(csv, known ? measure->low : NAN);
+    csv_number(csv, known ? measure->high : NAN);
+    csv_number(csv, value_if(measure, measure->kind == KIND_AT_LEAST));
+    csv_number(csv, value_if(measure, measure->kind == KIND_AT_MOST));
+}
+
+static void write_rules(struct csv *csv, const struct result *result)
+{
+    struct phrase failed = {""};
+    ARRAY_EACH(check, result->checks) {
+        if (check->verdict == VERDICT_FAIL)
+            phrase_append(&failed, "%s%s", failed.text[0] ? " " : "", check->rule);
+    }
+    csv_text(csv, result->standard);
+    csv_text(csv, conformance_names[result->conformance]);
+    csv_number(csv, (double)count_verdicts(result, VERDICT_PASS));
+    csv_number(csv, (double)count_verdicts(result, VERDICT_FAIL));
+    csv_number(csv, (double)count_verdicts(result, VERDICT_UNKNOWN));
+    csv_text(csv, failed.text);
+}
+
+static void write_row(struct report *report, const struct result *result)
+{
+    struct csv csv = {.stream = report->stream};
+    const struct address *address = &result->endpoint.address;
+    csv_text(&csv, result->target);
+    csv_text(&csv, address_is_set(address) ? address_text(address).text : NULL);
+    csv_number(&csv, result->has_port ? (double)result->endpoint.port : NAN);
+    csv_text(&csv, result->status);
+    csv_text(&csv, result->error);
+
+    const struct measure *sft = headline_sft(result);
+    csv_number(&csv, value_if(sft, measure_is_known(sft)));
+    csv_number(&csv, value_if(sft, sft->kind == KIND_AT_LEAST));
+    write_rules(&csv, result);
+    csv_text(&csv, retry_limit_names[result->measures[MEASURE_RETRIES].limit]);
+    csv_text(&csv, retry_limit_names[result->measures[MEASURE_RETRIES_IDLE].limit]);
+
+    const struct result_ladder *longest = NULL;
+    const bool stalled = longest_ladders(result, &longest, 1) > 0 && longest->timeouts > 0;
+    csv_number(&csv, (double)result->ladders.count);
+    csv_number(&csv, stalled ? ladder_span(longest) : NAN);
+    csv_number(&csv, trials_of(result).survived);
+    csv_number(&csv, trials_of(result).died);
+    for (size_t i = 0; i < MEASURE_COUNT; i++)
+        write_measure(&csv, &result->measures[i]);
+    csv_end_row(&csv);
+}
+
+const struct writer csv_writer = {.open = write_header, .add = write_row};

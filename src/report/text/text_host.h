@@ -1,0 +1,13 @@
+/* One result in full, as text. */
+#ifndef TPROBE_REPORT_TEXT_TEXT_HOST_H
+#define TPROBE_REPORT_TEXT_TEXT_HOST_H
+
+#include "report/summary/headline.h"
+#include "report/text/terminal.h"
+
+void text_headline(struct terminal *terminal, const struct headline *headline);
+
+/* All but the headline. */
+void text_host(struct terminal *terminal, const struct result *result);
+
+#endif

@@ -1,0 +1,194 @@
+#include "tracking/flows/cause.h"
+
+/* How long a host may take to answer a packet. */
+#define RESPONSE_TIME (10 * MILLISECOND)
+
+/* No stack sets its timer for a SYN this low. A quicker SYN-ACK answers a
+ * SYN that was duplicated beyond the capture. */
+#define HANDSHAKE_TIMER_LEAST (50 * MILLISECOND)
+
+/* Without ACKs or an RTT to go by, a quicker resend may be a fast retransmit. */
+#define UNSEEN_RTT_MOST (190 * MILLISECOND)
+#define UNSEEN_RACK_MOST (900 * MILLISECOND)
+
+/* After this long, a passive capture's clock is the likelier culprit. */
+#define GAP_MOST (60 * MINUTE)
+
+static duration gap_of(const struct resend *resend)
+{
+    return resend->segment->time - resend->sent->latest.time;
+}
+
+duration burst_length(const struct flow *flow)
+{
+    return RESPONSE_TIME + time_min(flow_rtt(flow) / 4, 3 * RESPONSE_TIME);
+}
+
+/* How long the sender may wait before it acts on an ACK. With SACK, that is up to
+ * an RTT, in case the path only reordered (RFC 8985 6.2). Half is for queues. */
+static duration hesitation(const struct resend *resend)
+{
+    const duration rtt = flow_rtt(resend->flow);
+    const bool uses_rack = !resend->flow->probed && flow_may_probe(resend->flow) &&
+                           !(resend->segment->flags & TCP_SYN);
+    return RESPONSE_TIME + (uses_rack ? rtt + time_min(rtt / 2, 100 * MILLISECOND) : rtt / 2);
+}
+
+/* Whether the resend passes the capture about when an answer to a packet seen at `time` would. */
+static bool answers(const struct resend *resend, instant time)
+{
+    const duration wait = resend->stream->reach + hesitation(resend);
+    return time >= resend->sent->latest.time - (resend->flow->probed ? 0 : resend->stream->reach) &&
+           resend->segment->time - time <= wait;
+}
+
+static bool is_acked(const struct resend *resend)
+{
+    return resend->stream->hears_acks && resend->start < resend->stream->acked;
+}
+
+static bool is_one_byte(const struct resend *resend)
+{
+    return resend->segment->length == 1 && !(resend->segment->flags & (TCP_SYN | TCP_FIN));
+}
+
+/* RFC 9293 3.8.4: the last byte again, although nothing is outstanding. */
+static bool is_keep_alive(const struct resend *resend)
+{
+    if (!is_one_byte(resend) || resend->end != resend->stream->next)
+        return false;
+    if (resend->stream->hears_acks)
+        return is_acked(resend);
+    return resend->sent && resend->sent->start < resend->start;
+}
+
+/* RFC 9293 3.8.6.1. Where the window cannot be seen, one byte without PSH
+ * gives a probe away: the last byte of real data is pushed. */
+static bool is_window_probe(const struct resend *resend)
+{
+    if (!resend->stream->hears_acks)
+        return is_one_byte(resend) && !(resend->segment->flags & TCP_PSH);
+    return resend->stream->window_closed && resend->segment->length > 0 && !is_acked(resend);
+}
+
+static bool is_copy(const struct resend *resend)
+{
+    if (transmission_is_copied_by(&resend->sent->latest, resend->segment, resend->stream->ids_vary))
+        return true;
+    const duration gap = gap_of(resend);
+    if (resend->segment->flags & TCP_SYN && gap >= 0 && gap < HANDSHAKE_TIMER_LEAST)
+        return true;
+    /* A prober draws no resend, and no timer falls to an eighth. */
+    return resend->flow->probed && resend->ascent && gap >= 0 &&
+           gap < resend->ascent->timer_gap / 8;
+}
+
+static enum cause handshake_cause(const struct resend *resend)
+{
+    const bool is_synack = resend->segment->flags & TCP_ACK;
+    const instant repeat = resend->stream->recovery->syn_repeated_at;
+    return is_synack && repeat > 0 && answers(resend, repeat) ? CAUSE_PEER : CAUSE_TIMER;
+}
+
+/* Some stacks resend the whole flight at each timeout. */
+static bool follows_resend(const struct resend *resend)
+{
+    const struct recovery *recovery = resend->stream->recovery;
+    return recovery->resent_at > 0 && recovery->resent_start < resend->start &&
+           resend->segment->time - recovery->resent_at <= burst_length(resend->flow);
+}
+
+/* The last segment of several, while earlier ones are outstanding (RFC 8985 7.3). */
+static bool is_tail_probe(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    return !resend->ascent && flow_may_probe(resend->flow) && resend->end >= stream->next &&
+           stream->hears_acks && resend->start > stream->acked;
+}
+
+/* A duplicate ACK reports a hole, which takes a later segment. */
+static bool has_later(const struct resend *resend)
+{
+    const position next = resend->stream->next;
+    return resend->sent->start + resend->sent->length < next || resend->end < next;
+}
+
+/* A prober's ACK of new data draws a resend only after a timeout. But the path may repeat or
+ * reorder any ACK unseen, and with room for a longer flight that can draw a fast retransmit. */
+static bool is_drawn_by_prober(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    if (!has_later(resend) && !resend->flow->roomy)
+        return resend->start < stream->recovery->recover && !is_acked(resend) &&
+               answers(resend, stream->advanced_at);
+    const duration since_ack =
+        resend->segment->time - time_max(stream->advanced_at, stream->nudged_at);
+    return is_acked(resend) || since_ack <= stream->reach + hesitation(resend);
+}
+
+static bool is_drawn_by_acks(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    return answers(resend, stream->advanced_at) ||
+           (has_later(resend) && answers(resend, stream->nudged_at));
+}
+
+static bool backs_off(const struct resend *resend)
+{
+    const struct ladder *ladder = resend->ascent ? &resend->ascent->ladder : NULL;
+    return ladder && gap_of(resend) > ladder_gap(ladder, ladder->rungs.count - 1) * 3 / 2;
+}
+
+/* A sender that waits for its timer is silent; one that ACKs drive is not. */
+static enum cause unheard_cause(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    const duration gap = gap_of(resend);
+    const duration silence =
+        resend->segment->time - time_max(stream->sent_at, stream->recovery->resent_at);
+    const bool may_be_rack = !resend->ascent && flow_may_probe(resend->flow);
+    if (silence >= (may_be_rack ? UNSEEN_RACK_MOST : UNSEEN_RTT_MOST) &&
+        silence >= time_min(gap / 4, SECOND))
+        return CAUSE_TIMER;
+    return silence >= time_max(RESPONSE_TIME, gap / 2) && backs_off(resend) ? CAUSE_TIMER
+                                                                            : CAUSE_DOUBTFUL;
+}
+
+static enum cause data_cause(const struct resend *resend)
+{
+    if (follows_resend(resend))
+        return CAUSE_PEER;
+    if (resend->flow->probed) {
+        if (is_drawn_by_prober(resend))
+            return CAUSE_PEER;
+        return is_tail_probe(resend) ? CAUSE_TAIL_PROBE : CAUSE_TIMER;
+    }
+    /* Once a backoff is under way, an ACK that happens to come just before is chance. */
+    const duration timer_gap = resend->ascent ? resend->ascent->timer_gap : 0;
+    if (timer_gap > 0 && gap_of(resend) >= timer_gap - timer_gap / 8)
+        return CAUSE_TIMER;
+    if (!resend->stream->hears_acks)
+        return unheard_cause(resend);
+    if (is_drawn_by_acks(resend))
+        return CAUSE_PEER;
+    if (is_tail_probe(resend))
+        return CAUSE_TAIL_PROBE;
+    /* An RTO exceeds the RTT, unless a proxy hides part of the path from the sender. */
+    const bool is_early = gap_of(resend) < flow_rtt(resend->flow) && !backs_off(resend);
+    return is_early || gap_of(resend) < RESPONSE_TIME ? CAUSE_DOUBTFUL : CAUSE_TIMER;
+}
+
+enum cause resend_cause(const struct resend *resend)
+{
+    const bool is_syn = resend->segment->flags & TCP_SYN;
+    if (is_keep_alive(resend) || (resend->sent && is_copy(resend)))
+        return CAUSE_NONE;
+    if (!resend->sent || gap_of(resend) < 0 ||
+        gap_of(resend) > (resend->flow->probed ? SILENCE_MOST : GAP_MOST))
+        return CAUSE_FRESH_START;
+    if (is_syn)
+        return handshake_cause(resend);
+    if (is_window_probe(resend))
+        return CAUSE_WINDOW_PROBE;
+    return resend->sent->persisting ? CAUSE_FRESH_START : data_cause(resend);
+}

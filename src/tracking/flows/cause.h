@@ -1,0 +1,31 @@
+/* Why bytes were sent again, judged from what the capture showed just before. */
+#ifndef TPROBE_TRACKING_FLOWS_CAUSE_H
+#define TPROBE_TRACKING_FLOWS_CAUSE_H
+
+#include "tracking/flows/recovery.h"
+
+enum cause {
+    CAUSE_NONE,        /* no resend at all: a copy, or a keep-alive */
+    CAUSE_FRESH_START, /* as good as a first transmission, such as the one after window probes */
+    CAUSE_WINDOW_PROBE,
+    CAUSE_PEER,     /* its ACKs or its repeated SYN drew it, or it follows another resend */
+    CAUSE_DOUBTFUL, /* ACKs that the capture lacks may have drawn it */
+    CAUSE_TAIL_PROBE,
+    CAUSE_TIMER,
+};
+
+struct resend {
+    const struct flow *flow;
+    const struct stream *stream;
+    const struct segment *segment;
+    position start, end;
+    const struct sent *sent;     /* the range that holds `start`; or NULL */
+    const struct ascent *ascent; /* that it would continue; or NULL */
+};
+
+enum cause resend_cause(const struct resend *resend);
+
+/* Resends this close together come from one expiry of the timer. */
+duration burst_length(const struct flow *flow);
+
+#endif

@@ -1,0 +1,110 @@
+/* One connection, as the capture shows it so far. */
+#ifndef TPROBE_TRACKING_FLOWS_FLOW_H
+#define TPROBE_TRACKING_FLOWS_FLOW_H
+
+#include "base/table.h"
+#include "tracking/flows/sent_log.h"
+#include "tracking/transcript.h"
+
+#include <sys/queue.h>
+
+/* No connection is silent for this long; the capture's clock has jumped. The
+ * bound also keeps arithmetic on a flow's durations from overflowing. */
+#define SILENCE_MOST (30 * 24 * 60 * MINUTE)
+
+/* What the flows of one analysis share. */
+struct scene {
+    instant began, now;
+    uint64_t step_frame; /* the latest at which the capture's clock was seen to step back */
+    uint64_t evicted;
+    struct log_budget budget;
+};
+
+/* One side's sequence space, and what the other side has said of it. */
+struct stream {
+    position next;  /* past the highest byte seen */
+    position acked; /* with `hears_acks` */
+    struct sent_log log;
+    struct recovery *recovery; /* NULL until something is resent */
+
+    instant sent_at;     /* of the last new data */
+    instant advanced_at; /* of the last ACK of new data */
+    instant nudged_at;   /* of the last duplicate ACK */
+
+    /* One segment at a time is timed until its ACK, to learn the peer's `reach`. */
+    position timed_end;
+    instant timed_at;
+
+    /* The least time from the capture to this side and back; 0 until known.
+     * The two sides' add up to the RTT. */
+    duration reach;
+
+    position pre_acked; /* the highest ACK of data not yet seen, on a probed flow */
+    position initial;   /* with `has_syn` */
+    uint16_t last_ip_id;
+    bool located;    /* `next` is set */
+    bool has_spoken; /* it has sent anything at all */
+    bool has_sent;   /* and used sequence space */
+    bool has_syn, has_fin, syn_resent;
+    bool offers_sack, stamps, ids_vary;
+    bool hears_acks, window_closed, timing, backed_off;
+};
+
+struct flow {
+    struct table_link link;
+    struct endpoint ends[2];
+    uint8_t server;   /* an index into `ends`; a guess without the handshake */
+    uint8_t queue;    /* the table's */
+    bool used;        /* since the table last looked */
+    bool established; /* both sides have been acknowledged */
+    bool closed;      /* by a reset or both FINs; a late resend opens it again */
+    bool probed;
+    bool roomy; /* with `probed`: its window has room for several full segments */
+    instant last_time;
+    struct stream streams[2]; /* of what each end sends */
+
+    uint64_t first_frame;
+    duration handshake;            /* the RTT that it shows; 0 unless it is unambiguous */
+    struct transcript *transcript; /* with `probed`, until the flow is collected */
+    TAILQ_ENTRY(flow) queued;
+};
+
+/* Starts a zeroed flow, whose end 0 sent this segment. Follow with flow_add(). */
+void flow_begin(struct flow *flow, const struct segment *segment);
+
+/* Frees what the flow holds. */
+void flow_clear(struct flow *flow, struct scene *scene);
+
+/* Takes a segment that this side sent. False, with nothing changed, if it
+ * belongs to a new connection between the same ports. */
+bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, struct scene *scene);
+
+/* Whether a tail loss probe may occur (RFC 8985 7.2). */
+static inline bool flow_may_probe(const struct flow *flow)
+{
+    const struct stream *streams = flow->streams;
+    return (!streams[0].has_syn || streams[0].offers_sack) &&
+           (!streams[1].has_syn || streams[1].offers_sack);
+}
+
+static inline duration flow_rtt(const struct flow *flow)
+{
+    return flow->streams[0].reach + flow->streams[1].reach;
+}
+
+/* A sender whose ACKs are lost beyond the capture stops within an RTT, which queues may triple. */
+static inline struct staleness stream_staleness(const struct flow *flow,
+                                                const struct stream *stream, instant now)
+{
+    const bool knows_rtt = stream->reach > 0 && !flow->probed;
+    return (struct staleness){now, stream->acked,
+                              knows_rtt ? 3 * flow_rtt(flow) + 10 * MILLISECOND : SECOND};
+}
+
+/* The position nearest to what the stream has sent. */
+static inline position stream_locate(const struct stream *stream, uint32_t seq)
+{
+    return stream->next + (int32_t)(seq - (uint32_t)stream->next);
+}
+
+#endif

@@ -1,0 +1,119 @@
+#include "tracking/flows/sent_log.h"
+
+#include "base/memory.h"
+
+#define KEEP_UNACKED (2 * MINUTE)
+
+enum {
+    ALWAYS_KEPT = 4,
+    CAPACITY_ASSURED = 8,  /* whatever the budget */
+    CAPACITY_MOST = 16384, /* 24 MB in flight, in segments of the usual size */
+    BUDGET = 512 * 1024,   /* 24 MiB */
+};
+
+/* Not realloc(): with so many short-lived logs, growing and shrinking in place
+ * scatters them over the heap, and cache misses take most of the time. */
+static void resize(struct sent_log *log, uint32_t capacity, struct log_budget *budget)
+{
+    struct sent *items = capacity > 0 ? memory_resize(NULL, capacity, sizeof *items) : NULL;
+    if (items && log->count > 0)
+        memcpy(items, log->items, log->count * sizeof *items);
+    free(log->items);
+    budget->used = budget->used - log->capacity + capacity;
+    log->items = items;
+    log->capacity = capacity;
+}
+
+static void forget_first(struct sent_log *log, uint32_t count)
+{
+    if (count == 0)
+        return;
+    log->count -= count;
+    memmove(log->items, log->items + count, log->count * sizeof *log->items);
+}
+
+static bool is_stale(const struct sent *sent, struct staleness staleness)
+{
+    const bool acked = sent->start + sent->length <= staleness.acked;
+    return staleness.now - sent->latest.time > (acked ? staleness.keep_acked : KEEP_UNACKED);
+}
+
+void sent_log_make_room(struct sent_log *log, struct staleness staleness, struct log_budget *budget)
+{
+    uint32_t stale = 0;
+    while (stale + ALWAYS_KEPT < log->count && is_stale(&log->items[stale], staleness))
+        stale++;
+    forget_first(log, stale);
+    if (log->capacity < CAPACITY_ASSURED) {
+        /* Most of a flood's connections never get past their SYN. */
+        resize(log, log->capacity == 0 ? 1 : CAPACITY_ASSURED, budget);
+    } else if (log->count > log->capacity / 2) {
+        if (log->capacity < CAPACITY_MOST && budget->used < BUDGET)
+            resize(log, 2 * log->capacity, budget);
+        else
+            forget_first(log, log->count - log->capacity / 2);
+    }
+}
+
+/* The index of the first range that ends after this byte. */
+static uint32_t search(const struct sent_log *log, position byte)
+{
+    uint32_t low = 0;
+    uint32_t high = log->count;
+    while (low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (log->items[middle].start + log->items[middle].length <= byte)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const struct sent *sent_log_find(const struct sent_log *log, position byte)
+{
+    const uint32_t index = search(log, byte);
+    return index < log->count && log->items[index].start <= byte ? &log->items[index] : NULL;
+}
+
+/* Leaves the item at `index` there, and a twin after it. */
+static struct sent *open_gap(struct sent_log *log, uint32_t index)
+{
+    struct sent *at = &log->items[index];
+    memmove(at + 1, at, (log->count - index) * sizeof *at);
+    log->count++;
+    return at;
+}
+
+static void split(struct sent_log *log, uint32_t index, position byte)
+{
+    struct sent *front = open_gap(log, index);
+    front[0].length = (uint32_t)(byte - front->start);
+    front[1].length -= front[0].length;
+    front[1].start = byte;
+    front[1].alone = false;
+}
+
+struct sent *sent_log_carve(struct sent_log *log, position start, position end)
+{
+    uint32_t index = search(log, start);
+    if (index == log->count || log->items[index].start > start) {
+        if (index < log->count)
+            end = time_min(end, log->items[index].start);
+        *open_gap(log, index) = (struct sent){.start = start, .length = (uint32_t)(end - start)};
+        return &log->items[index];
+    }
+    if (log->items[index].start < start)
+        split(log, index++, start);
+    if (start + log->items[index].length > end)
+        split(log, index, end);
+    return &log->items[index];
+}
+
+void sent_log_shrink(struct sent_log *log, uint32_t count, struct log_budget *budget)
+{
+    if (log->count > count)
+        forget_first(log, log->count - count);
+    if (log->capacity > count)
+        resize(log, count, budget);
+}

@@ -1,0 +1,52 @@
+/* A ladder: every transmission of one unacknowledged segment. */
+#ifndef TPROBE_TRACKING_LADDER_H
+#define TPROBE_TRACKING_LADDER_H
+
+#include "base/time.h"
+#include "result/result.h"
+#include "tracking/history.h"
+
+struct rung {
+    uint64_t frame;
+    instant time;
+    uint32_t tsval;
+    bool has_tsval;
+    bool timeout; /* the retransmission timer caused it; false for the original */
+};
+
+struct ladder {
+    enum segment_kind segment;
+    struct endpoint src, dst;
+    uint64_t connection;      /* the frame that began it, which names it */
+    uint32_t seq;             /* the first byte resent */
+    ARRAY(struct rung) rungs; /* the original, then at least one resend; time never runs back */
+
+    /* END_RESET for an RST from either side. END_GAVE_UP when the capture goes on in
+     * silence for well past the next expiry, which proves nothing on its own. */
+    enum ladder_end end;
+    bool reset_by_sender;
+    instant ended; /* of that ACK or RST */
+
+    bool probed;           /* on a connection that tprobe made */
+    bool from_start;       /* the capture would show an earlier transmission if there were one */
+    bool lone;             /* the timer started with the original: nothing earlier was in flight,
+                            * and no ACK of new data or other resend came before the first timeout */
+    bool backed_off;       /* the sender has timed out since its last clean RTT sample */
+    bool first_data;       /* the connection's first byte, with the handshake in the capture */
+    bool handshake_resent; /* this sender's SYN or SYN-ACK was sent more than once */
+    bool timestamps;       /* in use on the connection */
+    bool may_probe;        /* SACK is permitted or unknown, so a tail loss probe may occur */
+    bool one_way;          /* the capture lacks what the peer sent */
+    bool drew_icmp;        /* an ICMP error came back for a resend */
+    bool clock_stepped;    /* the capture's clock jumped within it, so its gaps mean nothing */
+
+    struct history history; /* zero unless probed */
+};
+
+/* Between a rung and the one before it. */
+static inline duration ladder_gap(const struct ladder *ladder, size_t rung)
+{
+    return ladder->rungs.items[rung].time - ladder->rungs.items[rung - 1].time;
+}
+
+#endif

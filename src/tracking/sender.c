@@ -1,0 +1,37 @@
+#include "tracking/sender.h"
+
+/* Gives an array that was copied by assignment its own items. */
+#define DETACH(array)                                                                              \
+    do {                                                                                           \
+        (array).items = copy_items((array).items, (array).count, sizeof *(array).items);           \
+        (array).capacity = (array).count;                                                          \
+    } while (0)
+
+static void *copy_items(const void *items, size_t count, size_t size)
+{
+    return count ? memcpy(memory_new(count, size), items, count * size) : NULL;
+}
+
+struct sender sender_copy(const struct sender *sender)
+{
+    struct sender copy = *sender;
+    DETACH(copy.ladders);
+    ARRAY_EACH(ladder, copy.ladders)
+        DETACH(ladder->rungs);
+    DETACH(copy.handshakes);
+    DETACH(copy.observed.quiet_spells);
+    DETACH(copy.observed.lone_synacks);
+    DETACH(copy.observed.outages);
+    return copy;
+}
+
+void sender_free(struct sender *sender)
+{
+    ARRAY_EACH(ladder, sender->ladders)
+        ARRAY_FREE(ladder->rungs);
+    ARRAY_FREE(sender->ladders);
+    ARRAY_FREE(sender->handshakes);
+    ARRAY_FREE(sender->observed.quiet_spells);
+    ARRAY_FREE(sender->observed.lone_synacks);
+    ARRAY_FREE(sender->observed.outages);
+}

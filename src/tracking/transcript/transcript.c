@@ -1,0 +1,143 @@
+#include "tracking/transcript/events.h"
+
+enum {
+    MOST_EVENTS = 16384 /* over four hours of a busy ladder */
+};
+
+/* A held handshake is shorter; the SYN-ACK experiment waits longer. */
+#define LONE_SYNACK_WAIT (2 * SECOND)
+
+struct transcript *transcript_new(const struct segment *syn)
+{
+    struct transcript *transcript = memory_new(1, sizeof *transcript);
+    *transcript = (struct transcript){
+        .prober = syn->src,
+        .opened = syn->time,
+        .first_frame = syn->frame,
+        .mark = mark_of(syn),
+        .outage = syn->tsval * MILLISECOND,
+        .timestamps_offered = syn->options & OPTION_TIMESTAMPS,
+        .mss = syn->mss,
+        .sent = syn->seq + 1,
+    };
+    return transcript;
+}
+
+void transcript_free(struct transcript *transcript)
+{
+    if (transcript)
+        ARRAY_FREE(transcript->events);
+    free(transcript);
+}
+
+static struct event our_event(struct transcript *transcript, const struct segment *segment)
+{
+    struct event event = {
+        .seq = segment->ack, .stamp = segment->tsecr, .window_shut = !segment->window};
+    if (segment->flags & TCP_RST) {
+        event.kind = EVENT_OUR_RESET;
+    } else if (!segment->length) {
+        event.kind = EVENT_ACK;
+    } else if (seq_after(segment_end(segment), transcript->sent)) {
+        event.kind = EVENT_REQUEST;
+        transcript->sent = segment_end(segment);
+    } else {
+        /* A request sent again may be new to the sender, so only the one old byte is harmless. */
+        event.kind = segment->length == 1 ? EVENT_POKE : EVENT_REQUEST;
+    }
+    return event;
+}
+
+static struct event their_event(const struct segment *segment)
+{
+    const uint32_t length = segment_end(segment) - segment->seq;
+    return (struct event){
+        .seq = segment->seq,
+        .stamp = segment->tsval,
+        .length = (uint16_t)time_min(length, UINT16_MAX),
+        .kind = segment->flags & TCP_RST ? EVENT_RESET
+                : length                 ? EVENT_DATA
+                                         : EVENT_ANSWER,
+        .ttl = segment->ttl,
+    };
+}
+
+void transcript_add(struct transcript *transcript, const struct segment *segment)
+{
+    const bool ours = endpoint_equal(&segment->src, &transcript->prober);
+    if (!transcript->events.count) {
+        if (ours || segment->icmp_error || (segment->flags & (TCP_SYN | TCP_RST)) != TCP_SYN)
+            return;
+        transcript->rtt = time_max(0, segment->time - transcript->opened);
+        transcript->timestamps = segment->options & OPTION_TIMESTAMPS;
+    }
+    transcript->overflowed |= transcript->events.count == MOST_EVENTS;
+    if (transcript->overflowed || (ours && segment->flags & TCP_SYN))
+        return;
+    struct event event = segment->icmp_error ? (struct event){.kind = EVENT_ICMP}
+                         : ours              ? our_event(transcript, segment)
+                                             : their_event(segment);
+    event.time = transcript->events.count
+                     ? time_max(segment->time, ARRAY_LAST(transcript->events).time)
+                     : segment->time;
+    event.frame = (uint32_t)(segment->frame - transcript->first_frame);
+    ARRAY_PUSH(transcript->events, event);
+}
+
+static size_t event_of_frame(const struct transcript *transcript, uint64_t frame)
+{
+    size_t index = 0;
+    while (index < transcript->events.count &&
+           event_frame(transcript, &transcript->events.items[index]) != frame)
+        index++;
+    return index;
+}
+
+/* The capture shows our own RST, and the late ACK of a dead handshake, as ends. Neither is one. */
+static void settle_end(const struct transcript *transcript, struct ladder *ladder)
+{
+    struct history *history = &ladder->history;
+    const size_t start = event_of_frame(transcript, ladder->rungs.items[0].frame);
+    const bool in_doubt = ladder->end != END_ACKED || ladder->segment == SEGMENT_SYNACK;
+    if (!in_doubt || start == transcript->events.count || transcript->overflowed)
+        return;
+    read_fate(transcript, start, history);
+    if (history->fate == FATE_DIED)
+        ladder->end = history->spontaneous ? END_RESET : END_GAVE_UP;
+    else if (history->fate == FATE_UNSEEN && ladder->end != END_ACKED)
+        ladder->end = END_OPEN;
+}
+
+static void note_lone_synack(const struct transcript *transcript, struct observations *observed)
+{
+    const struct event *synack = &transcript->events.items[0];
+    const struct event *next = transcript->events.count > 1 ? synack + 1 : synack;
+    if (next->kind == EVENT_DATA || next->time - synack->time < LONE_SYNACK_WAIT)
+        return;
+    struct history history = {0};
+    read_fate(transcript, 0, &history);
+    ARRAY_PUSH(observed->lone_synacks,
+               (struct lone_synack){next->time - synack->time, history.fate});
+}
+
+void transcript_digest(const struct transcript *transcript, struct sender *sender,
+                       size_t first_ladder)
+{
+    struct observations *observed = &sender->observed;
+    if (!transcript->events.count)
+        return;
+    observed->connections++;
+    observed->timestamps_offered |= transcript->timestamps_offered;
+    observed->timestamps_sent |= transcript->timestamps;
+
+    const size_t count = sender->ladders.count - first_ladder;
+    struct ladder *ladders = count ? sender->ladders.items + first_ladder : NULL;
+    replay_transcript(transcript, ladders, count, observed);
+    for (size_t i = 0; i < count; i++) {
+        settle_end(transcript, &ladders[i]);
+        observed->foreign_resets += ladders[i].history.fate == FATE_CUT;
+    }
+    note_lone_synack(transcript, observed);
+    if (transcript->mark == MARK_OUTAGE)
+        read_outage(transcript, observed);
+}

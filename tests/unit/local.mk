@@ -1,0 +1,29 @@
+unit_tests = \
+	tests/unit/test_base \
+	tests/unit/test_capture \
+	tests/unit/test_decode \
+	tests/unit/test_fleet \
+	tests/unit/test_lab \
+	tests/unit/test_measures \
+	tests/unit/test_passive \
+	tests/unit/test_prober \
+	tests/unit/test_properties \
+	tests/unit/test_report \
+	tests/unit/test_rules \
+	tests/unit/test_target_files \
+	tests/unit/test_targets \
+	tests/unit/test_timeline
+
+EXTRA_DIST += \
+	tests/unit/expect.h \
+	tests/unit/story.h \
+	tests/unit/unit.h \
+	tests/unit/wire.h
+
+sim_sources = \
+	tests/sim/rto.c \
+	tests/sim/rto.h \
+	tests/sim/sim.c \
+	tests/sim/sim.h \
+	tests/sim/stack.c \
+	tests/sim/stack.h
