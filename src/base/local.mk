@@ -7,6 +7,8 @@ libtprobe_a_SOURCES += \
 	src/base/error.h \
 	src/base/memory.c \
 	src/base/memory.h \
+	src/base/moment.c \
+	src/base/moment.h \
 	src/base/owner.c \
 	src/base/owner.h \
 	src/base/random.h \

@@ -17,7 +17,7 @@ bool duration_parse(const char *text, duration *span)
         duration size;
     } units[] = {
         {"", SECOND},  {"us", MICROSECOND}, {"ms", MILLISECOND}, {"s", SECOND},
-        {"m", MINUTE}, {"min", MINUTE},     {"h", 60 * MINUTE},
+        {"m", MINUTE}, {"min", MINUTE},     {"h", HOUR},
     };
 
     /* strtod alone would also take signs, hexadecimal, "inf" and "nan". */

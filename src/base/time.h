@@ -12,6 +12,7 @@ typedef int64_t duration; /* the distance between two instants */
 #define MILLISECOND (1000 * MICROSECOND)
 #define SECOND (1000 * MILLISECOND)
 #define MINUTE (60 * SECOND)
+#define HOUR (60 * MINUTE)
 
 /* The deadline of something that waits for nothing. */
 #define NEVER INT64_MAX

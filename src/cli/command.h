@@ -6,7 +6,7 @@
 
 enum exit_status {
     EXIT_DONE = 0,
-    EXIT_GATE_FAILED = 1, /* --fail-on, --outage or compare */
+    EXIT_GATE_FAILED = 1, /* --fail-on, --outage, --within or compare */
     EXIT_USAGE = 2,
     EXIT_NOT_MEASURED = 3, /* a target or a file; the others are still reported */
     EXIT_INTERRUPTED = 130,
@@ -27,6 +27,7 @@ const struct command *command_at(size_t index);
 
 enum exit_status command_probe(const struct options *options);
 enum exit_status command_lab(const struct options *options);
+enum exit_status command_rehearse(const struct options *options);
 enum exit_status command_analyze(const struct options *options);
 enum exit_status command_report(const struct options *options);
 enum exit_status command_compare(const struct options *options);

@@ -1,4 +1,6 @@
 libtprobe_a_SOURCES += \
+	src/result/failover.c \
+	src/result/failover.h \
 	src/result/result.c \
 	src/result/result.h \
 	src/result/sft.c \

@@ -5,6 +5,7 @@ unit_tests = \
 	tests/unit/test_fleet \
 	tests/unit/test_lab \
 	tests/unit/test_measures \
+	tests/unit/test_moment \
 	tests/unit/test_passive \
 	tests/unit/test_prober \
 	tests/unit/test_properties \

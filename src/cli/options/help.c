@@ -80,8 +80,12 @@ void help_command(FILE *stream, const struct command *command)
             command->operands[0] ? " " : "", command->operands);
     terminal_line(&terminal, 0, STYLE_PLAIN, "%s", command->description);
     print_options(&terminal, command->id);
-    if (command->id & (COMMAND_PROBE | COMMAND_LAB | COMMAND_SFT))
+    if (command->id & (COMMAND_PROBE | COMMAND_LAB | COMMAND_REHEARSE | COMMAND_SFT))
         fputs("\nA duration takes a unit, as in 200ms, 30s or 20m; a bare number is seconds.\n",
+              stream);
+    if (command->id == COMMAND_ANALYZE)
+        fputs("\nA time is '2024-05-01 22:14:03 UTC', 22:14:03, seconds since the epoch, or +90s\n"
+              "from the first packet. Without a zone it is local time.\n",
               stream);
     if (command->id & (COMMAND_PROBE | COMMAND_LAB))
         print_experiments(&terminal);

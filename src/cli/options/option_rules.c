@@ -34,16 +34,48 @@ static bool settle_time(struct options *options, struct error *error)
 {
     duration longest = 0;
     ARRAY_EACH(outage, options->outages)
-        longest = time_max(longest, *outage);
+        longest = *outage == NEVER ? longest : time_max(longest, *outage);
+    const duration lead = options->command == COMMAND_REHEARSE ? options->after : 0;
+    const duration watched = time_max(longest, options->within);
 
     /* After an outage, the next resend may be as far off again. */
     if (options->max_time == 0)
-        options->max_time =
-            options->quick ? quick_max_time : time_max(default_max_time, 2 * longest + MINUTE);
-    if (longest >= options->max_time)
-        return error_set(error, "an outage of %s does not fit in a run of %s; raise --max-time",
-                         seconds_text(duration_seconds(longest)).text,
+        options->max_time = options->quick
+                                ? quick_max_time
+                                : time_max(default_max_time, lead + 2 * watched + MINUTE);
+    if (lead + watched >= options->max_time)
+        return error_set(error, "%s %s%s does not fit in a run of %s; raise --max-time",
+                         watched > longest ? "--within" : "an outage of",
+                         seconds_text(duration_seconds(watched)).text,
+                         lead ? ", with --after," : "",
                          seconds_text(duration_seconds(options->max_time)).text);
+    return true;
+}
+
+static bool check_needs(const struct options *options, struct error *error)
+{
+    const bool lab = options->command == COMMAND_LAB;
+    const bool rehearse = options->command == COMMAND_REHEARSE;
+    const bool dated = options->since.kind == MOMENT_DATE && options->until.kind == MOMENT_DATE;
+    const bool offset =
+        options->since.kind == MOMENT_OFFSET && options->until.kind == MOMENT_OFFSET;
+    const struct {
+        bool unmet;
+        const char *remedy;
+    } needs[] = {
+        {rehearse && !options->port, "name the port to cut, such as --port 5432"},
+        {rehearse && options->outages.count == 0,
+         "say how long the path is cut: --outage 40s, or --outage forever"},
+        {lab && options->server && !options->port, "say where --server listens, such as --port 80"},
+        {lab && options->port && !options->server,
+         "--port is for a server of your own; add --server COMMAND"},
+        {(dated || offset) &&
+             moment_resolve(&options->since, 0, 0) > moment_resolve(&options->until, 0, 0),
+         "--since is later than --until; swap them"},
+    };
+    for (size_t i = 0; i < COUNT_OF(needs); i++)
+        if (needs[i].unmet)
+            return error_set(error, "%s", needs[i].remedy);
     return true;
 }
 
@@ -69,6 +101,10 @@ static bool check_conflicts(const struct options *options, struct error *error)
          "-w - and a report on standard output"},
         {options->table && options->survive, "--table and --survive"},
         {options->retries && options->survive, "--retries and --survive"},
+        {options->table && options->give_up, "--table and --give-up"},
+        {options->retries && options->give_up, "--retries and --give-up"},
+        {options->survive && options->give_up, "--survive and --give-up"},
+        {options->server && options->forward, "--server and --forward"},
     };
     for (size_t i = 0; i < COUNT_OF(conflicts); i++)
         if (conflicts[i].both)
@@ -83,6 +119,9 @@ static bool check_operands(const struct options *options, struct error *error)
     case COMMAND_PROBE:
         return count > 0 || options->targets ||
                error_set(error, "name a target, such as www.example.com, or use --targets FILE");
+    case COMMAND_REHEARSE:
+        return count > 0 ||
+               error_set(error, "name the client after --, such as: -- curl localhost");
     case COMMAND_ANALYZE:
         return count > 0 || error_set(error, "name a capture file, or - for standard input");
     case COMMAND_REPORT:
@@ -162,6 +201,7 @@ static bool load_request(struct options *options, struct error *error)
 bool options_settle(struct options *options, struct error *error)
 {
     return check_conflicts(options, error) && check_operands(options, error) &&
-           settle_format(options, error) && settle_time(options, error) &&
-           check_files(options, error) && load_request(options, error);
+           check_needs(options, error) && settle_format(options, error) &&
+           settle_time(options, error) && check_files(options, error) &&
+           load_request(options, error);
 }

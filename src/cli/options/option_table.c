@@ -5,11 +5,12 @@
 
 enum {
     LIVE = COMMAND_PROBE | COMMAND_LAB,
-    JUDGING = LIVE | COMMAND_ANALYZE,
+    PRIVATE_PATH = COMMAND_LAB | COMMAND_REHEARSE,
+    JUDGING = LIVE | COMMAND_REHEARSE | COMMAND_ANALYZE,
     ALL = JUDGING | COMMAND_REPORT | COMMAND_COMPARE | COMMAND_SFT,
 };
 
-#define DAY (MINUTE * 60 * 24)
+#define DAY (24 * HOUR)
 #define INTO(member) .field = offsetof(struct options, member)
 
 /* In the order of --help. The man page and the completions list the same. */
@@ -25,7 +26,33 @@ static const struct option_row rows[] = {
      "run only this trial: fall silent that long, then see whether the transfer resumes; "
      "repeatable",
      .least = MILLISECOND, .most = DAY},
-    {"write", "FILE", LIVE, read_text, INTO(write), "save the packets as pcap", 'w'},
+    {"connections", "N", LIVE, read_count, INTO(connections),
+     "keep at most N connections open to a target at once", .least = 1, .most = 10000},
+
+    {"port", "N", COMMAND_REHEARSE, read_count, INTO(port),
+     "the TCP port whose packets are dropped; the client finds it on localhost", .least = 1,
+     .most = UINT16_MAX},
+    {"port", "N", COMMAND_LAB, read_count, INTO(port), "the port that --server listens on",
+     .least = 1, .most = UINT16_MAX},
+    {"server", "COMMAND", PRIVATE_PATH, read_text, INTO(server),
+     "run your own server with this shell command"},
+    {"forward", "HOST:PORT", COMMAND_REHEARSE, read_text, INTO(forward),
+     "pass the connections on to this real server"},
+    {"outage", "DURATION", COMMAND_REHEARSE, read_cuts, INTO(outages),
+     "drop the packets for this long, or 'forever'; repeatable", .least = MILLISECOND, .most = DAY},
+    {"after", "DURATION", COMMAND_REHEARSE, read_duration, INTO(after),
+     "cut the path this long after the first data (2s)", .most = DAY},
+    {"then", "WHAT", COMMAND_REHEARSE, read_then, INTO(then),
+     "what old connections meet after the outage: resume (the default), reset or drop"},
+    {"within", "DURATION", COMMAND_REHEARSE, read_duration, INTO(within),
+     "exit 1 unless the client recovers or lets go this soon after the cut", .least = MILLISECOND,
+     .most = DAY},
+    {"max-time", "DURATION", COMMAND_REHEARSE, read_duration, INTO(max_time),
+     "per outage (20m); then the client is ended, and its hang is a bound", .least = MILLISECOND,
+     .most = DAY},
+
+    {"write", "FILE", LIVE | COMMAND_REHEARSE, read_text, INTO(write), "save the packets as pcap",
+     'w'},
     {"stats", NULL, LIVE, read_flag, INTO(stats),
      "print packet counts and how late timed packets left, on standard error"},
 
@@ -61,13 +88,20 @@ static const struct option_row rows[] = {
     {"dry-run", NULL, COMMAND_PROBE, read_flag, INTO(dry_run),
      "send no probe; print the targets, routes and packet budget"},
 
-    {"sysctl", "KEY=VALUE", COMMAND_LAB, read_settings, INTO(sysctls),
-     "a kernel setting for the target; repeatable"},
-    {"rtt", "DURATION", COMMAND_LAB, read_duration, INTO(rtt), "the path's round-trip time",
+    {"sysctl", "KEY=VALUE", PRIVATE_PATH, read_settings, INTO(sysctls),
+     "a kernel setting for the private namespace; repeatable"},
+    {"rtt", "DURATION", PRIVATE_PATH, read_duration, INTO(rtt), "the path's round-trip time",
      .most = 10 * SECOND},
-    {"jitter", "DURATION", COMMAND_LAB, read_duration, INTO(jitter),
+    {"jitter", "DURATION", PRIVATE_PATH, read_duration, INTO(jitter),
      "how much the path's delay varies", .most = 10 * SECOND},
-    {"loss", "PERCENT", COMMAND_LAB, read_percent, INTO(loss), "packets lost, each way"},
+    {"loss", "PERCENT", PRIVATE_PATH, read_percent, INTO(loss), "packets lost, each way"},
+
+    {"host", "ADDRESS", COMMAND_ANALYZE, read_hosts, INTO(hosts),
+     "only connections with this address or prefix at either end; repeatable"},
+    {"port", "N", COMMAND_ANALYZE, read_ports, INTO(ports),
+     "only connections with this port at either end; repeatable", .least = 1, .most = UINT16_MAX},
+    {"since", "TIME", COMMAND_ANALYZE, read_moment, INTO(since), "leave out what came before"},
+    {"until", "TIME", COMMAND_ANALYZE, read_moment, INTO(until), "leave out what came after"},
 
     {"rto", "DURATION", COMMAND_SFT, read_duration, INTO(rto), "the first timeout",
      .least = MICROSECOND, .most = DAY},
@@ -77,6 +111,9 @@ static const struct option_row rows[] = {
      "the cap on the timeout (none)", .least = MICROSECOND, .most = DAY},
     {"survive", "DURATION", COMMAND_SFT, read_duration, INTO(survive),
      "find the fewest retries that outlast this outage, and Linux's tcp_retries2 for it",
+     .least = MILLISECOND, .most = DAY},
+    {"give-up", "DURATION", COMMAND_SFT, read_duration, INTO(give_up),
+     "find the most retries that let go of a dead peer within this time, and Linux's settings",
      .least = MILLISECOND, .most = DAY},
     {"table", NULL, COMMAND_SFT, read_flag, INTO(table),
      "print SFTs for common RTOs and retry counts"},
@@ -91,6 +128,8 @@ static const struct option_row rows[] = {
      "text, json, jsonl or csv", 'f'},
     {"output", "FILE", ALL, read_text, INTO(output),
      "write here; without -f, the extension picks the format", 'o'},
+    {"verbose", NULL, JUDGING | COMMAND_REPORT, read_flag, INTO(verbose),
+     "give the long text report: every measure, rule and ladder", 'v'},
     {"quiet", NULL, ALL, read_flag, INTO(quiet), "show no progress", 'q'},
     {"help", NULL, ALL, read_flag, INTO(help), "show this help", 'h'},
     {"version", NULL, ALL, read_flag, INTO(version), "show the version", 'V'},

@@ -22,7 +22,7 @@ struct option_row {
 };
 
 enum {
-    OPTION_MOST_ROWS = 64
+    OPTION_MOST_ROWS = 80
 };
 
 /* NULL past the last. */

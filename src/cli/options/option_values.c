@@ -70,12 +70,8 @@ READER(read_duration)
     return true;
 }
 
-READER(read_outages)
+static bool add_outage(duration_list *outages, duration span, struct error *error)
 {
-    duration_list *outages = field;
-    duration span = 0;
-    if (!read_duration(row, text, &span, error))
-        return false;
     ARRAY_EACH(known, *outages)
         if (*known == span)
             return true;
@@ -83,6 +79,67 @@ READER(read_outages)
         return error_set(error, "try at most %d outages in one run", PLAN_MAX_OUTAGES);
     ARRAY_PUSH(*outages, span);
     return true;
+}
+
+READER(read_outages)
+{
+    duration span = 0;
+    return read_duration(row, text, &span, error) && add_outage(field, span, error);
+}
+
+READER(read_cuts)
+{
+    if (strcasecmp(text, "forever") == 0)
+        return add_outage(field, NEVER, error);
+    duration span = 0;
+    if (!duration_parse(text, &span))
+        return error_set(error, "give a duration such as 40s or 20m, or 'forever'");
+    return read_outages(row, text, field, error);
+}
+
+READER(read_moment)
+{
+    return moment_parse(text, field) ||
+           error_set(error, "give a time such as '2024-05-01 22:14:03 UTC', 22:14:03+02:00, "
+                            "1714601643.5, or +90s from the first packet");
+}
+
+/* Reads each item of a list such as "80, 443". */
+static bool read_each(option_reader *read, const struct option_row *row, const char *text,
+                      void *field, struct error *error)
+{
+    char *copy = memory_copy_text(text);
+    bool valid = true;
+    for (char *rest = copy; rest && valid;) {
+        const char *item = strsep(&rest, ",");
+        valid = read(row, item + strspn(item, " "), field, error);
+    }
+    free(copy);
+    return valid;
+}
+
+static READER(read_host)
+{
+    return prefix_set_add(field, text, error);
+}
+
+READER(read_hosts)
+{
+    return read_each(read_host, row, text, field, error);
+}
+
+static READER(read_port)
+{
+    unsigned port = 0;
+    if (!read_count(row, text, &port, error))
+        return false;
+    ARRAY_PUSH(*(port_list *)field, (uint16_t)port);
+    return true;
+}
+
+READER(read_ports)
+{
+    return read_each(read_port, row, text, field, error);
 }
 
 READER(read_percent)
@@ -157,6 +214,14 @@ READER(read_gate)
     return valid;
 }
 
+READER(read_then)
+{
+    size_t choice = 0;
+    const bool valid = choose(text, failover_names, FAILOVER_COUNT, &choice, error);
+    *(enum failover *)field = (enum failover)choice;
+    return valid;
+}
+
 static READER(read_experiment)
 {
     const char *names[32];
@@ -171,14 +236,7 @@ static READER(read_experiment)
 
 READER(read_experiments)
 {
-    char *copy = memory_copy_text(text);
-    bool valid = true;
-    for (char *rest = copy; rest && valid;) {
-        const char *name = strsep(&rest, ",");
-        valid = read_experiment(row, name + strspn(name, " "), field, error);
-    }
-    free(copy);
-    return valid;
+    return read_each(read_experiment, row, text, field, error);
 }
 
 /* Decodes the C escape that follows a backslash and steps over it. Negative if there is none. */

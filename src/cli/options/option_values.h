@@ -11,6 +11,11 @@ option_reader read_settings;    /* text_list */
 option_reader read_count;       /* unsigned */
 option_reader read_duration;    /* duration */
 option_reader read_outages;     /* duration_list */
+option_reader read_cuts;        /* duration_list */
+option_reader read_then;        /* enum failover */
+option_reader read_moment;      /* struct moment */
+option_reader read_hosts;       /* struct prefix_set */
+option_reader read_ports;       /* port_list */
 option_reader read_percent;     /* double */
 option_reader read_address;     /* struct address */
 option_reader read_shard;       /* struct shard */

@@ -49,7 +49,7 @@ static const struct option_row *row_for(int code, unsigned commands)
 static const char *first_command(unsigned commands)
 {
     size_t i = 0;
-    while (!(command_at(i)->id & commands))
+    while (command_at(i + 1) && !(command_at(i)->id & commands))
         i++;
     return command_at(i)->name;
 }
@@ -122,7 +122,13 @@ bool options_parse(struct options *options, enum command_id command, int argc, c
                    struct error *error)
 {
     *options = (struct options){
-        .command = command, .format = FORMAT_COUNT, .repeat = 1, .rate = 2000, .parallel = 64};
+        .command = command,
+        .format = FORMAT_COUNT,
+        .repeat = 1,
+        .rate = 2000,
+        .parallel = 64,
+        .after = 2 * SECOND,
+    };
     struct syntax syntax = {0};
     describe(&syntax, command);
 
@@ -139,9 +145,14 @@ bool options_parse(struct options *options, enum command_id command, int argc, c
             ARRAY_PUSH(options->operands, optarg);
         else if (!store(options, row_for(code, command), optarg, error))
             return false;
+        if (code == OPERAND && command == COMMAND_REHEARSE)
+            break; /* the options that follow are the client's */
     }
     for (; optind < argc; optind++)
         ARRAY_PUSH(options->operands, argv[optind]);
+    ARRAY_PUSH(options->operands, NULL);
+    options->operands.count--;
+    prefix_set_seal(&options->hosts);
     return options->help || options->version || options_settle(options, error);
 }
 
@@ -152,4 +163,6 @@ void options_free(struct options *options)
     ARRAY_FREE(options->request);
     ARRAY_FREE(options->excludes);
     ARRAY_FREE(options->sysctls);
+    ARRAY_FREE(options->ports);
+    prefix_set_free(&options->hosts);
 }

@@ -5,9 +5,11 @@
 #include "base/address.h"
 #include "base/array.h"
 #include "base/error.h"
-#include "base/time.h"
+#include "base/moment.h"
 #include "conformance/conformance.h"
+#include "net/targets/prefix.h"
 #include "report/report.h"
+#include "result/failover.h"
 
 /* Bits, so that an option can name the commands that take it. */
 enum command_id {
@@ -17,6 +19,7 @@ enum command_id {
     COMMAND_REPORT = 1 << 3,
     COMMAND_COMPARE = 1 << 4,
     COMMAND_SFT = 1 << 5,
+    COMMAND_REHEARSE = 1 << 6,
 };
 
 enum gate {
@@ -32,12 +35,13 @@ struct shard {
 typedef ARRAY(const char *) text_list;
 typedef ARRAY(duration) duration_list;
 typedef ARRAY(uint8_t) byte_list;
+typedef ARRAY(uint16_t) port_list;
 
 /* Strings point into argv. What was not given is zero, unless a default is noted. */
 struct options {
     enum command_id command;
-    text_list operands; /* targets or files */
-    bool help, version, quiet, stats;
+    text_list operands; /* targets, files, or the client's command; NULL follows the last */
+    bool help, version, quiet, stats, verbose;
 
     enum report_format format; /* from -f, else from -o's extension, else text */
     const char *output;
@@ -45,11 +49,12 @@ struct options {
     enum gate fail_on;
 
     const char *write;
-    duration max_time; /* 20 min; 30 s with --quick; always longer than every outage */
+    duration max_time; /* 20 min; 30 s with --quick; always longer than every finite outage */
     bool quick;
-    uint32_t only;   /* as in struct plan */
-    unsigned repeat; /* 1 */
-    duration_list outages;
+    uint32_t only;         /* as in struct plan */
+    unsigned repeat;       /* 1 */
+    duration_list outages; /* NEVER for "forever" */
+    unsigned connections;  /* open to one target at once; 0 for no limit */
 
     byte_list request; /* --send with its escapes decoded, or what --send-file holds */
     const char *send_file;
@@ -69,7 +74,18 @@ struct options {
     duration rtt, jitter;
     double loss; /* a fraction, from 0 to below 1 */
 
-    duration rto, max_rto, survive;
+    unsigned port;       /* of the user's own server */
+    const char *server;  /* a shell command */
+    const char *forward; /* HOST:PORT, not yet checked */
+    duration after;      /* 2 s */
+    enum failover then;
+    duration within;
+
+    struct prefix_set hosts; /* sealed; empty for any */
+    port_list ports;         /* empty for any */
+    struct moment since, until;
+
+    duration rto, max_rto, survive, give_up;
     unsigned retries;
     bool table;
 };
