@@ -32,6 +32,8 @@ libtprobe_a_SOURCES += \
 	src/probe/prober.h \
 	src/probe/profile.c \
 	src/probe/profile.h \
+	src/probe/protocols.c \
+	src/probe/protocols.h \
 	src/probe/roster.c \
 	src/probe/roster.h \
 	src/probe/tls.c \

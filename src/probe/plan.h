@@ -19,6 +19,8 @@ enum dialect {
     DIALECT_CUSTOM, /* it answers `request` */
 };
 
+struct protocol;
+
 struct service {
     enum dialect dialect;
     bool tls;
@@ -26,6 +28,10 @@ struct service {
     const char *path; /* for HTTP: starts with a slash, and holds no space or control byte */
     const uint8_t *request;
     size_t request_size;
+    const uint8_t *opening; /* if it has a size, sent once, in place of the first request */
+    size_t opening_size;
+    const struct protocol *protocol; /* that the port is known for, or NULL */
+    bool login; /* it demands one, so tprobe sees only how it treats a stranger */
 };
 
 /* The pointers are borrowed for as long as the prober lives. */
@@ -36,6 +42,7 @@ struct plan {
     unsigned repeat;         /* from 1 */
     const duration *outages; /* with any, only these trials run */
     size_t outage_count;
+    unsigned connections; /* the most to have open at once; 0 leaves it to the prober */
 };
 
 /* The experiments that --only can name. NULL past the last. */
