@@ -1,5 +1,6 @@
 /* The lab's HTTP server. It answers every request, pipelined ones too, with a
- * 16 kB page, and never closes first: what ends a connection is the kernel. */
+ * 16 kB page if it has a Range header, and else with a download of 1 GiB. It never closes first:
+ * what ends a connection is the kernel. */
 #ifndef TPROBE_NET_LAB_SERVER_H
 #define TPROBE_NET_LAB_SERVER_H
 
