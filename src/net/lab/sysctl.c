@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -52,18 +53,35 @@ bool sysctl_parse(const char *setting, struct sysctl *sysctl, struct error *erro
                      (int)size, setting);
 }
 
+/* All the names that are nearest to `word`, joined by "or"; NULL if none is near. To be freed. */
+static char *nearest_names(const char *word, struct dirent **entries, int count)
+{
+    char *names = NULL;
+    size_t least = SIZE_MAX;
+    for (int i = 0; i < count; i++) {
+        struct suggestion one = {.word = word};
+        suggestion_offer(&one, entries[i]->d_name);
+        if (!one.name || one.distance > least)
+            continue;
+        char *longer = names && one.distance == least ? text_format("%s or %s", names, one.name)
+                                                      : memory_copy_text(one.name);
+        free(names);
+        names = longer;
+        least = one.distance;
+    }
+    return names;
+}
+
 static bool fail_as_unknown(const char *key, char *path, struct error *error)
 {
     char *leaf = strrchr(path, '/');
     *leaf++ = '\0';
     struct dirent **entries = NULL;
     const int count = scandir(path, &entries, NULL, alphasort);
-    struct suggestion suggestion = {.word = leaf};
-    for (int i = 0; i < count; i++)
-        suggestion_offer(&suggestion, entries[i]->d_name);
-    if (suggestion.name && strcmp(suggestion.name, leaf) != 0)
+    char *names = nearest_names(leaf, entries, count);
+    if (names && strcmp(names, leaf) != 0)
         error_set(error, "this kernel has no setting %s for a network namespace; did you mean %s?",
-                  key, suggestion.name);
+                  key, names);
     else
         error_set(error,
                   "this kernel has no setting %s for a network namespace; `sysctl -N "
@@ -72,6 +90,7 @@ static bool fail_as_unknown(const char *key, char *path, struct error *error)
     for (int i = 0; i < count; i++)
         free(entries[i]);
     free(entries);
+    free(names);
     return false;
 }
 
