@@ -1,6 +1,8 @@
 libtprobe_a_SOURCES += \
 	src/result/failover.c \
 	src/result/failover.h \
+	src/result/rehearsal.c \
+	src/result/rehearsal.h \
 	src/result/result.c \
 	src/result/result.h \
 	src/result/sft.c \
