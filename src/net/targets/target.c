@@ -6,6 +6,7 @@
 
 #include "base/array.h"
 #include "net/wire/route.h"
+#include "probe/protocols.h"
 
 #define DIGITS "0123456789"
 
@@ -19,25 +20,6 @@ static const char *const scheme_prefixes[] = {
     [SCHEME_NONE] = "",
     [SCHEME_HTTP] = "http://",
     [SCHEME_HTTPS] = "https://",
-};
-
-static const struct {
-    uint16_t port;
-    bool tls, banner;
-} known_ports[] = {
-    {21, false, true},                            /* FTP */
-    {22, false, true},                            /* SSH */
-    {23, false, true},                            /* Telnet */
-    {25, false, true},                            /* SMTP */
-    {110, false, true},                           /* POP3 */
-    {119, false, true},                           /* NNTP */
-    {143, false, true},                           /* IMAP */
-    {HTTPS_PORT, true, false}, {465, true, true}, /* SMTP over TLS */
-    {587, false, true},                           /* mail submission */
-    {993, true, true},                            /* IMAP over TLS */
-    {995, true, true},                            /* POP3 over TLS */
-    {3306, false, true},                          /* MySQL */
-    {5900, false, true},                          /* VNC */
 };
 
 static bool parse_scheme(const char **text, struct target *target, struct error *error)
@@ -222,14 +204,7 @@ struct service target_service(const struct target *target, const struct service 
     service.host = target->host;
     service.path = *target->path ? target->path : "/";
     service.tls |= target->scheme == SCHEME_HTTPS;
-    if (target->scheme != SCHEME_NONE)
-        return service;
-    for (size_t i = 0; i < COUNT_OF(known_ports); i++) {
-        if (known_ports[i].port != target->port)
-            continue;
-        service.tls |= known_ports[i].tls;
-        if (known_ports[i].banner && service.dialect == DIALECT_HTTP)
-            service.dialect = DIALECT_BANNER;
-    }
+    if (target->scheme == SCHEME_NONE)
+        service_use_port(&service, target->port);
     return service;
 }
