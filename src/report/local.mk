@@ -12,7 +12,11 @@ libtprobe_a_SOURCES += \
 	src/report/data/json.c \
 	src/report/data/json.h \
 	src/report/data/json_read.c \
+	src/report/data/json_source.c \
+	src/report/data/json_source.h \
 	src/report/data/junit.c \
+	src/report/data/junit.h \
+	src/report/data/junit_results.c \
 	src/report/data/reader.c \
 	src/report/data/reader.h \
 	src/report/html/html.c \
@@ -31,6 +35,8 @@ libtprobe_a_SOURCES += \
 	src/report/html/svg.h \
 	src/report/report.c \
 	src/report/report.h \
+	src/report/section.c \
+	src/report/section.h \
 	src/report/summary/columns.c \
 	src/report/summary/columns.h \
 	src/report/summary/digest.c \

@@ -27,14 +27,21 @@ bool format_from_path(const char *path, enum report_format *format)
     return false;
 }
 
-struct report *report_open(FILE *stream, enum report_format format, bool colour)
+bool check_breaks_gate(const struct check *check, enum gate gate)
+{
+    return check->verdict == VERDICT_FAIL &&
+           (gate == GATE_SHOULD || (gate == GATE_MUST && check->level == LEVEL_MUST));
+}
+
+struct report *report_open(FILE *stream, const struct report_settings *settings)
 {
     static const struct writer *const writers[FORMAT_COUNT] = {
         [FORMAT_TEXT] = &text_writer, [FORMAT_JSON] = &json_writer, [FORMAT_JSONL] = &jsonl_writer,
         [FORMAT_CSV] = &csv_writer,   [FORMAT_HTML] = &html_writer, [FORMAT_JUNIT] = &junit_writer,
     };
     struct report *report = memory_new(1, sizeof *report);
-    *report = (struct report){.writer = writers[format], .stream = stream, .colour = colour};
+    *report = (struct report){
+        .writer = writers[settings->format], .stream = stream, .settings = *settings};
     if (report->writer->open)
         report->writer->open(report);
     return report;
@@ -51,8 +58,32 @@ void report_add(struct report *report, struct result *result)
     report->count++;
 }
 
+void report_add_entries(struct report *report, const struct section *section, entry_list entries)
+{
+    ARRAY_EACH(listing, report->listings) {
+        if (listing->section != section)
+            continue;
+        ARRAY_EACH(entry, entries)
+            ARRAY_PUSH(listing->entries, *entry);
+        ARRAY_FREE(entries);
+        return;
+    }
+    ARRAY_PUSH(report->listings, (struct listing){section, entries});
+}
+
+bool report_hosts_are_background(const struct report *report)
+{
+    ARRAY_EACH(listing, report->listings)
+        if (listing->entries.count > 0 && listing->section->stands_alone)
+            return true;
+    return false;
+}
+
 struct headline report_headline(const struct report *report)
 {
+    ARRAY_EACH(listing, report->listings)
+        if (listing->entries.count > 0 && listing->section->headline)
+            return listing->section->headline(&listing->entries);
     if (report->count > 0 || !report->capture)
         return digest_headline(&report->digest);
     return (struct headline){.sentence =
@@ -68,5 +99,8 @@ void report_close(struct report *report, const struct capture_counts *capture)
     if (report->writer->close)
         report->writer->close(report);
     digest_free(&report->digest);
+    ARRAY_EACH(listing, report->listings)
+        entries_free(listing->section, &listing->entries);
+    ARRAY_FREE(report->listings);
     free(report);
 }

@@ -35,10 +35,32 @@ struct capture_counts {
     uint64_t evicted;                /* connections, as tracker_evicted() counts them */
 };
 
+/* The rules whose failure fails a run. */
+enum gate {
+    GATE_NONE,
+    GATE_MUST,
+    GATE_SHOULD,
+};
+
+bool check_breaks_gate(const struct check *check, enum gate gate);
+
+struct report_settings {
+    enum report_format format;
+    bool colour, verbose;
+    enum gate gate;
+    bool gates_outages;     /* a connection's death fails the run */
+    bool entries_come_late; /* after results, as when files are read back */
+};
+
 struct report;
+struct section;
+typedef ARRAY(void *) entry_list;
 
 /* The caller flushes and closes `stream`, and checks it for errors. */
-struct report *report_open(FILE *stream, enum report_format format, bool colour);
+struct report *report_open(FILE *stream, const struct report_settings *settings);
+
+/* Takes the entries. An empty list still puts the section's key in JSON. */
+void report_add_entries(struct report *report, const struct section *section, entry_list entries);
 
 /* Takes the result and frees it. At most a few results, and a short row for
  * each of the others, stay in memory. */

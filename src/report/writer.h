@@ -2,14 +2,17 @@
 #ifndef TPROBE_REPORT_WRITER_H
 #define TPROBE_REPORT_WRITER_H
 
+#include "report/section.h"
 #include "report/summary/digest.h"
 
 struct report {
     const struct writer *writer;
     FILE *stream;
-    bool colour;
+    struct report_settings settings;
+    FILE *spool;  /* a writer's own, for what it holds back */
     size_t count; /* results added before the present one */
     struct digest digest;
+    ARRAY(struct listing) listings;
     const struct capture_counts *capture; /* by the time of `close`; or NULL */
 };
 
@@ -24,6 +27,9 @@ struct writer {
 
 extern const struct writer text_writer, json_writer, jsonl_writer, csv_writer, html_writer,
     junit_writer;
+
+/* Whether a section is the answer, and the results only its background. */
+bool report_hosts_are_background(const struct report *report);
 
 /* The answer about all the results. */
 struct headline report_headline(const struct report *report);

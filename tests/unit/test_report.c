@@ -146,7 +146,7 @@ TEST(jsonl_cut_at_any_byte_gives_exactly_its_whole_lines)
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
-    struct report *report = report_open(stream, FORMAT_JSONL, false);
+    struct report *report = report_open(stream, &(struct report_settings){.format = FORMAT_JSONL});
     for (int i = 0; i < 2; i++) {
         struct result *result = host_surviving(54.2);
         result_fail(result, "refused", "}{ \"quoted\" \\ \n \xff");

@@ -34,6 +34,13 @@ static bool take(void *context, struct result *result)
     return merge->writable;
 }
 
+static void take_entries(void *context, const struct section *section, entry_list entries)
+{
+    struct merge *merge = context;
+    merge->count += entries.count;
+    output_add_entries(merge->output, section, entries);
+}
+
 enum exit_status command_report(const struct options *options)
 {
     struct merge merge = {.output = output_open(options), .writable = true};
@@ -46,6 +53,7 @@ enum exit_status command_report(const struct options *options)
         const char *path = options->operands.items[i];
         const size_t before = merge.count;
         reading = (struct results_reading){.take = take,
+                                           .take_entries = take_entries,
                                            .context = &merge,
                                            .has_capture = reading.has_capture,
                                            .capture = reading.capture};

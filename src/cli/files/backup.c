@@ -5,14 +5,14 @@
 
 /* About 3 MB. A longer list belongs in JSONL, which loses nothing but the host in hand. */
 enum {
-    MOST_BACKUPD = 64
+    MOST_BACKED_UP = 64
 };
 
 void backup_add(struct backup *backup, const struct result *result)
 {
     if (!backup->stream)
         backup->stream = memory_checked(open_memstream(&backup->lines, &backup->size));
-    if (backup->count++ < MOST_BACKUPD)
+    if (backup->count++ < MOST_BACKED_UP)
         json_print_line(backup->stream, result);
 }
 
@@ -23,7 +23,7 @@ void backup_close(struct backup *backup, bool needed)
     fclose(backup->stream);
     if (needed) {
         warning("%s results follow on standard output, as JSONL for 'tprobe report'",
-                backup->count > MOST_BACKUPD ? "the first" : "the");
+                backup->count > MOST_BACKED_UP ? "the first" : "the");
         fwrite(backup->lines, 1, backup->size, stdout);
     }
     free(backup->lines);

@@ -25,10 +25,10 @@ static void raise_status(struct output *output, enum exit_status status)
         output->status = status;
 }
 
-static bool breaks_gate(const struct check *check, enum gate gate)
+/* Its results cannot be had again, and it gives up its privileges after opening the output. */
+static bool is_live(const struct options *options)
 {
-    return check->verdict == VERDICT_FAIL &&
-           (gate == GATE_SHOULD || (gate == GATE_MUST && check->level == LEVEL_MUST));
+    return options->command & (COMMAND_PROBE | COMMAND_LAB | COMMAND_REHEARSE);
 }
 
 static void count_result(struct output *output, const struct result *result)
@@ -39,7 +39,7 @@ static void count_result(struct output *output, const struct result *result)
     if (judged && !result_is_ok(result) && strcmp(result->status, "excluded") != 0)
         raise_status(output, EXIT_NOT_MEASURED);
     ARRAY_EACH(check, result->checks)
-        if (breaks_gate(check, options->fail_on))
+        if (check_breaks_gate(check, options->fail_on))
             raise_status(output, EXIT_GATE_FAILED);
     if (options->outages.count == 0)
         return;
@@ -51,7 +51,7 @@ static void count_result(struct output *output, const struct result *result)
 
 static enum output_mode mode_for(const struct options *options)
 {
-    if (!(options->command & (COMMAND_PROBE | COMMAND_LAB)))
+    if (!is_live(options))
         return OUTPUT_REPLACE;
     return options->format == FORMAT_JSONL ? OUTPUT_IN_PLACE : OUTPUT_REPLACE_UNPRIVILEGED;
 }
@@ -130,8 +130,18 @@ static struct report *report_of(struct output *output)
 {
     output_start(output);
     FILE *stream = output_file_stream(output->file);
-    if (!output->report)
-        output->report = report_open(stream, output->options->format, wants_colour(stream));
+    if (output->report)
+        return output->report;
+    const struct options *options = output->options;
+    const struct report_settings settings = {
+        .format = options->format,
+        .colour = wants_colour(stream),
+        .verbose = options->verbose,
+        .gate = options->fail_on,
+        .gates_outages = options->outages.count > 0,
+        .entries_come_late = options->command == COMMAND_REPORT,
+    };
+    output->report = report_open(stream, &settings);
     return output->report;
 }
 
@@ -151,10 +161,15 @@ void output_announce(const struct output *output, const struct result *result, b
         fail(EXIT_NOT_MEASURED, "%s", result->error);
 }
 
+void output_add_entries(struct output *output, const struct section *section, entry_list entries)
+{
+    report_add_entries(report_of(output), section, entries);
+}
+
 bool output_add(struct output *output, struct result *result)
 {
     count_result(output, result);
-    if (output->options->output && (output->options->command & (COMMAND_PROBE | COMMAND_LAB)))
+    if (output->options->output && is_live(output->options))
         backup_add(&output->backup, result);
     report_add(report_of(output), result);
     struct error reported_on_close;

@@ -9,7 +9,7 @@
 struct output;
 
 /* Opens -o or standard output, changing nothing on disk yet. NULL, for which
- * the status is EXIT_NOT_MEASURED, if it cannot be written. `probe` and `lab`
+ * the status is EXIT_NOT_MEASURED, if it cannot be written. The live commands
  * call this first: before any thread, namespace or drop of privileges. */
 struct output *output_open(const struct options *options);
 
@@ -24,6 +24,10 @@ void output_start(struct output *output);
 
 /* Prints a failed result's error, unless the terminal is about to show it in the report. */
 void output_announce(const struct output *output, const struct result *result, bool is_only_one);
+
+/* Takes the entries of a section. Call it before the first result. The command adds what they
+ * mean for the exit status. */
+void output_add_entries(struct output *output, const struct section *section, entry_list entries);
 
 /* Takes the result and frees it. False once writing has failed: stop and close. */
 bool output_add(struct output *output, struct result *result);

@@ -22,12 +22,6 @@ enum command_id {
     COMMAND_REHEARSE = 1 << 6,
 };
 
-enum gate {
-    GATE_NONE,
-    GATE_MUST,
-    GATE_SHOULD,
-};
-
 struct shard {
     unsigned index, count; /* 1 <= index <= count; both 0 without --shard */
 };

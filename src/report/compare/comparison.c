@@ -104,7 +104,7 @@ struct entry {
     const struct result *result, *partner;
 };
 
-typedef ARRAY(struct entry *) entry_list;
+typedef ARRAY(struct entry *) entry_pointers;
 
 /* A way to tell that two results are of the same host. */
 struct identity {
@@ -155,9 +155,9 @@ static struct side side_of(const result_list *results)
     return side;
 }
 
-static entry_list sorted_singles(const struct side *side, struct identity *identity)
+static entry_pointers sorted_singles(const struct side *side, struct identity *identity)
 {
-    entry_list singles = {0};
+    entry_pointers singles = {0};
     for (size_t i = 0; i < side->count; i++)
         if (!side->entries[i].partner && identity->applies(side->entries[i].result))
             ARRAY_PUSH(singles, &side->entries[i]);
@@ -174,8 +174,8 @@ static void join(struct entry *a, struct entry *b)
 
 static void pair_by(struct identity identity, const struct side *old, const struct side *new)
 {
-    entry_list a = sorted_singles(old, &identity);
-    entry_list b = sorted_singles(new, &identity);
+    entry_pointers a = sorted_singles(old, &identity);
+    entry_pointers b = sorted_singles(new, &identity);
     for (size_t i = 0, j = 0; i < a.count && j < b.count;) {
         const int order = identity.order(a.items[i]->result, b.items[j]->result);
         if (order == 0)

@@ -12,10 +12,10 @@ static const char host_columns[] =
 static const char *const measure_suffixes[] = {"",      "_kind",     "_low",
                                                "_high", "_at_least", "_at_most"};
 
-static void write_header(struct report *report)
+static void write_header(FILE *stream)
 {
-    struct csv csv = {.stream = report->stream, .in_row = true};
-    fputs(host_columns, report->stream);
+    struct csv csv = {.stream = stream, .in_row = true};
+    fputs(host_columns, stream);
     for (size_t i = 0; i < MEASURE_COUNT; i++)
         for (size_t j = 0; j < COUNT_OF(measure_suffixes); j++)
             csv_text(&csv, phrase("%s%s", measure_infos[i].name, measure_suffixes[j]).text);
@@ -54,9 +54,9 @@ static void write_rules(struct csv *csv, const struct result *result)
     csv_text(csv, failed.text);
 }
 
-static void write_row(struct report *report, const struct result *result)
+static void write_row(FILE *stream, const struct result *result)
 {
-    struct csv csv = {.stream = report->stream};
+    struct csv csv = {.stream = stream};
     const struct address *address = &result->endpoint.address;
     csv_text(&csv, result->target);
     csv_text(&csv, address_is_set(address) ? address_text(address).text : NULL);
@@ -82,4 +82,40 @@ static void write_row(struct report *report, const struct result *result)
     csv_end_row(&csv);
 }
 
-const struct writer csv_writer = {.open = write_header, .add = write_row};
+/* A file holds one table. This is the section whose own it is, or NULL for that of the hosts. */
+static const struct listing *tabled_listing(const struct report *report)
+{
+    ARRAY_EACH(listing, report->listings)
+        if (listing->entries.count > 0 && listing->section->csv)
+            return listing;
+    return NULL;
+}
+
+static void add_row(struct report *report, const struct result *result)
+{
+    if (tabled_listing(report))
+        return;
+    if (report->count == 0 && report->settings.entries_come_late)
+        report->spool = tmpfile();
+    FILE *stream = report->spool ? report->spool : report->stream;
+    if (report->count == 0)
+        write_header(stream);
+    write_row(stream, result);
+}
+
+static void finish(struct report *report)
+{
+    const struct listing *listing = tabled_listing(report);
+    if (listing)
+        listing->section->csv(report->stream, &listing->entries);
+    else if (report->count == 0)
+        write_header(report->stream);
+    if (!report->spool)
+        return;
+    rewind(report->spool);
+    for (int byte = 0; !listing && (byte = getc(report->spool)) != EOF;)
+        putc(byte, report->stream);
+    fclose(report->spool);
+}
+
+const struct writer csv_writer = {.add = add_row, .close = finish};

@@ -5,6 +5,10 @@
 #include "base/text.h"
 #include "report/writer.h"
 
+enum {
+    EXACT_DIGITS = 15 /* so many survive being read and written again */
+};
+
 json_t *json_from_text(const char *text)
 {
     if (!text)
@@ -29,9 +33,8 @@ json_t *json_from_number(double number)
 
 static void dump(FILE *stream, json_t *value, size_t flags)
 {
-    /* 15 digits survive being read and written again. ASCII keeps control
-     * characters, the 8-bit ones too, away from a terminal. */
-    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    /* ASCII keeps control characters, the 8-bit ones too, away from a terminal. */
+    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(EXACT_DIGITS));
     json_decref(value);
 }
 
@@ -40,29 +43,29 @@ void json_print(FILE *stream, json_t *value)
     dump(stream, value, JSON_ENCODE_ANY);
 }
 
-static void set(json_t *object, const char *key, json_t *value)
+void json_put(json_t *object, const char *key, json_t *value)
 {
     json_object_set_new_nocheck(object, key, value);
 }
 
-static void set_text_if_any(json_t *object, const char *key, const char *text)
+void json_put_text_if_any(json_t *object, const char *key, const char *text)
 {
     if (text)
-        set(object, key, json_from_text(text));
+        json_put(object, key, json_from_text(text));
 }
 
-static void set_number_if_any(json_t *object, const char *key, double number)
+void json_put_number_if_any(json_t *object, const char *key, double number)
 {
     if (isfinite(number))
-        set(object, key, json_from_number(number));
+        json_put(object, key, json_from_number(number));
 }
 
-static json_t *from_address(const struct address *address)
+json_t *json_from_address(const struct address *address)
 {
     return address_is_set(address) ? json_string(address_text(address).text) : json_null();
 }
 
-static json_t *from_frames(const frame_list *frames)
+json_t *json_from_frames(const frame_list *frames)
 {
     json_t *array = json_array();
     ARRAY_EACH(frame, *frames)
@@ -70,33 +73,38 @@ static json_t *from_frames(const frame_list *frames)
     return array;
 }
 
+json_t *json_from_verdict(enum verdict verdict)
+{
+    return verdict == VERDICT_UNKNOWN ? json_null() : json_boolean(verdict == VERDICT_PASS);
+}
+
 json_t *json_from_measure(const struct measure *measure)
 {
     json_t *object = json_object();
-    set(object, "kind", json_string(measure_kind_names[measure->kind]));
-    set(object, "value", json_from_number(measure->value));
-    set_number_if_any(object, "low", measure->low);
-    set_number_if_any(object, "high", measure->high);
+    json_put(object, "kind", json_string(measure_kind_names[measure->kind]));
+    json_put(object, "value", json_from_number(measure->value));
+    json_put_number_if_any(object, "low", measure->low);
+    json_put_number_if_any(object, "high", measure->high);
     if (measure->samples > 0)
-        set(object, "samples", json_integer(measure->samples));
-    set_text_if_any(object, "method", measure->method);
-    set_text_if_any(object, "limit", retry_limit_names[measure->limit]);
-    set_number_if_any(object, "uncapped", measure->uncapped);
-    set_text_if_any(object, "reason", measure->reason);
+        json_put(object, "samples", json_integer(measure->samples));
+    json_put_text_if_any(object, "method", measure->method);
+    json_put_text_if_any(object, "limit", retry_limit_names[measure->limit]);
+    json_put_number_if_any(object, "uncapped", measure->uncapped);
+    json_put_text_if_any(object, "reason", measure->reason);
     return object;
 }
 
 static json_t *from_check(const struct check *check)
 {
     json_t *object = json_object();
-    set(object, "rule", json_from_text(check->rule));
-    set_text_if_any(object, "title", check->title);
-    set(object, "level", json_string(level_names[check->level]));
-    set(object, "verdict", json_string(verdict_names[check->verdict]));
-    set(object, "expected", json_from_text(check->expected));
-    set(object, "observed", json_from_text(check->observed));
-    set_text_if_any(object, "remark", check->remark);
-    set(object, "frames", from_frames(&check->frames));
+    json_put(object, "rule", json_from_text(check->rule));
+    json_put_text_if_any(object, "title", check->title);
+    json_put(object, "level", json_string(level_names[check->level]));
+    json_put(object, "verdict", json_string(verdict_names[check->verdict]));
+    json_put(object, "expected", json_from_text(check->expected));
+    json_put(object, "observed", json_from_text(check->observed));
+    json_put_text_if_any(object, "remark", check->remark);
+    json_put(object, "frames", json_from_frames(&check->frames));
     return object;
 }
 
@@ -107,73 +115,71 @@ static json_t *from_ladder(const struct result_ladder *ladder)
         json_array_append_new(gaps, json_from_number(*gap));
 
     json_t *object = json_object();
-    set(object, "segment", json_string(segment_kind_names[ladder->segment]));
-    set(object, "src", from_address(&ladder->src.address));
-    set(object, "sport", json_integer(ladder->src.port));
-    set(object, "dst", from_address(&ladder->dst.address));
-    set(object, "dport", json_integer(ladder->dst.port));
-    set(object, "frames", from_frames(&ladder->frames));
-    set(object, "gaps", gaps);
-    set(object, "timeouts", json_integer(ladder->timeouts));
-    set(object, "end", json_string(ladder_end_names[ladder->end]));
-    set_text_if_any(object, "role", ladder_role_names[ladder->role]);
-    set_text_if_any(object, "stimulus", stimulus_names[ladder->stimulus]);
-    set_number_if_any(object, "srtt", ladder->srtt);
-    set_number_if_any(object, "rfc_rto", ladder->rfc_rto);
-    set_number_if_any(object, "rto", ladder->rto);
+    json_put(object, "segment", json_string(segment_kind_names[ladder->segment]));
+    json_put(object, "src", json_from_address(&ladder->src.address));
+    json_put(object, "sport", json_integer(ladder->src.port));
+    json_put(object, "dst", json_from_address(&ladder->dst.address));
+    json_put(object, "dport", json_integer(ladder->dst.port));
+    json_put(object, "frames", json_from_frames(&ladder->frames));
+    json_put(object, "gaps", gaps);
+    json_put(object, "timeouts", json_integer(ladder->timeouts));
+    json_put(object, "end", json_string(ladder_end_names[ladder->end]));
+    json_put_text_if_any(object, "role", ladder_role_names[ladder->role]);
+    json_put_text_if_any(object, "stimulus", stimulus_names[ladder->stimulus]);
+    json_put_number_if_any(object, "srtt", ladder->srtt);
+    json_put_number_if_any(object, "rfc_rto", ladder->rfc_rto);
+    json_put_number_if_any(object, "rto", ladder->rto);
     return object;
 }
 
 static json_t *from_outage(const struct outage *outage)
 {
     json_t *object = json_object();
-    set(object, "duration", json_from_number(outage->duration));
-    set(object, "survived",
-        outage->survived == VERDICT_UNKNOWN ? json_null()
-                                            : json_boolean(outage->survived == VERDICT_PASS));
-    set(object, "stall", json_from_number(outage->stall));
-    set_text_if_any(object, "reason", outage->reason);
+    json_put(object, "duration", json_from_number(outage->duration));
+    json_put(object, "survived", json_from_verdict(outage->survived));
+    json_put(object, "stall", json_from_number(outage->stall));
+    json_put_text_if_any(object, "reason", outage->reason);
     return object;
 }
 
-static json_t *add_array(json_t *object, const char *key)
+json_t *json_put_array(json_t *object, const char *key)
 {
     json_t *array = json_array();
-    set(object, key, array);
+    json_put(object, key, array);
     return array;
 }
 
 void json_set_host(json_t *object, const struct result *result)
 {
-    set_text_if_any(object, "target", result->target);
-    set(object, "address", from_address(&result->endpoint.address));
-    set(object, "port", result->has_port ? json_integer(result->endpoint.port) : json_null());
+    json_put_text_if_any(object, "target", result->target);
+    json_put(object, "address", json_from_address(&result->endpoint.address));
+    json_put(object, "port", result->has_port ? json_integer(result->endpoint.port) : json_null());
 }
 
 static json_t *from_all_but_ladders(const struct result *result)
 {
     json_t *object = json_object();
-    set(object, "schema", json_integer(RESULT_SCHEMA));
+    json_put(object, "schema", json_integer(RESULT_SCHEMA));
     json_set_host(object, result);
-    set(object, "status", json_from_text(result->status));
-    set_text_if_any(object, "error", result->error);
+    json_put(object, "status", json_from_text(result->status));
+    json_put_text_if_any(object, "error", result->error);
     if (result->probed)
-        set(object, "probed", json_true());
+        json_put(object, "probed", json_true());
 
     json_t *measures = json_object();
     for (size_t i = 0; i < MEASURE_COUNT; i++)
-        set(measures, measure_infos[i].name, json_from_measure(&result->measures[i]));
-    set(object, "measures", measures);
+        json_put(measures, measure_infos[i].name, json_from_measure(&result->measures[i]));
+    json_put(object, "measures", measures);
 
-    set_text_if_any(object, "standard", result->standard);
-    set(object, "conformance", json_string(conformance_names[result->conformance]));
-    json_t *array = add_array(object, "checks");
+    json_put_text_if_any(object, "standard", result->standard);
+    json_put(object, "conformance", json_string(conformance_names[result->conformance]));
+    json_t *array = json_put_array(object, "checks");
     ARRAY_EACH(check, result->checks)
         json_array_append_new(array, from_check(check));
-    array = add_array(object, "outages");
+    array = json_put_array(object, "outages");
     ARRAY_EACH(outage, result->outages)
         json_array_append_new(array, from_outage(outage));
-    array = add_array(object, "notes");
+    array = json_put_array(object, "notes");
     ARRAY_EACH(note, result->notes)
         json_array_append_new(array, json_from_text(*note));
     return object;
@@ -199,14 +205,14 @@ static json_t *from_capture(const struct capture_counts *capture)
 {
     json_t *skipped = json_object();
     for (size_t i = DECODED_NOT_TCP; i < DECODED_COUNT; i++)
-        set(skipped, decoded_names[i], json_integer((json_int_t)capture->skipped[i]));
+        json_put(skipped, decoded_names[i], json_integer((json_int_t)capture->skipped[i]));
 
     json_t *object = json_object();
-    set(object, "packets", json_integer((json_int_t)capture->packets));
-    set(object, "tcp_packets", json_integer((json_int_t)capture->tcp_packets));
-    set(object, "skipped", skipped);
-    set(object, "dropped", json_integer((json_int_t)capture->dropped));
-    set(object, "evicted", json_integer((json_int_t)capture->evicted));
+    json_put(object, "packets", json_integer((json_int_t)capture->packets));
+    json_put(object, "tcp_packets", json_integer((json_int_t)capture->tcp_packets));
+    json_put(object, "skipped", skipped);
+    json_put(object, "dropped", json_integer((json_int_t)capture->dropped));
+    json_put(object, "evicted", json_integer((json_int_t)capture->evicted));
     return object;
 }
 
@@ -221,9 +227,21 @@ static void add_to_document(struct report *report, const struct result *result)
     print_result(report->stream, result);
 }
 
+static void print_listing(FILE *stream, const struct listing *listing, const char *line_break)
+{
+    fprintf(stream, ", \"%s\": [", listing->section->key);
+    ARRAY_EACH(entry, listing->entries) {
+        fprintf(stream, "%s%s", entry == listing->entries.items ? "" : ",", line_break);
+        json_print(stream, listing->section->to_json(*entry));
+    }
+    fprintf(stream, "%s]", listing->entries.count ? line_break : "");
+}
+
 static void close_document(struct report *report)
 {
     fputs(report->count ? "\n]" : "]", report->stream);
+    ARRAY_EACH(listing, report->listings)
+        print_listing(report->stream, listing, "\n");
     if (report->capture) {
         fputs(", \"capture\": ", report->stream);
         json_print(report->stream, from_capture(report->capture));
@@ -242,6 +260,19 @@ static void add_line(struct report *report, const struct result *result)
     json_print_line(report->stream, result);
 }
 
+/* Each is a document without results, so that whatever reads JSON reads it. */
+static void close_lines(struct report *report)
+{
+    ARRAY_EACH(listing, report->listings) {
+        if (!listing->section->stands_alone)
+            continue;
+        begin_document(report);
+        fputc(']', report->stream);
+        print_listing(report->stream, listing, "");
+        fputs("}\n", report->stream);
+    }
+}
+
 const struct writer json_writer = {
     .open = begin_document, .add = add_to_document, .close = close_document};
-const struct writer jsonl_writer = {.add = add_line};
+const struct writer jsonl_writer = {.add = add_line, .close = close_lines};

@@ -1,98 +1,78 @@
-/* JUnit XML: a suite per host, a case per rule and per outage trial. */
+#include "report/data/junit.h"
+
 #include "report/html/markup.h"
-#include "report/writer.h"
-
-static void begin(struct report *report)
-{
-    fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"tprobe\">\n",
-          report->stream);
-}
-
-static void end(struct report *report)
-{
-    fputs("</testsuites>\n", report->stream);
-}
+#include "report/summary/wording.h"
 
 /* Evidence goes where CI servers show it for that outcome. */
-static const char *const elements[VERDICT_COUNT] = {"skipped", "system-out", "failure"};
+static const char *const elements[JUNIT_OUTCOME_COUNT] = {
+    [JUNIT_SKIPPED] = "skipped",
+    [JUNIT_PASSED] = "system-out",
+    [JUNIT_FAILED] = "failure",
+    [JUNIT_ERROR] = "error",
+};
 
-static void begin_case(FILE *stream, const char *host, const char *name, enum verdict verdict,
-                       const char *type, const char *message)
+/* Jenkins takes all before a class name's last dot for a package. */
+static struct phrase class_name(const char *suite)
 {
-    markup(stream, "    <testcase classname=\"%s\" name=\"%s\" time=\"0\">\n      <%s", host, name,
-           elements[verdict]);
-    if (verdict == VERDICT_FAIL)
-        markup(stream, " type=\"%s\"", type);
-    if (verdict != VERDICT_PASS)
-        markup(stream, " message=\"%s\"", message);
-    fputc('>', stream);
+    static const char package[] = "tprobe.";
+    struct phrase name = phrase("%s%s", package, suite);
+    for (char *dot = name.text + strlen(package); (dot = strchr(dot, '.'));)
+        *dot = '_';
+    return name;
 }
 
-static void end_case(FILE *stream, enum verdict verdict)
+static struct phrase unique_name(struct junit_suite *suite, const char *name)
 {
-    markup(stream, "</%s>\n    </testcase>\n", elements[verdict]);
+    size_t earlier = 0;
+    ARRAY_EACH(other, suite->names)
+        earlier += strcmp(*other, name) == 0;
+    ARRAY_PUSH(suite->names, memory_copy_text(name));
+    return earlier ? phrase("%.300s #%zu", name, earlier + 1) : phrase("%s", name);
 }
 
-static void write_check(FILE *stream, const char *host, const struct check *check)
+static void write_lines(FILE *stream, const char *const *lines, size_t count)
 {
-    begin_case(stream, host, check->rule, check->verdict, level_names[check->level],
-               check->observed);
-    markup(stream, "%s (%s)\nexpected: %s\nobserved: %s\n", check->title, level_names[check->level],
-           check->expected, check->observed);
-    if (check->frames.count > 0)
-        markup(stream, "%s\n", frames_phrase(&check->frames).text);
-    markup(stream, "%s", check->remark);
-    end_case(stream, check->verdict);
+    for (size_t i = 0; i < count; i++)
+        if (lines[i] && lines[i][0])
+            markup(stream, "%s\n", lines[i]);
 }
 
-static void write_outage(FILE *stream, const char *host, const struct outage *outage)
+void junit_add(struct junit_suite *suite, const struct junit_case *test)
 {
-    const struct phrase outcome = outage_phrase(outage);
-    begin_case(stream, host, phrase("outage-%gs", outage->duration).text, outage->survived,
-               "outage", outcome.text);
-    markup(stream, "%s", outcome.text);
-    end_case(stream, outage->survived);
+    if (!suite->body)
+        suite->body = memory_checked(open_memstream(&suite->body_text, &suite->body_size));
+    suite->outcomes[test->outcome]++;
+
+    FILE *body = suite->body;
+    markup(body, "    <testcase classname=\"%s\" name=\"%s\" time=\"0\">\n      <%s",
+           class_name(suite->name).text, unique_name(suite, test->name).text,
+           elements[test->outcome]);
+    if (test->outcome == JUNIT_FAILED || test->outcome == JUNIT_ERROR)
+        markup(body, " type=\"%s\"", test->type);
+    if (test->outcome != JUNIT_PASSED)
+        markup(body, " message=\"%s\"", test->message);
+    fputc('>', body);
+    write_lines(body, test->lines, COUNT_OF(test->lines));
+    markup(body, "</%s>\n    </testcase>\n", elements[test->outcome]);
 }
 
-static void write_unmeasured(FILE *stream, const char *host, const struct result *result,
-                             bool excluded)
+void junit_end(struct junit_suite *suite, const char *const *lines, size_t count)
 {
-    markup(stream, "    <testcase classname=\"%s\" name=\"measured\" time=\"0\">\n", host);
-    if (excluded)
-        markup(stream, "      <skipped message=\"%s\"/>\n", result->error);
-    else
-        markup(stream, "      <error type=\"%s\" message=\"%s\"/>\n", result->status,
-               result->error);
-    fputs("    </testcase>\n", stream);
-}
-
-static void write_suite(struct report *report, const struct result *result)
-{
-    size_t verdicts[VERDICT_COUNT] = {0};
-    ARRAY_EACH(check, result->checks)
-        verdicts[check->verdict]++;
-    ARRAY_EACH(outage, result->outages)
-        verdicts[outage->survived]++;
-    const bool unmeasured = !result_is_ok(result);
-    const bool excluded = strcmp(result->status, "excluded") == 0;
-
-    FILE *stream = report->stream;
-    const struct phrase host = host_phrase(result);
-    markup(stream,
-           "  <testsuite name=\"%s\" tests=\"%zu\" failures=\"%zu\" errors=\"%d\" "
+    markup(suite->stream,
+           "  <testsuite name=\"%s\" tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" "
            "skipped=\"%zu\" time=\"0\">\n",
-           host.text, result->checks.count + result->outages.count + unmeasured,
-           verdicts[VERDICT_FAIL], unmeasured && !excluded, verdicts[VERDICT_UNKNOWN] + excluded);
-    if (unmeasured)
-        write_unmeasured(stream, host.text, result, excluded);
-    ARRAY_EACH(check, result->checks)
-        write_check(stream, host.text, check);
-    ARRAY_EACH(outage, result->outages)
-        write_outage(stream, host.text, outage);
-    markup(stream, "    <system-out>%s\n", headline_of(result).sentence.text);
-    ARRAY_EACH(note, result->notes)
-        markup(stream, "%s\n", *note);
-    fputs("</system-out>\n  </testsuite>\n", stream);
-}
+           suite->name, suite->names.count, suite->outcomes[JUNIT_FAILED],
+           suite->outcomes[JUNIT_ERROR], suite->outcomes[JUNIT_SKIPPED]);
+    if (suite->body) {
+        fclose(suite->body);
+        fputs(memory_checked(suite->body_text), suite->stream);
+    }
+    fputs("    <system-out>", suite->stream);
+    write_lines(suite->stream, lines, count);
+    fputs("</system-out>\n  </testsuite>\n", suite->stream);
 
-const struct writer junit_writer = {.open = begin, .add = write_suite, .close = end};
+    free(suite->body_text);
+    ARRAY_EACH(name, suite->names)
+        free(*name);
+    ARRAY_FREE(suite->names);
+}

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 
 #include "report/data/json.h"
+#include "report/section.h"
 
 enum {
     LARGEST_VALUE_MIB = 128,
@@ -161,10 +162,24 @@ static bool read_member(struct scanner *scanner, json_t *object)
     return value != NULL;
 }
 
+static bool deliver_sections(const struct results_reading *reading, const json_t *document,
+                             struct error *error)
+{
+    const struct section *section = NULL;
+    for (size_t i = 0; reading->take_entries && (section = section_at(i)); i++) {
+        entry_list entries = {0};
+        if (!entries_from_json(section, document, &entries, error))
+            return false;
+        if (source_member(document, section->key))
+            reading->take_entries(reading->context, section, entries);
+    }
+    return true;
+}
+
 static bool finish_document(struct scanner *scanner, const json_t *document, uint64_t line)
 {
     struct error cause;
-    if (!schema_check(document, &cause))
+    if (!schema_check(document, &cause) || !deliver_sections(scanner->reading, document, &cause))
         return fault(scanner, line, cause.message);
     const json_t *capture = json_object_get(document, "capture");
     if (!capture)

@@ -4,10 +4,12 @@
 
 #include "report/report.h"
 
-/* Set the first two members and zero the rest, which the reading fills in. */
+/* Set the first three members and zero the rest, which the reading fills in. */
 struct results_reading {
     /* Owns the result. False stops the reading. */
     bool (*take)(void *context, struct result *result);
+    /* Owns the entries. May be NULL. */
+    void (*take_entries)(void *context, const struct section *section, entry_list entries);
     void *context;
 
     bool is_document; /* JSON, not JSONL */

@@ -128,6 +128,9 @@ static void write_page(struct report *report)
            "<header><p class=\"soft\">TCP retransmission of %s</p>\n<h1 class=\"%s\">%s</h1>\n",
            subject.text, headline.alarming ? "alarming" : "", headline.sentence.text);
     markup(stream, "<p>%s</p></header>\n", headline.detail.text);
+    ARRAY_EACH(listing, report->listings)
+        if (listing->entries.count > 0 && listing->section->html)
+            listing->section->html(stream, &listing->entries);
     if (count == 1)
         html_host(stream, digest->featured.items->result);
     else if (count > 1)

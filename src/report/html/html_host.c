@@ -59,7 +59,7 @@ static void write_measures(FILE *stream, const struct result *result)
     for (size_t i = 0; i < MEASURE_COUNT; i++) {
         const struct measure *measure = &result->measures[i];
         const struct measure_info *info = &measure_infos[i];
-        if (measure->kind == KIND_UNKNOWN && !result_was_profileed(result))
+        if (measure->kind == KIND_UNKNOWN && !result_was_profiled(result))
             continue;
         if (!begun)
             begin_table(stream, "Measures", "measures",
@@ -133,7 +133,7 @@ void html_host(FILE *stream, const struct result *result)
         markup(stream, "<p><b class=\"badge %s\">%s</b> <span class=\"tally\">%s</span></p>\n",
                conformance_names[result->conformance], conformance_phrase(result).text,
                verdicts_phrase(result).text);
-    if (result_was_profileed(result))
+    if (result_was_profiled(result))
         write_key_figures(stream, result);
     write_outages(stream, result);
     plot_timeline(stream, result);

@@ -17,7 +17,7 @@ bool result_is_unanswered(const struct result *result)
            isnan(trials.survived) && isnan(trials.died);
 }
 
-bool result_was_profileed(const struct result *result)
+bool result_was_profiled(const struct result *result)
 {
     return result_was_probed(result) && result->outages.count == 0 &&
            (result_is_ok(result) || result->ladders.count > 0);
@@ -25,8 +25,8 @@ bool result_was_profileed(const struct result *result)
 
 const struct check *next_check(const struct result *result, const struct check *previous)
 {
-    const int unprofileed = result->outages.count > 0 ? VERDICT_FAIL : VERDICT_PASS;
-    const int last = result_was_profileed(result) ? VERDICT_UNKNOWN : unprofileed;
+    const int unprofiled = result->outages.count > 0 ? VERDICT_FAIL : VERDICT_PASS;
+    const int last = result_was_profiled(result) ? VERDICT_UNKNOWN : unprofiled;
     size_t start = previous ? (size_t)(previous - result->checks.items) + 1 : 0;
     for (int verdict = previous ? (int)previous->verdict : VERDICT_FAIL; verdict >= last;
          verdict--, start = 0)

@@ -19,7 +19,7 @@ bool result_was_probed(const struct result *result);
 bool result_is_unanswered(const struct result *result);
 
 /* Whether every measure and rule was attempted, so that what is unknown needs explaining. */
-bool result_was_profileed(const struct result *result);
+bool result_was_profiled(const struct result *result);
 
 /* The checks worth showing, failures first. Begin with NULL; NULL past the last. */
 const struct check *next_check(const struct result *result, const struct check *previous);

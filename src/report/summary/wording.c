@@ -20,6 +20,12 @@ const char sft_caveat[] =
     "The survivable failure time (SFT) is about the target's side, with data in flight: an idle "
     "connection outlasts any outage, and the client has limits of its own.";
 
+/* People say "90 s", and a cap of "120 s" is known by that name. */
+static const double least_spoken_in_minutes = 122.5;
+
+/* Only a damaged file holds more, and its digits would not fit a column. */
+static const double least_in_powers_of_ten = 1e7;
+
 struct phrase phrase(const char *format, ...)
 {
     struct phrase out;
@@ -54,7 +60,7 @@ struct phrase quantity_phrase(double value, enum unit unit)
 {
     if (isnan(value))
         return phrase("-");
-    if (fabs(value) >= 1e7)
+    if (fabs(value) >= least_in_powers_of_ten)
         return phrase("%.2g%s", value, unit == UNIT_SECONDS ? " s" : "");
     if (unit == UNIT_SECONDS)
         return phrase("%s", seconds_text(value).text);
@@ -64,6 +70,19 @@ struct phrase quantity_phrase(double value, enum unit unit)
 struct phrase seconds_phrase(double seconds)
 {
     return quantity_phrase(seconds, UNIT_SECONDS);
+}
+
+struct phrase spoken_phrase(double seconds)
+{
+    if (!(seconds >= least_spoken_in_minutes && seconds < least_in_powers_of_ten))
+        return seconds_phrase(seconds);
+    const long whole = lround(seconds);
+    const bool in_hours = whole >= 60L * 60;
+    const long small = in_hours ? whole / 60 : whole;
+    struct phrase out = phrase("%ld %s", small / 60, in_hours ? "h" : "min");
+    if (small % 60 > 0)
+        phrase_append(&out, " %ld %s", small % 60, in_hours ? "min" : "s");
+    return out;
 }
 
 struct phrase range_phrase(double low, double high, enum unit unit)

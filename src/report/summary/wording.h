@@ -20,6 +20,9 @@ struct phrase quantity_phrase(double value, enum unit unit);
 
 struct phrase seconds_phrase(double seconds);
 
+/* The same up to about 2 min; from there "13 min 36 s" and "2 h 11 min". */
+struct phrase spoken_phrase(double seconds);
+
 /* "200 to 208 ms". */
 struct phrase range_phrase(double low, double high, enum unit unit);
 

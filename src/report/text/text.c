@@ -104,10 +104,15 @@ static void write_several(struct terminal *terminal, const struct digest *digest
 
 static void write_report(struct report *report)
 {
-    struct terminal terminal = {.stream = report->stream, .colour = report->colour};
+    struct terminal terminal = {.stream = report->stream, .colour = report->settings.colour};
     const struct digest *digest = &report->digest;
     const struct headline headline = report_headline(report);
     text_headline(&terminal, &headline);
+    ARRAY_EACH(listing, report->listings)
+        if (listing->entries.count > 0 && listing->section->text)
+            listing->section->text(&terminal, &listing->entries, report->settings.verbose);
+    if (report_hosts_are_background(report) && !report->settings.verbose)
+        return;
     if (digest->rows.count == 1) {
         const struct featured *only = digest->featured.items;
         if (!strstr(headline.sentence.text, only->row.name)) {

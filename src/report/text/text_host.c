@@ -97,7 +97,7 @@ static void write_measures(struct terminal *terminal, const struct result *resul
         write_measure(terminal, &measure_infos[i], &result->measures[i], above);
         above = &result->measures[i];
     }
-    if (result_was_profileed(result))
+    if (result_was_profiled(result))
         write_unknowns(terminal, result->measures);
 }
 

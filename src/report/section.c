@@ -1,0 +1,17 @@
+#include "report/section.h"
+
+static const struct section *const sections[] = {
+    NULL,
+};
+
+const struct section *section_at(size_t index)
+{
+    return index < COUNT_OF(sections) ? sections[index] : NULL;
+}
+
+void entries_free(const struct section *section, entry_list *entries)
+{
+    ARRAY_EACH(entry, *entries)
+        section->release(*entry);
+    ARRAY_FREE(*entries);
+}
