@@ -12,16 +12,26 @@ struct netlink {
     alignas(struct nlmsghdr) char buffer[32768]; /* the largest message of a dump */
 };
 
-struct netlink *netlink_open(struct error *error)
+struct netlink *netlink_open_bus(int bus)
 {
     struct netlink *netlink = memory_new(1, sizeof *netlink);
-    netlink->socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+    netlink->socket = mnl_socket_open2(bus, SOCK_CLOEXEC);
     if (netlink->socket && mnl_socket_bind(netlink->socket, 0, MNL_SOCKET_AUTOPID) == 0)
         return netlink;
-    error_set(error, "cannot read the routing table (%s); allow netlink sockets in this sandbox",
-              strerror(errno));
+    const int failure = errno;
     netlink_close(netlink);
+    errno = failure;
     return NULL;
+}
+
+struct netlink *netlink_open(struct error *error)
+{
+    struct netlink *netlink = netlink_open_bus(NETLINK_ROUTE);
+    if (!netlink)
+        error_set(error,
+                  "cannot read the routing table (%s); allow netlink sockets in this sandbox",
+                  strerror(errno));
+    return netlink;
 }
 
 void netlink_close(struct netlink *netlink)

@@ -1,4 +1,4 @@
-/* Requests to the kernel's routing netlink, one at a time. */
+/* Requests to the kernel's netlink, one at a time. */
 #ifndef TPROBE_NET_WIRE_NETLINK_H
 #define TPROBE_NET_WIRE_NETLINK_H
 
@@ -11,6 +11,10 @@ struct netlink;
 
 /* It speaks to the calling thread's network namespace, for good. NULL on failure. */
 struct netlink *netlink_open(struct error *error);
+
+/* The same for any bus, such as NETLINK_SOCK_DIAG. NULL comes with errno. */
+struct netlink *netlink_open_bus(int bus);
+
 void netlink_close(struct netlink *netlink);
 
 /* Starts a request with a fixed header of `size` bytes; the caller adds the attributes. */
