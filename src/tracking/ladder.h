@@ -6,12 +6,30 @@
 #include "result/result.h"
 #include "tracking/history.h"
 
+/* A sequence number that does not wrap. */
+typedef int64_t position;
+
 struct rung {
     uint64_t frame;
     instant time;
     uint32_t tsval;
     bool has_tsval;
     bool timeout; /* the retransmission timer caused it; false for the original */
+};
+
+/* What the first resend may turn out to be. */
+enum first_resend {
+    FIRST_AS_MARKED,
+    FIRST_IS_PROBE,      /* a tail loss probe; it is not marked as a timeout */
+    FIRST_MAYBE_PROBE,   /* marked; a probe unless the next gap is its backoff */
+    FIRST_MAYBE_TIMEOUT, /* not marked; a timeout if the next gap is its backoff */
+};
+
+/* What only later rungs can tell. They are settled before a sender gets the ladder. */
+struct doubts {
+    enum first_resend first;
+    bool too_late_for_probe;
+    bool needs_backoff; /* without gaps that grow, these are keep-alives or fresh attempts */
 };
 
 struct ladder {
@@ -39,6 +57,10 @@ struct ladder {
     bool one_way;          /* the capture lacks what the peer sent */
     bool drew_icmp;        /* an ICMP error came back for a resend */
     bool clock_stepped;    /* the capture's clock jumped within it, so its gaps mean nothing */
+
+    position start;     /* `seq`, unwrapped */
+    duration timer_gap; /* before the latest timeout; 0 until there is one */
+    struct doubts doubts;
 
     struct history history; /* zero unless probed */
 };

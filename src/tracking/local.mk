@@ -1,14 +1,15 @@
 libtprobe_a_SOURCES += \
-	src/tracking/flows/ascent.c \
-	src/tracking/flows/ascent.h \
 	src/tracking/flows/cause.c \
 	src/tracking/flows/cause.h \
 	src/tracking/flows/collect.c \
 	src/tracking/flows/collect.h \
-	src/tracking/flows/flow.c \
 	src/tracking/flows/flow.h \
 	src/tracking/flows/flow_table.c \
 	src/tracking/flows/flow_table.h \
+	src/tracking/flows/follow.c \
+	src/tracking/flows/follow.h \
+	src/tracking/flows/hindsight.c \
+	src/tracking/flows/hindsight.h \
 	src/tracking/flows/recovery.c \
 	src/tracking/flows/recovery.h \
 	src/tracking/flows/sent_log.c \

@@ -3,6 +3,7 @@
 
 #include "tracking/flows/collect.h"
 #include "tracking/flows/flow_table.h"
+#include "tracking/flows/follow.h"
 #include "tracking/flows/recovery.h"
 
 /* Frames from several interfaces can be out of order by less. */
@@ -15,7 +16,7 @@ struct listed_sender {
 
 struct tracker {
     struct flow_table flows;
-    struct scene scene;
+    struct flow_context context;
     bool has_begun, dropped;
     struct table by_endpoint;
     ARRAY(struct listed_sender *) senders;
@@ -62,14 +63,14 @@ static void collect(struct tracker *tracker, const struct flow *flow)
 {
     for (unsigned side = 0; side < 2; side++) {
         if (flow_has_findings(flow, side))
-            flow_collect(flow, side, &tracker->scene, sender_of(tracker, flow, side));
+            flow_collect(flow, side, &tracker->context, sender_of(tracker, flow, side));
     }
 }
 
 static void release(struct tracker *tracker, struct flow *flow)
 {
     collect(tracker, flow);
-    flow_table_remove(&tracker->flows, flow, &tracker->scene);
+    flow_table_remove(&tracker->flows, flow, &tracker->context);
 }
 
 static void requeue(struct tracker *tracker, struct flow *flow)
@@ -77,34 +78,34 @@ static void requeue(struct tracker *tracker, struct flow *flow)
     flow_table_requeue(&tracker->flows, flow);
     if (flow->queue == QUEUE_PROBED) {
         collect(tracker, flow);
-        flow_clear(flow, &tracker->scene);
+        flow_clear(flow, &tracker->context);
     }
 }
 
 static struct flow *begin_flow(struct tracker *tracker, const struct segment *segment)
 {
-    for (struct flow *old; (old = flow_table_surplus(&tracker->flows, &tracker->scene));)
+    for (struct flow *old; (old = flow_table_surplus(&tracker->flows, &tracker->context));)
         release(tracker, old);
     struct flow *flow = flow_table_add(&tracker->flows, segment);
-    flow_add(flow, 0, segment, &tracker->scene);
+    flow_add(flow, 0, segment, &tracker->context);
     return flow;
 }
 
 void tracker_note_running(struct tracker *tracker, instant time)
 {
-    struct scene *scene = &tracker->scene;
+    struct flow_context *context = &tracker->context;
     /* After such a jump, it may as well be another capture, joined on. */
-    if (!tracker->has_begun || time < scene->now - CLOCK_STEP_LEAST ||
-        time > scene->now + 60 * MINUTE)
-        scene->began = time;
+    if (!tracker->has_begun || time < context->now - CLOCK_STEP_LEAST ||
+        time > context->now + GAP_MOST)
+        context->began = time;
     tracker->has_begun = true;
-    scene->now = time;
+    context->now = time;
 }
 
 static void watch_clock(struct tracker *tracker, const struct segment *segment)
 {
-    if (tracker->has_begun && segment->time < tracker->scene.now - CLOCK_STEP_LEAST)
-        tracker->scene.step_frame = segment->frame;
+    if (tracker->has_begun && segment->time < tracker->context.now - CLOCK_STEP_LEAST)
+        tracker->context.step_frame = segment->frame;
     tracker_note_running(tracker, segment->time);
 }
 
@@ -120,7 +121,7 @@ static void add_hashed(struct tracker *tracker, const struct segment *segment, u
             recovery_note_icmp(&flow->streams[side]);
         return;
     }
-    if (flow && flow_add(flow, side, segment, &tracker->scene)) {
+    if (flow && flow_add(flow, side, segment, &tracker->context)) {
         flow->used = true;
     } else {
         if (flow)
@@ -165,7 +166,7 @@ static void empty_flows(struct tracker *tracker, bool collecting)
         for (struct flow *flow; (flow = TAILQ_FIRST(&tracker->flows.queues[i]));) {
             if (collecting)
                 collect(tracker, flow);
-            flow_table_remove(&tracker->flows, flow, &tracker->scene);
+            flow_table_remove(&tracker->flows, flow, &tracker->context);
         }
     }
     table_free(&tracker->flows.table);
@@ -199,7 +200,7 @@ struct sender tracker_sender_for(const struct tracker *tracker, const struct end
              flow = TAILQ_NEXT(flow, queued)) {
             if (endpoint_equal(&flow->ends[flow->server], server) &&
                 flow_has_findings(flow, flow->server))
-                flow_collect(flow, flow->server, &tracker->scene, &copy);
+                flow_collect(flow, flow->server, &tracker->context, &copy);
         }
     }
     return with_drops(tracker, copy);
@@ -207,7 +208,7 @@ struct sender tracker_sender_for(const struct tracker *tracker, const struct end
 
 uint64_t tracker_evicted(const struct tracker *tracker)
 {
-    return tracker->scene.evicted;
+    return tracker->context.evicted;
 }
 
 void tracker_free(struct tracker *tracker)

@@ -1,7 +1,6 @@
 #include "tracking/flows/cause.h"
 
-/* How long a host may take to answer a packet. */
-#define RESPONSE_TIME (10 * MILLISECOND)
+#include "tracking/flows/hindsight.h"
 
 /* No stack sets its timer for a SYN this low. A quicker SYN-ACK answers a
  * SYN that was duplicated beyond the capture. */
@@ -11,8 +10,18 @@
 #define UNSEEN_RTT_MOST (190 * MILLISECOND)
 #define UNSEEN_RACK_MOST (900 * MILLISECOND)
 
-/* After this long, a passive capture's clock is the likelier culprit. */
-#define GAP_MOST (60 * MINUTE)
+/* The most that queues add to RACK's wait for reordering. */
+#define RACK_QUEUES_MOST (100 * MILLISECOND)
+
+enum {
+    /* No timer falls to this part of its last gap. */
+    TIMER_FALL_MOST = 8,
+    /* A burst of resends takes at most this part of an RTT, and this many response times. */
+    BURST_RTT_PART = 4,
+    BURST_RESPONSES_MOST = 3,
+    /* The timer restarts at each ACK, so the sender is silent for at least this part of a gap. */
+    SILENT_PART_LEAST = 4,
+};
 
 static duration gap_of(const struct resend *resend)
 {
@@ -21,23 +30,24 @@ static duration gap_of(const struct resend *resend)
 
 duration burst_length(const struct flow *flow)
 {
-    return RESPONSE_TIME + time_min(flow_rtt(flow) / 4, 3 * RESPONSE_TIME);
+    return RESPONSE_TIME +
+           time_min(flow_rtt(flow) / BURST_RTT_PART, BURST_RESPONSES_MOST * RESPONSE_TIME);
 }
 
 /* How long the sender may wait before it acts on an ACK. With SACK, that is up to
  * an RTT, in case the path only reordered (RFC 8985 6.2). Half is for queues. */
-static duration hesitation(const struct resend *resend)
+static duration reaction_time(const struct resend *resend)
 {
     const duration rtt = flow_rtt(resend->flow);
     const bool uses_rack = !resend->flow->probed && flow_may_probe(resend->flow) &&
                            !(resend->segment->flags & TCP_SYN);
-    return RESPONSE_TIME + (uses_rack ? rtt + time_min(rtt / 2, 100 * MILLISECOND) : rtt / 2);
+    return RESPONSE_TIME + (uses_rack ? rtt + time_min(rtt / 2, RACK_QUEUES_MOST) : rtt / 2);
 }
 
 /* Whether the resend passes the capture about when an answer to a packet seen at `time` would. */
 static bool answers(const struct resend *resend, instant time)
 {
-    const duration wait = resend->stream->reach + hesitation(resend);
+    const duration wait = resend->stream->reach + reaction_time(resend);
     return time >= resend->sent->latest.time - (resend->flow->probed ? 0 : resend->stream->reach) &&
            resend->segment->time - time <= wait;
 }
@@ -78,9 +88,9 @@ static bool is_copy(const struct resend *resend)
     const duration gap = gap_of(resend);
     if (resend->segment->flags & TCP_SYN && gap >= 0 && gap < HANDSHAKE_TIMER_LEAST)
         return true;
-    /* A prober draws no resend, and no timer falls to an eighth. */
-    return resend->flow->probed && resend->ascent && gap >= 0 &&
-           gap < resend->ascent->timer_gap / 8;
+    /* A prober draws no resend. */
+    return resend->flow->probed && resend->ladder && gap >= 0 &&
+           gap < resend->ladder->timer_gap / TIMER_FALL_MOST;
 }
 
 static enum cause handshake_cause(const struct resend *resend)
@@ -102,7 +112,7 @@ static bool follows_resend(const struct resend *resend)
 static bool is_tail_probe(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
-    return !resend->ascent && flow_may_probe(resend->flow) && resend->end >= stream->next &&
+    return !resend->ladder && flow_may_probe(resend->flow) && resend->end >= stream->next &&
            stream->hears_acks && resend->start > stream->acked;
 }
 
@@ -123,7 +133,7 @@ static bool is_drawn_by_prober(const struct resend *resend)
                answers(resend, stream->advanced_at);
     const duration since_ack =
         resend->segment->time - time_max(stream->advanced_at, stream->nudged_at);
-    return is_acked(resend) || since_ack <= stream->reach + hesitation(resend);
+    return is_acked(resend) || since_ack <= stream->reach + reaction_time(resend);
 }
 
 static bool is_drawn_by_acks(const struct resend *resend)
@@ -135,8 +145,9 @@ static bool is_drawn_by_acks(const struct resend *resend)
 
 static bool backs_off(const struct resend *resend)
 {
-    const struct ladder *ladder = resend->ascent ? &resend->ascent->ladder : NULL;
-    return ladder && gap_of(resend) > ladder_gap(ladder, ladder->rungs.count - 1) * 3 / 2;
+    const struct ladder *ladder = resend->ladder;
+    return ladder && gap_of(resend) >
+                         duration_scale(ladder_gap(ladder, ladder->rungs.count - 1), BACKOFF_LEAST);
 }
 
 /* A sender that waits for its timer is silent; one that ACKs drive is not. */
@@ -146,9 +157,9 @@ static enum cause unheard_cause(const struct resend *resend)
     const duration gap = gap_of(resend);
     const duration silence =
         resend->segment->time - time_max(stream->sent_at, stream->recovery->resent_at);
-    const bool may_be_rack = !resend->ascent && flow_may_probe(resend->flow);
+    const bool may_be_rack = !resend->ladder && flow_may_probe(resend->flow);
     if (silence >= (may_be_rack ? UNSEEN_RACK_MOST : UNSEEN_RTT_MOST) &&
-        silence >= time_min(gap / 4, SECOND))
+        silence >= time_min(gap / SILENT_PART_LEAST, SECOND))
         return CAUSE_TIMER;
     return silence >= time_max(RESPONSE_TIME, gap / 2) && backs_off(resend) ? CAUSE_TIMER
                                                                             : CAUSE_DOUBTFUL;
@@ -164,8 +175,8 @@ static enum cause data_cause(const struct resend *resend)
         return is_tail_probe(resend) ? CAUSE_TAIL_PROBE : CAUSE_TIMER;
     }
     /* Once a backoff is under way, an ACK that happens to come just before is chance. */
-    const duration timer_gap = resend->ascent ? resend->ascent->timer_gap : 0;
-    if (timer_gap > 0 && gap_of(resend) >= timer_gap - timer_gap / 8)
+    const duration timer_gap = resend->ladder ? resend->ladder->timer_gap : 0;
+    if (timer_gap > 0 && is_about_as_long(gap_of(resend), timer_gap))
         return CAUSE_TIMER;
     if (!resend->stream->hears_acks)
         return unheard_cause(resend);

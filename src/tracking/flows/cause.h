@@ -2,7 +2,7 @@
 #ifndef TPROBE_TRACKING_FLOWS_CAUSE_H
 #define TPROBE_TRACKING_FLOWS_CAUSE_H
 
-#include "tracking/flows/recovery.h"
+#include "tracking/flows/flow.h"
 
 enum cause {
     CAUSE_NONE,        /* no resend at all: a copy, or a keep-alive */
@@ -20,7 +20,7 @@ struct resend {
     const struct segment *segment;
     position start, end;
     const struct sent *sent;     /* the range that holds `start`; or NULL */
-    const struct ascent *ascent; /* that it would continue; or NULL */
+    const struct ladder *ladder; /* that it would continue; or NULL */
 };
 
 enum cause resend_cause(const struct resend *resend);

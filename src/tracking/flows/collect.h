@@ -8,7 +8,7 @@
 bool flow_has_findings(const struct flow *flow, unsigned side);
 
 /* Adds copies of one side's ladders, and what goes with them, to its sender. */
-void flow_collect(const struct flow *flow, unsigned side, const struct scene *scene,
+void flow_collect(const struct flow *flow, unsigned side, const struct flow_context *context,
                   struct sender *sender);
 
 #endif

@@ -1,4 +1,5 @@
-/* One connection, as the capture shows it so far. */
+/* One connection, as the capture shows it so far. This is only its state: follow.c
+ * changes it, and hands resends to recovery.c, which asks cause.c why each was sent. */
 #ifndef TPROBE_TRACKING_FLOWS_FLOW_H
 #define TPROBE_TRACKING_FLOWS_FLOW_H
 
@@ -12,12 +13,31 @@
  * bound also keeps arithmetic on a flow's durations from overflowing. */
 #define SILENCE_MOST (30 * 24 * 60 * MINUTE)
 
-/* What the flows of one analysis share. */
-struct scene {
+/* How long a host may take to answer a packet. */
+#define RESPONSE_TIME (10 * MILLISECOND)
+
+/* How many times its least an RTT may be, with the queues full. */
+#define QUEUED_RTT_FACTOR 3
+
+/* No gap within a passive ladder is longer; the capture's clock is the likelier culprit. */
+#define GAP_MOST (60 * MINUTE)
+
+/* What the flows of one capture share. */
+struct flow_context {
     instant began, now;
     uint64_t step_frame; /* the latest at which the capture's clock was seen to step back */
     uint64_t evicted;
     struct log_budget budget;
+};
+
+/* One side's resends, gathered into ladders. */
+struct recovery {
+    ARRAY(struct ladder) growing; /* a few; one that has ended goes on if its end was lost */
+    ARRAY(struct ladder) settled; /* those that made way for newer ones */
+    position recover;      /* `next` at the latest resend; an ACK beyond it is a clean sample */
+    position resent_start; /* of the latest resend */
+    instant resent_at;
+    instant syn_repeated_at; /* by the peer, and not yet answered; or 0 */
 };
 
 /* One side's sequence space, and what the other side has said of it. */
@@ -69,16 +89,6 @@ struct flow {
     TAILQ_ENTRY(flow) queued;
 };
 
-/* Starts a zeroed flow, whose end 0 sent this segment. Follow with flow_add(). */
-void flow_begin(struct flow *flow, const struct segment *segment);
-
-/* Frees what the flow holds. */
-void flow_clear(struct flow *flow, struct scene *scene);
-
-/* Takes a segment that this side sent. False, with nothing changed, if it
- * belongs to a new connection between the same ports. */
-bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, struct scene *scene);
-
 /* Whether a tail loss probe may occur (RFC 8985 7.2). */
 static inline bool flow_may_probe(const struct flow *flow)
 {
@@ -92,13 +102,20 @@ static inline duration flow_rtt(const struct flow *flow)
     return flow->streams[0].reach + flow->streams[1].reach;
 }
 
-/* A sender whose ACKs are lost beyond the capture stops within an RTT, which queues may triple. */
+/* Whether a time is as long as another, but for the eighth by which timers and paths vary. */
+static inline bool is_about_as_long(duration time, duration other)
+{
+    return time >= other - other / 8;
+}
+
+/* A sender whose ACKs are lost beyond the capture stops within an RTT. */
 static inline struct staleness stream_staleness(const struct flow *flow,
                                                 const struct stream *stream, instant now)
 {
     const bool knows_rtt = stream->reach > 0 && !flow->probed;
     return (struct staleness){now, stream->acked,
-                              knows_rtt ? 3 * flow_rtt(flow) + 10 * MILLISECOND : SECOND};
+                              knows_rtt ? QUEUED_RTT_FACTOR * flow_rtt(flow) + RESPONSE_TIME
+                                        : SECOND};
 }
 
 /* The position nearest to what the stream has sent. */

@@ -1,5 +1,7 @@
 #include "tracking/flows/flow_table.h"
 
+#include "tracking/flows/follow.h"
+
 enum {
     FLOWS_MOST = 200000,
     CLOSED_MOST = 8192,
@@ -57,11 +59,11 @@ struct flow *flow_table_add(struct flow_table *flows, const struct segment *segm
     return flow;
 }
 
-void flow_table_remove(struct flow_table *flows, struct flow *flow, struct scene *scene)
+void flow_table_remove(struct flow_table *flows, struct flow *flow, struct flow_context *context)
 {
     dequeue(flows, flow);
     table_remove(&flows->table, &flow->link);
-    flow_clear(flow, scene);
+    flow_clear(flow, context);
     free(flow);
 }
 
@@ -83,7 +85,7 @@ static struct flow *unused_head(struct flow_table *flows, enum flow_queue queue)
     return NULL;
 }
 
-static struct flow *victim(struct flow_table *flows, struct scene *scene)
+static struct flow *victim(struct flow_table *flows, struct flow_context *context)
 {
     for (enum flow_queue queue = QUEUE_CLOSED; queue <= QUEUE_PROBED; queue++) {
         if (flows->counts[queue] > CLOSED_MOST)
@@ -94,18 +96,18 @@ static struct flow *victim(struct flow_table *flows, struct scene *scene)
     struct flow *flow = NULL;
     while (!flow)
         flow = unused_head(flows, flooded ? QUEUE_ONE_SIDED : QUEUE_OPEN);
-    scene->evicted++;
+    context->evicted++;
     return flow;
 }
 
-struct flow *flow_table_surplus(struct flow_table *flows, struct scene *scene)
+struct flow *flow_table_surplus(struct flow_table *flows, struct flow_context *context)
 {
     if (flows->counts[QUEUE_CLOSED] > CLOSED_MOST)
         return TAILQ_FIRST(&flows->queues[QUEUE_CLOSED]);
     for (enum flow_queue queue = QUEUE_ONE_SIDED; queue <= QUEUE_OPEN; queue++) {
         struct flow *flow = unused_head(flows, queue);
-        if (flow && !flow->probed && scene->now - flow->last_time > IDLE_MOST)
+        if (flow && !flow->probed && context->now - flow->last_time > IDLE_MOST)
             return flow;
     }
-    return flows->table.count >= FLOWS_MOST ? victim(flows, scene) : NULL;
+    return flows->table.count >= FLOWS_MOST ? victim(flows, context) : NULL;
 }

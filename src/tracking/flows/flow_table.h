@@ -54,7 +54,7 @@ void flow_table_prefetch(const struct flow_table *flows, const struct segment *s
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment);
 
 /* Frees the flow. */
-void flow_table_remove(struct flow_table *flows, struct flow *flow, struct scene *scene);
+void flow_table_remove(struct flow_table *flows, struct flow *flow, struct flow_context *context);
 
 static inline enum flow_queue flow_queue_for(const struct flow *flow)
 {
@@ -67,8 +67,8 @@ static inline enum flow_queue flow_queue_for(const struct flow *flow)
 /* Puts the flow last in the queue that now suits it. */
 void flow_table_requeue(struct flow_table *flows, struct flow *flow);
 
-/* A flow to remove before another is added, or NULL. Counts in the scene one
+/* A flow to remove before another is added, or NULL. Counts in the context one
  * that must go although it may still be alive. */
-struct flow *flow_table_surplus(struct flow_table *flows, struct scene *scene);
+struct flow *flow_table_surplus(struct flow_table *flows, struct flow_context *context);
 
 #endif

@@ -1,11 +1,20 @@
 #include "tracking/flows/recovery.h"
 
 #include "tracking/flows/cause.h"
+#include "tracking/flows/hindsight.h"
 
 enum {
-    ASCENTS_MOST = 8,
+    GROWING_MOST = 8,
     RUNGS_MOST = 4096, /* a longer ladder is reported in parts */
 };
+
+/* A tail loss probe comes after two RTTs and a delayed ACK (RFC 8985 7.2), or
+ * after a second where there is no RTT. Both bounds leave a margin. */
+#define DELAYED_ACK_MOST (300 * MILLISECOND)
+#define FIRST_PROBE_MOST (2 * SECOND)
+
+/* Windows repeats a SYN half a second after each RST; its timer takes a second or more. */
+#define SYN_RETRY_MOST (750 * MILLISECOND)
 
 static struct recovery *recovery_of(struct stream *stream)
 {
@@ -13,8 +22,8 @@ static struct recovery *recovery_of(struct stream *stream)
         stream->recovery = memory_new(1, sizeof *stream->recovery);
         stream->recovery->recover = INT64_MIN;
         /* Usually one is all, and a flood of resent SYN-ACKs has one for each connection. */
-        stream->recovery->ascents.items = memory_new(1, sizeof(struct ascent));
-        stream->recovery->ascents.capacity = 1;
+        stream->recovery->growing.items = memory_new(1, sizeof(struct ladder));
+        stream->recovery->growing.capacity = 1;
     }
     return stream->recovery;
 }
@@ -23,59 +32,59 @@ void recovery_free(struct recovery *recovery)
 {
     if (!recovery)
         return;
-    ARRAY_EACH(ascent, recovery->ascents)
-        ARRAY_FREE(ascent->ladder.rungs);
-    ARRAY_EACH(ladder, recovery->ladders)
+    ARRAY_EACH(ladder, recovery->growing)
         ARRAY_FREE(ladder->rungs);
-    ARRAY_FREE(recovery->ascents);
-    ARRAY_FREE(recovery->ladders);
+    ARRAY_EACH(ladder, recovery->settled)
+        ARRAY_FREE(ladder->rungs);
+    ARRAY_FREE(recovery->growing);
+    ARRAY_FREE(recovery->settled);
     free(recovery);
 }
 
-static struct ascent *find_ascent(const struct recovery *recovery, position start)
+static struct ladder *find_ladder(const struct recovery *recovery, position start)
 {
-    ARRAY_EACH(ascent, recovery->ascents) {
-        if (ascent->start == start)
-            return ascent;
+    ARRAY_EACH(ladder, recovery->growing) {
+        if (ladder->start == start)
+            return ladder;
     }
     return NULL;
 }
 
-static void retire(struct recovery *recovery, struct ascent *ascent)
+static void retire(struct recovery *recovery, struct ladder *ladder)
 {
-    if (ascent_is_ladder(ascent))
-        ARRAY_PUSH(recovery->ladders, ascent_ladder(ascent));
-    ARRAY_FREE(ascent->ladder.rungs);
-    recovery->ascents.count--;
-    memmove(ascent, ascent + 1,
-            (size_t)(recovery->ascents.items + recovery->ascents.count - ascent) * sizeof *ascent);
+    if (ladder_shows_timer(ladder))
+        ARRAY_PUSH(recovery->settled, ladder_settled(ladder));
+    ARRAY_FREE(ladder->rungs);
+    recovery->growing.count--;
+    memmove(ladder, ladder + 1,
+            (size_t)(recovery->growing.items + recovery->growing.count - ladder) * sizeof *ladder);
 }
 
 /* The oldest that has ended. Failing that the newest, since the timer is for the earliest bytes. */
-static struct ascent *least_likely_to_grow(const struct recovery *recovery)
+static struct ladder *least_likely_to_grow(const struct recovery *recovery)
 {
-    ARRAY_EACH(ascent, recovery->ascents) {
-        if (ascent->ladder.end != END_OPEN)
-            return ascent;
+    ARRAY_EACH(ladder, recovery->growing) {
+        if (ladder->end != END_OPEN)
+            return ladder;
     }
-    return &ARRAY_LAST(recovery->ascents);
+    return &ARRAY_LAST(recovery->growing);
 }
 
-static void end_ascents(struct recovery *recovery, position below, enum ladder_end end,
+static void end_ladders(struct recovery *recovery, position below, enum ladder_end end,
                         bool by_sender, instant now)
 {
-    ARRAY_EACH(ascent, recovery->ascents) {
-        if (ascent->ladder.end != END_OPEN || ascent->start >= below)
+    ARRAY_EACH(ladder, recovery->growing) {
+        if (ladder->end != END_OPEN || ladder->start >= below)
             continue;
-        ascent->ladder.end = end;
-        ascent->ladder.reset_by_sender = by_sender;
-        ascent->ladder.ended = time_max(now, ARRAY_LAST(ascent->ladder.rungs).time);
+        ladder->end = end;
+        ladder->reset_by_sender = by_sender;
+        ladder->ended = time_max(now, ARRAY_LAST(ladder->rungs).time);
     }
 }
 
 void recovery_acked(struct stream *stream, instant now)
 {
-    end_ascents(stream->recovery, stream->acked, END_ACKED, false, now);
+    end_ladders(stream->recovery, stream->acked, END_ACKED, false, now);
     if (stream->acked > stream->recovery->recover)
         stream->backed_off = false;
 }
@@ -83,13 +92,13 @@ void recovery_acked(struct stream *stream, instant now)
 void recovery_moved_on(struct stream *stream, instant now)
 {
     if (now > stream->recovery->resent_at)
-        end_ascents(stream->recovery, INT64_MAX, END_ACKED, false, now);
+        end_ladders(stream->recovery, INT64_MAX, END_ACKED, false, now);
 }
 
 void recovery_reset(struct stream *stream, bool by_sender, instant now)
 {
     if (stream->recovery)
-        end_ascents(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
+        end_ladders(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
 }
 
 static enum segment_kind kind_of(const struct segment *segment)
@@ -105,13 +114,13 @@ static struct rung rung_of(struct transmission sent, bool timeout)
 }
 
 /* An earlier transmission would have come at most about one gap before. */
-static bool is_from_start(const struct sent *sent, duration gap, const struct scene *scene)
+static bool is_from_start(const struct sent *sent, duration gap, const struct flow_context *context)
 {
-    return sent->original || (sent->opening && scene->evicted == 0 &&
-                              sent->latest.time - scene->began > gap + gap / 4);
+    return sent->original || (sent->opening && context->evicted == 0 &&
+                              sent->latest.time - context->began > gap + gap / 4);
 }
 
-static struct ladder new_ladder(const struct resend *resend, const struct scene *scene)
+static struct ladder new_ladder(const struct resend *resend, const struct flow_context *context)
 {
     const struct stream *stream = resend->stream;
     const struct segment *segment = resend->segment;
@@ -125,8 +134,9 @@ static struct ladder new_ladder(const struct resend *resend, const struct scene 
         .dst = segment->dst,
         .connection = resend->flow->first_frame,
         .seq = segment->seq,
+        .start = resend->start,
         .probed = resend->flow->probed,
-        .from_start = is_from_start(sent, segment->time - sent->latest.time, scene),
+        .from_start = is_from_start(sent, segment->time - sent->latest.time, context),
         /* Where probes may occur, later data may have been one, and set the timer again. */
         .lone = sent->alone && sent->start == resend->start &&
                 stream->recovery->resent_at <= sent->latest.time && (!may_probe || is_whole_flight),
@@ -154,52 +164,60 @@ static enum first_resend first_resend_of(const struct resend *resend, enum cause
                                                                           : FIRST_AS_MARKED;
 }
 
-static struct ascent *start_ascent(const struct resend *resend, enum cause cause,
-                                   const struct scene *scene)
+static struct doubts doubts_of(const struct resend *resend, enum cause cause,
+                               const struct ladder *ladder)
 {
-    struct recovery *recovery = resend->stream->recovery;
     const struct segment *segment = resend->segment;
     const duration gap = segment->time - resend->sent->latest.time;
     const duration rtt = flow_rtt(resend->flow);
-    struct ascent ascent = {.ladder = new_ladder(resend, scene), .start = resend->start};
-    ascent.first = first_resend_of(resend, cause, ascent.ladder.may_probe);
-    /* A probe comes after two RTTs and a delayed ACK (RFC 8985 7.2); queues may triple the RTT. */
-    ascent.too_late_for_probe =
-        !resend->flow->probed && gap > (rtt > 0 ? 6 * rtt + 300 * MILLISECOND : 2 * SECOND);
+    const duration probe_most =
+        rtt > 0 ? 2 * QUEUED_RTT_FACTOR * rtt + DELAYED_ACK_MOST : FIRST_PROBE_MOST;
+    struct doubts doubts = {
+        .first = first_resend_of(resend, cause, ladder->may_probe),
+        .too_late_for_probe = !resend->flow->probed && gap > probe_most,
+    };
     /* Unanswered as far as can be seen, one byte may be a keep-alive, and a
      * quick SYN may follow a reset. */
     if (!resend->stream->hears_acks)
-        ascent.needs_backoff = ascent.ladder.segment == SEGMENT_SYN
-                                   ? gap < 750 * MILLISECOND
+        doubts.needs_backoff = ladder->segment == SEGMENT_SYN
+                                   ? gap < SYN_RETRY_MOST
                                    : segment->length == 1 && !(segment->flags & TCP_FIN);
-    if (recovery->ascents.count == ASCENTS_MOST)
+    return doubts;
+}
+
+static struct ladder *start_ladder(const struct resend *resend, enum cause cause,
+                                   const struct flow_context *context)
+{
+    struct recovery *recovery = resend->stream->recovery;
+    struct ladder ladder = new_ladder(resend, context);
+    ladder.doubts = doubts_of(resend, cause, &ladder);
+    if (recovery->growing.count == GROWING_MOST)
         retire(recovery, least_likely_to_grow(recovery));
-    ARRAY_PUSH(recovery->ascents, ascent);
-    return &ARRAY_LAST(recovery->ascents);
+    ARRAY_PUSH(recovery->growing, ladder);
+    return &ARRAY_LAST(recovery->growing);
 }
 
 /* The path may reorder a burst, so that its later bytes seem to be the timer's choice. */
-static void demote_overtakers(const struct resend *resend)
+static void demote_reordered(const struct resend *resend)
 {
-    ARRAY_EACH(ascent, resend->stream->recovery->ascents) {
-        struct rung *last = &ARRAY_LAST(ascent->ladder.rungs);
-        if (ascent->start <= resend->start ||
+    ARRAY_EACH(ladder, resend->stream->recovery->growing) {
+        struct rung *last = &ARRAY_LAST(ladder->rungs);
+        if (ladder->start <= resend->start ||
             resend->segment->time - last->time > burst_length(resend->flow))
             continue;
         last->timeout = false;
-        if (ascent->ladder.rungs.count == 2 && ascent->first == FIRST_MAYBE_PROBE)
-            ascent->first = FIRST_AS_MARKED;
+        if (ladder->rungs.count == 2 && ladder->doubts.first == FIRST_MAYBE_PROBE)
+            ladder->doubts.first = FIRST_AS_MARKED;
     }
 }
 
-static void add_rung(const struct resend *resend, struct ascent *ascent, enum cause cause,
-                     const struct scene *scene)
+static void add_rung(const struct resend *resend, struct ladder *ladder, enum cause cause,
+                     const struct flow_context *context)
 {
-    struct ladder *ladder = &ascent->ladder;
-    ladder->clock_stepped |= scene->step_frame > ARRAY_LAST(ladder->rungs).frame;
+    ladder->clock_stepped |= context->step_frame > ARRAY_LAST(ladder->rungs).frame;
     ARRAY_PUSH(ladder->rungs, rung_of(transmission_of(resend->segment), cause == CAUSE_TIMER));
     if (cause == CAUSE_TIMER)
-        ascent->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
+        ladder->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
 
     /* It goes on, so the sender got no ACK or RST. A prober's is known to have been sent. */
     if (ladder->probed && resend->start < resend->stream->acked) {
@@ -233,12 +251,12 @@ static void note_resend(struct flow *flow, unsigned side, const struct resend *r
 }
 
 static void remember(struct stream *stream, const struct resend *resend, enum cause cause,
-                     struct scene *scene)
+                     struct flow_context *context)
 {
     while (stream->log.count + SENT_LOG_SPARE > stream->log.capacity)
         sent_log_make_room(&stream->log,
                            stream_staleness(resend->flow, stream, resend->segment->time),
-                           &scene->budget);
+                           &context->budget);
     struct sent *sent =
         sent_log_carve(&stream->log, resend->start, time_min(resend->end, stream->next));
     *sent = (struct sent){
@@ -251,7 +269,7 @@ static void remember(struct stream *stream, const struct resend *resend, enum ca
 }
 
 void recovery_resent(struct flow *flow, unsigned side, const struct segment *segment,
-                     struct scene *scene)
+                     struct flow_context *context)
 {
     struct stream *stream = &flow->streams[side];
     struct recovery *recovery = recovery_of(stream);
@@ -259,35 +277,35 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
     resend.start = stream_locate(stream, segment->seq);
     resend.end = resend.start + (segment_end(segment) - segment->seq);
     resend.sent = sent_log_find(&stream->log, resend.start);
-    struct ascent *ascent = find_ascent(recovery, resend.start);
-    resend.ascent = ascent;
+    struct ladder *ladder = find_ladder(recovery, resend.start);
+    resend.ladder = ladder;
 
     const enum cause cause = resend_cause(&resend);
     if (cause == CAUSE_NONE)
         return;
     const bool is_rung = cause != CAUSE_FRESH_START && cause != CAUSE_WINDOW_PROBE;
-    if (ascent && (!is_rung || ascent->ladder.rungs.count == RUNGS_MOST ||
-                   segment->time < ARRAY_LAST(ascent->ladder.rungs).time)) {
-        retire(recovery, ascent);
-        resend.ascent = ascent = NULL;
+    if (ladder && (!is_rung || ladder->rungs.count == RUNGS_MOST ||
+                   segment->time < ARRAY_LAST(ladder->rungs).time)) {
+        retire(recovery, ladder);
+        resend.ladder = ladder = NULL;
     }
     if (cause == CAUSE_TIMER) {
-        demote_overtakers(&resend);
+        demote_reordered(&resend);
         flow->closed = false;
     }
     if (!stream->hears_acks && segment->time - recovery->resent_at > burst_length(flow))
-        end_ascents(recovery, resend.start, END_ACKED, false, segment->time);
+        end_ladders(recovery, resend.start, END_ACKED, false, segment->time);
     /* What a prober resends is of no interest. */
     if (is_rung && (!flow->probed || side == flow->server))
-        add_rung(&resend, ascent ? ascent : start_ascent(&resend, cause, scene), cause, scene);
+        add_rung(&resend, ladder ? ladder : start_ladder(&resend, cause, context), cause, context);
     note_resend(flow, side, &resend, cause);
-    remember(stream, &resend, cause, scene);
+    remember(stream, &resend, cause, context);
 }
 
 void recovery_note_icmp(struct stream *stream)
 {
     if (!stream->recovery)
         return;
-    ARRAY_EACH(ascent, stream->recovery->ascents)
-        ascent->ladder.drew_icmp |= ascent->ladder.end == END_OPEN;
+    ARRAY_EACH(ladder, stream->recovery->growing)
+        ladder->drew_icmp |= ladder->end == END_OPEN;
 }

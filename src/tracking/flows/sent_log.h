@@ -5,11 +5,9 @@
 #define TPROBE_TRACKING_FLOWS_SENT_LOG_H
 
 #include "tracking/flows/transmission.h"
+#include "tracking/ladder.h"
 
 #include <stddef.h>
-
-/* A sequence number that does not wrap. */
-typedef int64_t position;
 
 struct sent {
     position start;

@@ -1,6 +1,20 @@
-#include "tracking/flows/ascent.h"
+#include "tracking/flows/hindsight.h"
 
 #include <math.h>
+
+/* Ratios of a gap to the one before. */
+#define FLAT_MOST 1.4      /* after a tail loss probe, or with a constant added to the RTO */
+#define DOUBLED_LEAST 1.7  /* a doubling, less timer slack */
+#define DOUBLED_ERROR 0.25 /* either way, where nothing else speaks for a timer */
+#define MISSING_RUNG 4     /* two doublings */
+#define FAR_BEYOND_MISSING_RUNG (2 * MISSING_RUNG)
+#define SHRUNK_MOST 0.75 /* less than a plateau's gaps ever differ */
+#define REGROWN_LEAST 3  /* over two gaps: more than one doubling */
+
+/* How far a sender's timestamps may run from the capture's clock: by its skew,
+ * as a share, and by the path's jitter, in seconds. */
+#define STAMP_SKEW_MOST 0.05
+#define STAMP_JITTER_MOST 0.25
 
 static double gap_ratio(const struct ladder *ladder, size_t later, size_t earlier)
 {
@@ -9,38 +23,37 @@ static double gap_ratio(const struct ladder *ladder, size_t later, size_t earlie
 
 /* A probe leaves the RTO as it was, so the gap after it is no backoff of the
  * one before. Timers that add a constant also start flat, but stay flatter. */
-static bool first_was_probe(const struct ascent *ascent)
+static bool first_was_probe(const struct ladder *ladder)
 {
-    const struct ladder *ladder = &ascent->ladder;
     if (ladder->rungs.count == 2)
-        return !ascent->too_late_for_probe;
+        return !ladder->doubts.too_late_for_probe;
     const double growth = gap_ratio(ladder, 2, 1);
-    if (growth > 8) /* more than one missing rung explains */
-        return !ascent->too_late_for_probe;
-    return growth < 1.4 && (ladder->rungs.count == 3 || gap_ratio(ladder, 3, 2) > 1.7);
+    if (growth > FAR_BEYOND_MISSING_RUNG)
+        return !ladder->doubts.too_late_for_probe;
+    return growth < FLAT_MOST &&
+           (ladder->rungs.count == 3 || gap_ratio(ladder, 3, 2) > DOUBLED_LEAST);
 }
 
-static bool first_was_timeout(const struct ascent *ascent)
+static bool first_was_timeout(const struct ladder *ladder)
 {
-    const struct ladder *ladder = &ascent->ladder;
-    switch (ascent->first) {
+    switch (ladder->doubts.first) {
     case FIRST_MAYBE_PROBE:
-        return !first_was_probe(ascent);
+        return !first_was_probe(ladder);
     case FIRST_MAYBE_TIMEOUT:
         /* A fast retransmit often takes half an RTO too, so one doubling is not enough. */
         return ladder->rungs.count > 3 && ladder->rungs.items[2].timeout &&
-               fabs(gap_ratio(ladder, 2, 1) - 2) < 0.25;
+               fabs(gap_ratio(ladder, 2, 1) - 2) < DOUBLED_ERROR;
     default:
         return ladder->rungs.items[1].timeout;
     }
 }
 
-bool ascent_is_ladder(const struct ascent *ascent)
+bool ladder_shows_timer(const struct ladder *ladder)
 {
-    const struct ladder *ladder = &ascent->ladder;
-    if (ascent->needs_backoff && gap_ratio(ladder, ladder->rungs.count - 1, 1) < 1.5)
+    if (ladder->doubts.needs_backoff &&
+        gap_ratio(ladder, ladder->rungs.count - 1, 1) < BACKOFF_LEAST)
         return false;
-    if (ascent->first == FIRST_IS_PROBE)
+    if (ladder->doubts.first == FIRST_IS_PROBE)
         return true;
     ARRAY_EACH(rung, ladder->rungs) {
         if (rung->timeout)
@@ -68,34 +81,35 @@ static bool clocks_disagree(const struct ladder *ladder, size_t a, size_t b)
         const double gap = duration_seconds(ladder_gap(ladder, i ? b : a));
         if (ticks < 2)
             return false;
-        least[i] = (0.95 * gap - 0.25) / (ticks + 1);
-        most[i] = (1.05 * gap + 0.25) / (ticks - 1);
+        least[i] = ((1 - STAMP_SKEW_MOST) * gap - STAMP_JITTER_MOST) / (ticks + 1);
+        most[i] = ((1 + STAMP_SKEW_MOST) * gap + STAMP_JITTER_MOST) / (ticks - 1);
     }
     return least[0] > most[1] || least[1] > most[0];
 }
 
 /* A missing rung makes one gap long too, but never twice as long as the next. */
-static bool stands_out(const struct ladder *ladder, size_t rung)
+static bool is_too_long(const struct ladder *ladder, size_t rung)
 {
     const struct rung *rungs = ladder->rungs.items;
     return rung + 1 < ladder->rungs.count && rungs[rung - 1].timeout && rungs[rung].timeout &&
-           rungs[rung + 1].timeout && gap_ratio(ladder, rung, rung - 1) > 4 &&
+           rungs[rung + 1].timeout && gap_ratio(ladder, rung, rung - 1) > MISSING_RUNG &&
            gap_ratio(ladder, rung, rung + 1) > 2;
 }
 
 /* Nor does a timer's gap fall below half of the last and then grow again. */
-static bool caves_in(const struct ladder *ladder, size_t rung)
+static bool is_too_short(const struct ladder *ladder, size_t rung)
 {
     const struct rung *rungs = ladder->rungs.items;
     return rung + 1 < ladder->rungs.count && rungs[rung - 1].timeout && rungs[rung + 1].timeout &&
-           gap_ratio(ladder, rung, rung - 1) < 0.75 && gap_ratio(ladder, rung + 1, rung - 1) > 3;
+           gap_ratio(ladder, rung, rung - 1) < SHRUNK_MOST &&
+           gap_ratio(ladder, rung + 1, rung - 1) > REGROWN_LEAST;
 }
 
 static bool clock_stepped(const struct ladder *ladder)
 {
     for (size_t rung = 2; rung < ladder->rungs.count; rung++) {
-        if (clocks_disagree(ladder, rung - 1, rung) || stands_out(ladder, rung) ||
-            (!ladder->probed && caves_in(ladder, rung)))
+        if (clocks_disagree(ladder, rung - 1, rung) || is_too_long(ladder, rung) ||
+            (!ladder->probed && is_too_short(ladder, rung)))
             return true;
     }
     return false;
@@ -110,11 +124,12 @@ struct ladder ladder_copy(const struct ladder *ladder)
     return copy;
 }
 
-struct ladder ascent_ladder(const struct ascent *ascent)
+struct ladder ladder_settled(const struct ladder *ladder)
 {
-    struct ladder ladder = ladder_copy(&ascent->ladder);
-    ladder.rungs.items[1].timeout = first_was_timeout(ascent);
-    ladder.lone &= ladder.rungs.items[1].timeout;
-    ladder.clock_stepped |= clock_stepped(&ladder);
-    return ladder;
+    struct ladder settled = ladder_copy(ladder);
+    settled.rungs.items[1].timeout = first_was_timeout(ladder);
+    settled.lone &= settled.rungs.items[1].timeout;
+    settled.clock_stepped |= clock_stepped(&settled);
+    settled.doubts = (struct doubts){0};
+    return settled;
 }

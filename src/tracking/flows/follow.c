@@ -1,4 +1,4 @@
-#include "tracking/flows/flow.h"
+#include "tracking/flows/follow.h"
 
 #include "packet/mark.h"
 #include "tracking/flows/recovery.h"
@@ -33,17 +33,17 @@ void flow_begin(struct flow *flow, const struct segment *segment)
         flow->transcript = transcript_new(segment);
 }
 
-static void stream_clear(struct stream *stream, struct scene *scene)
+static void stream_clear(struct stream *stream, struct flow_context *context)
 {
-    sent_log_shrink(&stream->log, 0, &scene->budget);
+    sent_log_shrink(&stream->log, 0, &context->budget);
     recovery_free(stream->recovery);
     stream->recovery = NULL;
 }
 
-void flow_clear(struct flow *flow, struct scene *scene)
+void flow_clear(struct flow *flow, struct flow_context *context)
 {
-    stream_clear(&flow->streams[0], scene);
-    stream_clear(&flow->streams[1], scene);
+    stream_clear(&flow->streams[0], context);
+    stream_clear(&flow->streams[1], context);
     if (flow->transcript)
         transcript_free(flow->transcript);
     flow->transcript = NULL;
@@ -125,18 +125,18 @@ static bool nothing_in_flight(const struct flow *flow, const struct stream *stre
                               instant now)
 {
     return stream->hears_acks && stream->acked == start &&
-           (flow->probed || now - stream->advanced_at >= stream->reach - stream->reach / 8);
+           (flow->probed || is_about_as_long(now - stream->advanced_at, stream->reach));
 }
 
 static void take_new_data(struct flow *flow, unsigned side, const struct segment *segment,
-                          position start, position end, struct scene *scene)
+                          position start, position end, struct flow_context *context)
 {
     struct stream *stream = &flow->streams[side];
     if (start <= stream->pre_acked && start > stream->acked)
         advance(flow, side, start, segment->time);
     if (stream->log.count == stream->log.capacity)
         sent_log_make_room(&stream->log, stream_staleness(flow, stream, segment->time),
-                           &scene->budget);
+                           &context->budget);
 
     const bool is_syn = segment->flags & TCP_SYN;
     const bool answers_syn = is_syn && flow->streams[!side].has_syn;
@@ -167,17 +167,17 @@ static void take_new_data(struct flow *flow, unsigned side, const struct segment
 }
 
 static void take_sequence_space(struct flow *flow, unsigned side, const struct segment *segment,
-                                struct scene *scene)
+                                struct flow_context *context)
 {
     struct stream *stream = &flow->streams[side];
     const position start = stream_locate(stream, segment->seq);
     const position end = start + (segment_end(segment) - segment->seq);
     const position unseen = time_max(start, stream->next);
     if (start < unseen)
-        recovery_resent(flow, side, segment, scene);
+        recovery_resent(flow, side, segment, context);
     if (unseen < end) {
         const instant sent_at = stream->sent_at;
-        take_new_data(flow, side, segment, unseen, end, scene);
+        take_new_data(flow, side, segment, unseen, end, context);
         if (start < unseen) { /* it only rode along with the resend */
             stream->sent_at = sent_at;
             stream->timing = false;
@@ -244,11 +244,11 @@ static void take_syn(struct flow *flow, unsigned side, const struct segment *seg
     stream->offers_sack = segment->options & (OPTION_SACK_PERMITTED | OPTION_CUT_OFF);
 }
 
-static void close_flow(struct flow *flow, struct scene *scene)
+static void close_flow(struct flow *flow, struct flow_context *context)
 {
     flow->closed = true;
-    sent_log_shrink(&flow->streams[0].log, RANGES_AFTER_CLOSE, &scene->budget);
-    sent_log_shrink(&flow->streams[1].log, RANGES_AFTER_CLOSE, &scene->budget);
+    sent_log_shrink(&flow->streams[0].log, RANGES_AFTER_CLOSE, &context->budget);
+    sent_log_shrink(&flow->streams[1].log, RANGES_AFTER_CLOSE, &context->budget);
 }
 
 static bool is_finished(const struct stream *stream)
@@ -257,7 +257,7 @@ static bool is_finished(const struct stream *stream)
 }
 
 static void take_segment(struct flow *flow, unsigned side, const struct segment *segment,
-                         struct scene *scene)
+                         struct flow_context *context)
 {
     struct stream *stream = &flow->streams[side];
     struct stream *peer = &flow->streams[!side];
@@ -271,15 +271,16 @@ static void take_segment(struct flow *flow, unsigned side, const struct segment 
     if (segment->flags & TCP_ACK)
         take_ack(flow, !side, segment);
     if (segment_end(segment) != segment->seq)
-        take_sequence_space(flow, side, segment, scene);
+        take_sequence_space(flow, side, segment, context);
     flow->established = stream->hears_acks && peer->hears_acks;
     /* The prober goes on after a FIN, until it resets. */
     if (is_finished(peer) && is_finished(stream) && !flow->probed &&
         segment_end(segment) == segment->seq)
-        close_flow(flow, scene);
+        close_flow(flow, context);
 }
 
-bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, struct scene *scene)
+bool flow_add(struct flow *flow, unsigned side, const struct segment *segment,
+              struct flow_context *context)
 {
     const enum belonging belonging = place(flow, side, segment);
     if (belonging == BELONGS_ELSEWHERE)
@@ -293,9 +294,9 @@ bool flow_add(struct flow *flow, unsigned side, const struct segment *segment, s
     if (segment->flags & TCP_RST) {
         recovery_reset(&flow->streams[side], true, segment->time);
         recovery_reset(&flow->streams[!side], false, segment->time);
-        close_flow(flow, scene);
+        close_flow(flow, context);
     } else {
-        take_segment(flow, side, segment, scene);
+        take_segment(flow, side, segment, context);
     }
     return true;
 }
