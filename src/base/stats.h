@@ -13,6 +13,12 @@ typedef ARRAY(double) numbers;
  * if there are none. Sorts them. */
 double numbers_quantile(numbers *values, double share);
 
+/* The lower one, if there are two in the middle. */
+static inline double numbers_median(numbers *values)
+{
+    return numbers_quantile(values, 0.5);
+}
+
 /* The least, or the next one if there are enough to spare an outlier. Sorts them. */
 double numbers_low(numbers *values);
 

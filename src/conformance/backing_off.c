@@ -1,10 +1,19 @@
 /* Rules about backing off, and about what may undo it (RFC 6298 3, 5.5). */
 #include "conformance/rules.h"
-#include "inference/measures/measures.h"
+#include "inference/reasons.h"
 
 enum {
     PASSIVE_STEPS = 4 /* that a stranger's capture must show before a failure is believed */
 };
+
+/* A timeout is the one that a sample gives if it is within this share of it, slack aside. */
+#define SAMPLED_RTO_SHARE 0.03
+/* In a trial of Karn's rule the second gap is between these multiples of the first: from level
+ * to a steep backoff. */
+#define LEAST_TRIAL_STEP 0.8
+#define MOST_TRIAL_STEP 4.5
+/* An original that is later than this share of the RTO may be a resend. */
+#define MOST_TRIAL_LATENESS (1.0 / 3)
 
 void judge_backoff(const struct findings *findings, const struct rule *rule, struct check *check)
 {
@@ -17,11 +26,12 @@ void judge_backoff(const struct findings *findings, const struct rule *rule, str
         return;
     }
     const bool ample = findings->sender.probed
-                           ? findings->backoff_connections > 1
-                           : findings->backoff_connections && factor->samples >= PASSIVE_STEPS;
-    const enum verdict verdict = factor->value >= 1.85 && factor->high >= 2 ? VERDICT_PASS
-                                 : factor->high < 1.85 && ample             ? VERDICT_FAIL
-                                                                            : VERDICT_UNKNOWN;
+                           ? findings->backoff.connections > 1
+                           : findings->backoff.connections && factor->samples >= PASSIVE_STEPS;
+    const enum verdict verdict = factor->value >= DOUBLING_FACTOR && factor->high >= 2
+                                     ? VERDICT_PASS
+                                 : factor->high < DOUBLING_FACTOR && ample ? VERDICT_FAIL
+                                                                           : VERDICT_UNKNOWN;
     check_settle(check, verdict,
                  result_text(findings->result, "a factor of %.2f%s", factor->value,
                              verdict == VERDICT_UNKNOWN ? ", on too little evidence to judge" : ""),
@@ -35,31 +45,33 @@ void judge_syn_backoff(const struct findings *findings, const struct rule *rule,
     (void)rule;
     check->expected = "SYN and SYN-ACK timeouts double, as data's do";
     struct poll poll = {0};
-    ARRAY_EACH(climb, findings->climbs) {
-        const double *gaps = climb->gaps.items;
-        if (climb_is_data(climb) || !climb->fresh || climb->gaps.count < 2)
+    ARRAY_EACH(series, findings->evidence.series) {
+        const double *gaps = series->gaps.items;
+        if (series_is_data(series) || !series->fresh || series->gaps.count < 2)
             continue;
-        const bool level = climb->gaps.count > 2 && gaps[2] < 1.3 * gaps[1] &&
-                           gaps[1] < 1.3 * gaps[0] + findings->tick &&
-                           findings->longest_wait > 1.5 * gaps[2];
+        const bool level = series->gaps.count > 2 && gaps[2] < CLEAR_RISE * gaps[1] &&
+                           gaps[1] < CLEAR_RISE * gaps[0] + findings->error.tick &&
+                           findings->rto_max.longest_wait > MIDWAY_STEP * gaps[2];
         if (level) {
-            poll.failures += climb->ladder->probed ? 1 : 2;
-            cite_gap(&poll.failed, climb, 1);
-            cite_gap(&poll.failed, climb, 2);
-        } else if (gaps[1] > 1.75 * gaps[0] && (climb->gaps.count < 3 || gaps[2] > 1.75 * gaps[1] ||
-                                                gaps[1] > findings->longest_wait / 1.3)) {
+            poll.failures += series->ladder->probed ? 1 : 2;
+            cite_gap(&poll.failed, series, 1);
+            cite_gap(&poll.failed, series, 2);
+        } else if (gaps[1] > LEAST_DOUBLING * gaps[0] &&
+                   (series->gaps.count < 3 || gaps[2] > LEAST_DOUBLING * gaps[1] ||
+                    gaps[1] > findings->rto_max.longest_wait / CLEAR_RISE)) {
             poll.passes++;
-            cite_gap(&poll.passed, climb, 0);
-            cite_gap(&poll.passed, climb, 1);
+            cite_gap(&poll.passed, series, 0);
+            cite_gap(&poll.passed, series, 1);
         }
     }
-    check_poll(check, &poll, "they double", "they stay level",
-               why_unmeasured(findings, 0, "the capture shows no SYN or SYN-ACK ladder"));
+    check_poll(
+        check, &poll, "they double", "they stay level",
+        why_unmeasured(&findings->evidence, 0, "the capture shows no SYN or SYN-ACK ladder"));
 }
 
 static bool may_be(const struct findings *findings, double timeout, double rto, double share)
 {
-    const double noise = findings->tick + 2 * findings->jitter;
+    const double noise = findings->error.tick + 2 * findings->error.jitter;
     return timeout > rto * (1 - share) - noise && timeout < rto * (1 + share + MOST_SLACK) + noise;
 }
 
@@ -73,24 +85,25 @@ static double rto_if_sampled(const struct findings *findings, const struct histo
     return measure_is_known(cap) ? fmin(rto, cap->value) : rto;
 }
 
-static void vote_on_karn(const struct findings *findings, const struct climb *climb,
+static void vote_on_karn(const struct findings *findings, const struct series *series,
                          struct poll *poll)
 {
-    const struct history *history = &climb->ladder->history;
+    const struct history *history = &series->ladder->history;
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
-    const double timeout = climb->gaps.items[0];
+    const double timeout = series->gaps.items[0];
     const double base = duration_seconds(history->before.base);
     const struct measure *factor = findings_measure(findings, MEASURE_BACKOFF);
     const double doubled =
         (measure_is_known(factor) ? factor->value : 2) * duration_seconds(history->before.last_gap);
     const double kept = measure_is_known(cap) ? fmin(doubled, cap->value) : doubled;
     /* The gap that `kept` doubles, and the base, may themselves have been late. */
-    const bool innocent = may_be(findings, timeout, kept, MOST_SLACK) ||
-                          timeout < base * (1 + MOST_SLACK) + 2 * findings->tick + findings->jitter;
+    const bool innocent =
+        may_be(findings, timeout, kept, MOST_SLACK) ||
+        timeout < base * (1 + MOST_SLACK) + 2 * findings->error.tick + findings->error.jitter;
     const double from_first = rto_if_sampled(findings, history, history->before.since_first);
     const double from_last = rto_if_sampled(findings, history, history->before.since_last);
-    const bool sampled =
-        may_be(findings, timeout, from_first, 0.03) || may_be(findings, timeout, from_last, 0.03);
+    const bool sampled = may_be(findings, timeout, from_first, SAMPLED_RTO_SHARE) ||
+                         may_be(findings, timeout, from_last, SAMPLED_RTO_SHARE);
     /* On a coarse clock the ranges overlap, and the nearest explanation must be an innocent one. */
     const double innocent_miss = fmin(fabs(timeout - kept), fabs(timeout - base));
     const double sampled_miss = fmin(fabs(timeout - from_first), fabs(timeout - from_last));
@@ -99,9 +112,9 @@ static void vote_on_karn(const struct findings *findings, const struct climb *cl
         return;
     struct citation *citation = passes ? &poll->passed : &poll->failed;
     ++*(passes ? &poll->passes : &poll->failures);
-    if (citation->count < 6) {
+    if (citation->count + 3 <= CITATION_FRAMES) {
         cite_frame(citation, history->before.ack_frame);
-        cite_gap(citation, climb, 0);
+        cite_gap(citation, series, 0);
     }
 }
 
@@ -111,21 +124,23 @@ void judge_karn(const struct findings *findings, const struct rule *rule, struct
     check->expected = "no RTT sample from the ACK of a resent segment";
     struct poll poll = {.loss_mimics = findings->sender.observed.losses};
     bool tried = false;
-    ARRAY_EACH(climb, findings->climbs) {
-        const struct history *history = &climb->ladder->history;
+    ARRAY_EACH(series, findings->evidence.series) {
+        const struct history *history = &series->ladder->history;
         /* Two timeouts from a fresh RTO, and an ACK late enough to tell. */
-        const bool is_trial = history->before.timeouts == 2 &&
-                              history->before.since_last > history->before.last_gap &&
-                              history->before.last_gap > 4 * history->before.base / 5 &&
-                              history->before.last_gap < 9 * history->before.base / 2;
-        if (!is_trial || !climb->whole || climb->ladder->timestamps ||
-            duration_seconds(history->lateness) > duration_seconds(history->before.base) / 3)
+        const bool is_trial =
+            history->before.timeouts == 2 &&
+            history->before.since_last > history->before.last_gap &&
+            history->before.last_gap > duration_scale(history->before.base, LEAST_TRIAL_STEP) &&
+            history->before.last_gap < duration_scale(history->before.base, MOST_TRIAL_STEP);
+        if (!is_trial || !series->whole || series->ladder->timestamps ||
+            duration_seconds(history->lateness) >
+                duration_seconds(history->before.base) * MOST_TRIAL_LATENESS)
             continue;
         tried = true;
-        vote_on_karn(findings, climb, &poll);
+        vote_on_karn(findings, series, &poll);
     }
     check_poll(check, &poll, "the next RTO took no account of the late ACK",
                "the next RTO is the one that the late ACK's time gives",
                tried ? "the next RTO fits a sample as well as none"
-                     : why_unmeasured(findings, 2, NEEDS_PROBE));
+                     : why_unmeasured(&findings->evidence, 2, NEEDS_PROBE));
 }

@@ -1,11 +1,19 @@
 /* Rules about computing the RTO from samples (RFC 6298 2.2, 2.3, 4). */
 #include "conformance/rules.h"
-#include "inference/measures/gains.h"
-#include "inference/measures/measures.h"
+#include "inference/reasons.h"
 
 enum {
-    GRID = 32
+    GRID = 32 /* steps from 0 to 1 for each gain */
 };
+
+/* A timeout passes if it is short by no more than a tick and this share. */
+#define PASSING_SHORTFALL 0.05
+/* Seconds: a steady RTT under this is lost in the usual floors. */
+#define LEAST_STEADY_RTT 0.2
+/* The variance has died away once it is under a tick, or this share of SRTT. */
+#define DEAD_VARIANCE_SHARE 0.02
+/* A timeout that exceeds SRTT by this share of the floor has the floor added, not under it. */
+#define ADDED_FLOOR_SHARE 0.8
 
 static double required_rto(const struct findings *findings, const struct response *response,
                            struct gains gains)
@@ -18,18 +26,18 @@ static double required_rto(const struct findings *findings, const struct respons
 static bool falls_short(const struct findings *findings, const struct response *response,
                         struct gains gains)
 {
-    return response->timeout + response_error(findings, response) <
+    return response->timeout + response_error(response, &findings->error) <
            required_rto(findings, response, gains);
 }
 
 /* Whether this and every response like it fall short. That takes two, or three where
  * a lost packet may have kept a sample from the sender. */
-static bool falls_short_always(const struct findings *findings, const response_list *all,
-                               const struct response *response, struct gains gains)
+static bool falls_short_always(const struct findings *findings, const struct response *response,
+                               struct gains gains)
 {
     size_t short_ones = 0;
     size_t others = 0;
-    ARRAY_EACH(other, *all) {
+    ARRAY_EACH(other, findings->responses) {
         if (!responses_alike(response, other))
             continue;
         short_ones += falls_short(findings, other, gains);
@@ -44,7 +52,8 @@ static bool meets(const struct findings *findings, const struct response *respon
                   struct gains gains)
 {
     const double required = required_rto(findings, response, gains);
-    const double allowed = fmin(response_error(findings, response), findings->tick + required / 20);
+    const double allowed = fmin(response_error(response, &findings->error),
+                                findings->error.tick + required * PASSING_SHORTFALL);
     return response->timeout >= required - allowed;
 }
 
@@ -61,38 +70,38 @@ static const char *describe(const struct findings *findings, const struct respon
 }
 
 /* Judges the responses to one sample, or to several. */
-static void judge_responses(const struct findings *findings, const response_list *all, bool later,
-                            struct gains gains, struct check *check)
+static void judge_responses(const struct findings *findings, bool later, struct gains gains,
+                            struct check *check)
 {
     const struct response *tightest = NULL;
     const struct response *failing = NULL;
     bool all_meet = true;
-    ARRAY_EACH(response, *all) {
+    ARRAY_EACH(response, findings->responses) {
         if ((response->count > 1) != later)
             continue;
         if (!tightest || response->timeout / response_predict(response, gains) <
                              tightest->timeout / response_predict(tightest, gains))
             tightest = response;
         all_meet &= meets(findings, response, gains);
-        if (!failing && falls_short_always(findings, all, response, gains))
+        if (!failing && falls_short_always(findings, response, gains))
             failing = response;
     }
     if (!tightest) {
         check_settle(check, VERDICT_UNKNOWN,
-                     all->count && !later
+                     findings->responses.count && !later
                          ? "its timeout after one sample cannot be told from its initial RTO"
-                         : why_unmeasured(findings, 3, NEEDS_PROBE),
+                         : why_unmeasured(&findings->evidence, 3, NEEDS_PROBE),
                      NULL);
         return;
     }
     const struct response *shown = failing ? failing : tightest;
     struct citation citation = {0};
-    ARRAY_EACH(response, *all)
+    ARRAY_EACH(response, findings->responses)
         if (responses_alike(response, shown))
-            cite_gap(&citation, response->climb, 0);
+            cite_gap(&citation, response->series, 0);
     const char *observed = describe(findings, shown, gains);
     const bool capped = required_rto(findings, shown, gains) < response_predict(shown, gains) &&
-                        shown->timeout < response_predict(shown, gains) - findings->tick;
+                        shown->timeout < response_predict(shown, gains) - findings->error.tick;
     if (failing || (all_meet && !capped))
         check_settle(check, failing ? VERDICT_FAIL : VERDICT_PASS, observed, &citation);
     else
@@ -107,21 +116,20 @@ void judge_first_sample(const struct findings *findings, const struct rule *rule
 {
     (void)rule;
     check->expected = "an RTO of at least 3R after a first sample R";
-    response_list all = responses_of(findings);
-    judge_responses(findings, &all, false, RFC_GAINS, check);
-    ARRAY_FREE(all);
+
+    judge_responses(findings, false, RFC_GAINS, check);
 }
 
 /* Whether some other pair of gains, in the RFC's formula and order, clears the sender. */
-static bool other_gains_excuse(const struct findings *findings, const response_list *all, double k)
+static bool other_gains_excuse(const struct findings *findings, double k)
 {
     for (int a = 0; a <= GRID; a++) {
         for (int b = 0; b <= GRID; b++) {
             const struct gains gains = {k, (double)a / GRID, (double)b / GRID, false};
             bool excused = true;
-            ARRAY_EACH(response, *all)
-                excused = excused && (response->count < 2 ||
-                                      !falls_short_always(findings, all, response, gains));
+            ARRAY_EACH(response, findings->responses)
+                excused = excused &&
+                          (response->count < 2 || !falls_short_always(findings, response, gains));
             if (excused)
                 return true;
         }
@@ -130,13 +138,12 @@ static bool other_gains_excuse(const struct findings *findings, const response_l
 }
 
 /* Whether the RFC's own gains, applied in the wrong order, give every timeout. */
-static bool wrong_order_fits(const struct findings *findings, const response_list *all,
-                             struct gains gains)
+static bool wrong_order_fits(const struct findings *findings, struct gains gains)
 {
     gains.srtt_first = true;
-    ARRAY_EACH(response, *all)
+    ARRAY_EACH(response, findings->responses)
         if (fabs(response->timeout - response_predict(response, gains)) >
-            response_error(findings, response) / 2)
+            response_error(response, &findings->error) / 2)
             return false;
     return true;
 }
@@ -146,11 +153,11 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
 {
     (void)rule;
     check->expected = "at least SRTT + 4 RTTVAR, with gains of 1/8 and 1/4";
-    response_list all = responses_of(findings);
+
     /* A wrong start would make every later RTO short too, and is rule 2.2's failure alone. */
     struct gains gains = RFC_GAINS;
     const struct measure *k = findings_measure(findings, MEASURE_K);
-    ARRAY_EACH(response, all)
+    ARRAY_EACH(response, findings->responses)
         if (response->count == 1 && falls_short(findings, response, RFC_GAINS))
             gains.k = measure_is_known(k) ? k->low : NAN;
 
@@ -158,12 +165,11 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
         check_settle(check, VERDICT_UNKNOWN, "its first RTO is already short, which hides this",
                      NULL);
     else
-        judge_responses(findings, &all, true, gains, check);
+        judge_responses(findings, true, gains, check);
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
-    if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, &all, gains.k) &&
-        !wrong_order_fits(findings, &all, gains))
+    if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, gains.k) &&
+        !wrong_order_fits(findings, gains))
         check->level = LEVEL_SHOULD;
-    ARRAY_FREE(all);
 }
 
 void judge_variance_floor(const struct findings *findings, const struct rule *rule,
@@ -173,42 +179,43 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
     check->expected = "an RTO of at least SRTT + G once the variance has died away";
     const struct measure *tick = findings_measure(findings, MEASURE_GRANULARITY);
     const struct measure *least = findings_measure(findings, MEASURE_RTO_MIN);
-    const double jitter = findings->jitter;
+    const double jitter = findings->error.jitter;
     struct poll poll = {.loss_mimics = findings->sender.observed.losses};
     uint64_t witnesses[2] = {0, 0};
     bool hidden = false;
-    ARRAY_EACH(climb, findings->climbs) {
-        const struct history *history = &climb->ladder->history;
+    ARRAY_EACH(series, findings->evidence.series) {
+        const struct history *history = &series->ladder->history;
         const double srtt = history->estimate.srtt;
-        const double timeout = climb->gaps.items[0];
-        if (!climb->fresh || history->stimulus != STIMULUS_DELAYED_ACKS ||
-            history->sample_count < SETTLED_SAMPLES / 2 || srtt < 0.2)
+        const double timeout = series->gaps.items[0];
+        if (!series->fresh || history->stimulus != STIMULUS_DELAYED_ACKS ||
+            history->sample_count < SETTLED_SAMPLES / 2 || srtt < LEAST_STEADY_RTT)
             continue;
         /* With G added, even a timer that rounds down and starts late in a tick outlasts this. */
         const double whole_ticks =
             measure_is_known(tick) ? tick->value * floor((srtt - jitter) / tick->value) : 0;
-        const double most_variance = fmax(findings->tick, srtt / 50);
+        const double most_variance = fmax(findings->error.tick, srtt * DEAD_VARIANCE_SHARE);
         /* A timer that is never early needs more to pass. */
         const double enough =
-            srtt + (measure_is_known(tick) && !findings->heartbeat ? tick->value / 2 : 0);
+            srtt + (measure_is_known(tick) && !findings->error.heartbeat ? tick->value / 2 : 0);
         if (timeout + jitter <= whole_ticks) {
             /* Once is a witness; again on the same connection is the same mistake. */
-            poll.failures += climb->ladder->connection != witnesses[0] &&
-                             climb->ladder->connection != witnesses[1];
-            witnesses[witnesses[0] && witnesses[0] != climb->ladder->connection] =
-                climb->ladder->connection;
-            cite_gap(&poll.failed, climb, 0);
-        } else if (4 * history->estimate.rttvar > most_variance || timeout + jitter < enough) {
+            poll.failures += series->ladder->connection != witnesses[0] &&
+                             series->ladder->connection != witnesses[1];
+            witnesses[witnesses[0] && witnesses[0] != series->ladder->connection] =
+                series->ladder->connection;
+            cite_gap(&poll.failed, series, 0);
+        } else if (estimate_variance(history->estimate) > most_variance ||
+                   timeout + jitter < enough) {
             continue;
-        } else if (!(least->value < srtt) && timeout < 0.8 * least->value + srtt) {
+        } else if (!(least->value < srtt) && timeout < ADDED_FLOOR_SHARE * least->value + srtt) {
             hidden = true;
         } else {
             poll.passes++;
-            cite_gap(&poll.passed, climb, 0);
+            cite_gap(&poll.passed, series, 0);
         }
     }
     check_poll(check, &poll, "the timer outlasted a steady RTT",
                "the timer fired before a steady RTT had passed",
                hidden ? "its floor hides it; use --only steady with a --max-time of 90s or more"
-                      : why_unmeasured(findings, SETTLED_SAMPLES, NEEDS_PROBE));
+                      : why_unmeasured(&findings->evidence, SETTLED_SAMPLES, NEEDS_PROBE));
 }

@@ -3,6 +3,12 @@
 
 /* A value this close under a threshold that its interval includes is that threshold. */
 #define NEAR 0.97
+/* A cap is measured more closely than that. */
+#define NEAR_CAP 0.995
+/* Samples that call for under this share of an RTO put it to the test. */
+#define WELL_UNDER 0.7
+/* An RTO under this share of the initial one came from some RTT. */
+#define UNDER_INITIAL 0.8
 
 static const char *describe(const struct findings *findings, const struct measure *measure)
 {
@@ -51,13 +57,23 @@ void judge_initial_rto(const struct findings *findings, const struct rule *rule,
 {
     const struct measure *rto = findings_measure(findings, MEASURE_RTO_INITIAL);
     expect(findings, check, "an initial RTO of", rule->seconds);
-    /* In a stranger's capture only a ladder that climbs is surely the timer's work. */
-    bool climbs = false;
-    ARRAY_EACH(climb, findings->climbs)
-        climbs |= climb->fresh && !climb_is_data(climb) && climb->gaps.count > 1 &&
-                  climb->gaps.items[0] <= rto->high;
+    /* In a stranger's capture only a ladder that rises is surely the timer's work. */
+    bool rises = false;
+    ARRAY_EACH(series, findings->evidence.series)
+        rises |= series->fresh && !series_is_data(series) && series->gaps.count > 1 &&
+                 series->gaps.items[0] <= rto->high;
     settle(findings, MEASURE_RTO_INITIAL, weigh_at_least(rto, rule->seconds),
-           climbs || (findings->sender.probed && rto->samples > 1), check);
+           rises || (findings->sender.probed && rto->samples > 1), check);
+}
+
+/* A ladder that rises is two timeouts, each a witness to the other. */
+static unsigned count_timeouts_under(const struct findings *findings, double seconds)
+{
+    unsigned count = 0;
+    ARRAY_EACH(series, findings->evidence.series)
+        if (rto_upper_bound(series, &findings->error) < seconds)
+            count += series->gaps.count > 1 ? 2 : 1;
+    return count;
 }
 
 void judge_floor(const struct findings *findings, const struct rule *rule, struct check *check)
@@ -65,12 +81,14 @@ void judge_floor(const struct findings *findings, const struct rule *rule, struc
     const struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
     expect(findings, check, "every RTO", rule->seconds);
     enum verdict verdict = weigh_at_least(floor, rule->seconds);
+    const unsigned witnesses = count_timeouts_under(findings, rule->seconds);
     /* The floor's own value may be hidden, and still be seen to round the RTO up. */
-    if (floor->kind == KIND_AT_MOST && findings->floor_pressed && !findings->floor_witnesses &&
-        floor->value - findings->tick - findings->jitter >= NEAR * rule->seconds &&
-        findings->floor_form != FLOOR_UNDER_VARIANCE)
+    if (floor->kind == KIND_AT_MOST &&
+        findings->rto_min.least_demand < WELL_UNDER * rule->seconds && !witnesses &&
+        floor->value - findings->error.tick - findings->error.jitter >= NEAR * rule->seconds &&
+        findings->rto_min.form != FLOOR_UNDER_VARIANCE)
         verdict = VERDICT_PASS;
-    settle(findings, MEASURE_RTO_MIN, verdict, findings->floor_witnesses > 1, check);
+    settle(findings, MEASURE_RTO_MIN, verdict, witnesses > 1, check);
 }
 
 void judge_fractional_floor(const struct findings *findings, const struct rule *rule,
@@ -88,11 +106,12 @@ void judge_cap(const struct findings *findings, const struct rule *rule, struct 
 {
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
     expect(findings, check, "no cap, or one of", rule->seconds);
-    if (cap->kind == KIND_AT_LEAST && findings->longest_wait >= rule->seconds)
-        check_settle(check, VERDICT_PASS,
-                     result_text(findings->result, "it waited %s", SECONDS(findings->longest_wait)),
-                     &findings->citations[MEASURE_RTO_MAX]);
-    else if (measure_is_known(cap) && cap->value >= 0.995 * rule->seconds)
+    if (cap->kind == KIND_AT_LEAST && findings->rto_max.longest_wait >= rule->seconds)
+        check_settle(
+            check, VERDICT_PASS,
+            result_text(findings->result, "it waited %s", SECONDS(findings->rto_max.longest_wait)),
+            &findings->citations[MEASURE_RTO_MAX]);
+    else if (measure_is_known(cap) && cap->value >= NEAR_CAP * rule->seconds)
         settle(findings, MEASURE_RTO_MAX, VERDICT_PASS, true, check);
     else
         settle(findings, MEASURE_RTO_MAX, weigh_at_least(cap, rule->seconds), true, check);
@@ -117,7 +136,7 @@ void judge_after_syn_loss(const struct findings *findings, const struct rule *ru
                      result_text(findings->result, "its cap of %s hides it", SECONDS(cap->value)),
                      &findings->citations[MEASURE_RTO_AFTER_SYN_LOSS]);
     /* With no sample of its own, the connection could not know of an RTO under the initial one. */
-    else if (verdict == VERDICT_FAIL && rto->high < 0.8 * initial->low)
+    else if (verdict == VERDICT_FAIL && rto->high < UNDER_INITIAL * initial->low)
         check_settle(check, VERDICT_UNKNOWN,
                      result_text(findings->result,
                                  "%s, as from an RTT cached for this client (RFC 9040); probe from "

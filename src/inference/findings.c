@@ -1,191 +1,78 @@
+/* Computes every measure. Each is a constant made from those above it, so the compiler holds
+ * them to their order. */
 #include "inference/findings.h"
 
-#include "inference/measures/measures.h"
+#include "inference/listing.h"
+#include "inference/measures/gains.h"
+#include "inference/measures/rtt.h"
+#include "inference/measures/sfts.h"
+#include "inference/measures/timestamp_tick.h"
 
-/* In the order that they depend on each other. */
-static void (*const measurers[])(struct findings *) = {
-    measure_timestamp_tick, measure_granularity, measure_backoff,
-    measure_first_timeouts, measure_rto_min,     measure_rto_max,
-    measure_retries,        measure_sfts,        measure_gains,
-};
-
-void cite_frame(struct citation *citation, uint64_t frame)
+static void record(struct findings *findings, enum measure_id id, const struct cited_measure *cited)
 {
-    for (size_t i = 0; i < citation->count; i++)
-        if (citation->frames[i] == frame)
-            return;
-    if (citation->count < COUNT_OF(citation->frames))
-        citation->frames[citation->count++] = frame;
+    findings->result->measures[id] = cited->measure;
+    findings->citations[id] = cited->citation;
 }
 
-void cite_gap(struct citation *citation, const struct climb *climb, size_t index)
+static void infer_measures(struct findings *findings, const struct evidence *evidence,
+                           const struct path_delay *path)
 {
-    if (citation->count + 2 > COUNT_OF(citation->frames))
-        return;
-    const struct rung *timeout = &climb->ladder->rungs.items[climb->rung + index];
-    cite_frame(citation, timeout[-1].frame);
-    cite_frame(citation, timeout->frame);
-}
+    struct measure *const out = findings->result->measures;
+    out[MEASURE_RTT_MIN] = path->rtt;
 
-static int compare_ladders(const void *a, const void *b)
-{
-    const struct rung *left = ((const struct ladder *)a)->rungs.items;
-    const struct rung *right = ((const struct ladder *)b)->rungs.items;
-    const size_t rung = left[0].frame == right[0].frame;
-    return (left[rung].frame > right[rung].frame) - (left[rung].frame < right[rung].frame);
-}
+    const struct measure stamp_tick = infer_timestamp_tick(evidence, path->jitter);
+    out[MEASURE_TIMESTAMP_TICK] = stamp_tick;
 
-/* The path may deliver a packet twice, as far apart as its jitter, with nothing to tell
- * the copies by. On a probe the jitter is known, and no timer is that quick. */
-static void drop_duplicates(struct findings *findings)
-{
-    const double rtt = findings_measure(findings, MEASURE_RTT_MIN)->value;
-    const duration window = duration_scale(SECOND, fmin(2 * findings->jitter, rtt / 2));
-    size_t ladders_kept = 0;
-    ARRAY_EACH(ladder, findings->sender.ladders) {
-        size_t kept = 1;
-        for (size_t i = 1; i < ladder->rungs.count; i++) {
-            const struct rung *rung = &ladder->rungs.items[i];
-            const struct rung *before = &ladder->rungs.items[kept - 1];
-            if (!ladder->probed || rung->time - before->time > window ||
-                rung->tsval != before->tsval)
-                ladder->rungs.items[kept++] = *rung;
-        }
-        ladder->rungs.count = kept;
-        if (kept > 1)
-            findings->sender.ladders.items[ladders_kept++] = *ladder;
-        else
-            ARRAY_FREE(ladder->rungs);
-    }
-    findings->sender.ladders.count = ladders_kept;
-}
+    const struct granularity tick = infer_granularity(evidence, path->jitter, &stamp_tick);
+    out[MEASURE_GRANULARITY] = tick.measure;
 
-/* A SYN-ACK or a first reply has no forerunner on its connection to be late
- * against, so the quickest of its kind on any connection stands in. */
-static void level_lateness(struct sender *sender, enum segment_kind kind)
-{
-    duration least = NEVER;
-    for (int pass = 0; pass < 2; pass++) {
-        ARRAY_EACH(ladder, sender->ladders) {
-            if (!ladder->probed || ladder->segment != kind ||
-                (kind == SEGMENT_DATA && !ladder->first_data))
-                continue;
-            if (pass == 0)
-                least = time_min(least, ladder->history.lateness);
-            else
-                ladder->history.lateness -= least;
-        }
-    }
-}
+    const struct backoff backoff = infer_backoff(evidence, &tick);
+    const struct error_model *const error = &backoff.error;
+    record(findings, MEASURE_BACKOFF, &backoff.factor);
 
-/* The shortest first timeout of data that two ladders bear out, or NAN. */
-static double least_first_gap(const struct sender *sender)
-{
-    numbers gaps = {0};
-    ARRAY_EACH(ladder, sender->ladders)
-        if (ladder->segment == SEGMENT_DATA && ladder->lone && ladder->rungs.items[1].timeout)
-            ARRAY_PUSH(gaps, duration_seconds(ladder_gap(ladder, 1)));
-    const double least = gaps.count >= 4 ? numbers_low(&gaps) : NAN;
-    ARRAY_FREE(gaps);
-    return least;
-}
+    const struct first_timeouts firsts = infer_first_timeouts(evidence, error);
+    record(findings, MEASURE_RTO_INITIAL, &firsts.initial);
+    record(findings, MEASURE_RTO_FIRST_DATA, &firsts.first_data);
+    record(findings, MEASURE_RTO_AFTER_SYN_LOSS, &firsts.after_syn_loss);
+    record(findings, MEASURE_RTO_NORM, &firsts.normal);
 
-/* A sender may undo its backoff on an ICMP error (RFC 6069), and then shows nothing of it. */
-static bool is_undone(const struct ladder *ladder, size_t rung)
-{
-    return ladder->drew_icmp && rung > 1 &&
-           ladder_gap(ladder, rung) < 3 * ladder_gap(ladder, rung - 1) / 2 &&
-           ladder->rungs.items[rung - 1].timeout;
-}
+    const struct rto_min rto_min = infer_rto_min(evidence, error, &firsts.normal.measure);
+    record(findings, MEASURE_RTO_MIN, &rto_min.floor);
 
-static void add_climb(struct findings *findings, const struct ladder *ladder, double least_gap)
-{
-    struct climb climb = {.ladder = ladder, .rung = 1};
-    while (climb.rung < ladder->rungs.count && !ladder->rungs.items[climb.rung].timeout)
-        climb.rung++;
-    for (size_t i = climb.rung;
-         i < ladder->rungs.count && ladder->rungs.items[i].timeout && ladder_gap(ladder, i) > 0 &&
-         !ladder->clock_stepped && !is_undone(ladder, i);
-         i++)
-        ARRAY_PUSH(climb.gaps, duration_seconds(ladder_gap(ladder, i)));
-    if (!climb.gaps.count)
-        return;
-    /* Had the original been lost, its resend would be late by about half the next gap. A slow
-     * application is late too, but its gap is not a doubled one. */
-    const bool disguised = duration_seconds(ladder->history.lateness) > climb.gaps.items[0] / 5 &&
-                           !(climb.gaps.items[0] < 1.4 * least_gap);
-    climb.whole = ladder->lone && climb.rung == 1;
-    const bool from_base =
-        climb.whole && ladder->from_start && (!ladder->backed_off || ladder->first_data);
-    climb.fresh = from_base && !disguised;
-    climb.late = from_base && disguised;
-    ARRAY_PUSH(findings->climbs, climb);
-}
+    const struct rto_max rto_max = infer_rto_max(evidence, error, &backoff.factor.measure);
+    const struct measure *const cap = &rto_max.cap.measure;
+    record(findings, MEASURE_RTO_MAX, &rto_max.cap);
 
-static void list_ladder(struct result *result, const struct ladder *ladder)
-{
-    const struct history *history = &ladder->history;
-    const bool by_echo =
-        history->stimulus == STIMULUS_AGED_ECHO || history->stimulus == STIMULUS_ADVANCED_ECHO;
-    const struct estimate estimate = by_echo ? history->by_echo : history->estimate;
-    struct result_ladder listed = {
-        .segment = ladder->segment,
-        .src = ladder->src,
-        .dst = ladder->dst,
-        .start = duration_seconds(ladder->rungs.items[0].time),
-        .end = ladder->end,
-        .stimulus = history->stimulus,
-        .srtt = history->sample_count ? estimate.srtt : NAN,
-        .rfc_rto = history->sample_count ? estimate_rto(estimate) : NAN,
-        .rto = ladder->lone && ladder->rungs.items[1].timeout
-                   ? duration_seconds(ladder_gap(ladder, 1))
-                   : NAN,
-    };
-    for (size_t i = 0; i < ladder->rungs.count; i++) {
-        ARRAY_PUSH(listed.frames, ladder->rungs.items[i].frame);
-        if (i)
-            ARRAY_PUSH(listed.gaps, duration_seconds(ladder_gap(ladder, i)));
-        listed.timeouts += ladder->rungs.items[i].timeout;
-    }
-    ARRAY_PUSH(result->ladders, listed);
-}
+    const struct retries retries = infer_retries(evidence, error, cap);
+    out[MEASURE_RETRIES] = retries.busy.resends;
+    out[MEASURE_SFT_OBSERVED] = retries.busy.sft;
+    out[MEASURE_RETRIES_IDLE] = retries.idle.resends;
+    out[MEASURE_SFT_IDLE] = retries.idle.sft;
+    record(findings, MEASURE_GIVE_UP, &retries.give_up);
+    out[MEASURE_SYNACK_RETRIES] = infer_synack_retries(evidence, error, cap);
 
-static int compare_outages(const void *a, const void *b)
-{
-    const struct outage_trial *left = a;
-    const struct outage_trial *right = b;
-    if (left->length != right->length)
-        return left->length > right->length ? 1 : -1;
-    return (left->stall > right->stall) - (left->stall < right->stall);
-}
+    const struct timer_model timer = {error, &backoff, cap, &retries};
+    out[MEASURE_SFT_WC] =
+        derive_sft(&timer, worst_case_rto(evidence->sender, &path->rtt, &tick.measure));
+    out[MEASURE_SFT_MIN] = derive_sft(&timer, rto_min.floor.measure);
+    out[MEASURE_SFT_NORM] = derive_sft(&timer, firsts.normal.measure);
 
-static void list_observations(struct findings *findings)
-{
-    struct result *result = findings->result;
-    struct observations *observed = &findings->sender.observed;
-    ARRAY_SORT(observed->outages, compare_outages);
-    ARRAY_EACH(trial, observed->outages)
-        ARRAY_PUSH(
-            result->outages,
-            (struct outage){
-                .duration = duration_seconds(trial->length),
-                .survived = trial->survived,
-                .stall = trial->survived == VERDICT_PASS ? duration_seconds(trial->stall) : NAN,
-                .reason = trial->reason,
-            });
-    if (observed->foreign_resets)
-        ARRAY_PUSH(result->notes, "Something on the path, not the server's TCP, ended some "
-                                  "connections; their ladders count only as bounds.");
-    bool drew_icmp = false;
-    ARRAY_EACH(ladder, findings->sender.ladders)
-        drew_icmp |= ladder->drew_icmp;
-    if (drew_icmp)
-        ARRAY_PUSH(result->notes,
-                   "ICMP errors came back for some resends. A sender may then undo its backoff "
-                   "(RFC 6069), so those ladders count only while they climb.");
-    if (findings->sender.capture_dropped)
-        ARRAY_PUSH(result->notes, "The capture dropped packets, so a count of resends stands "
-                                  "only where several ladders agree on it.");
+    const response_list responses = responses_of(evidence, error, &firsts);
+    const struct fitted_gains gains =
+        infer_gains(evidence, error, &responses, &backoff, &rto_min, cap);
+    record(findings, MEASURE_K, &gains.k);
+    out[MEASURE_ALPHA] = gains.alpha;
+    out[MEASURE_BETA] = gains.beta;
+
+    const struct ladder *const roles[ROLE_COUNT] = {
+        [ROLE_SFT_OBSERVED] = retries.busy.ladder, [ROLE_SFT_IDLE] = retries.idle.ladder};
+    list_ladders(findings->result, evidence->sender, roles);
+
+    findings->error = *error;
+    findings->backoff = backoff;
+    findings->rto_min = rto_min;
+    findings->rto_max = rto_max;
+    findings->responses = responses;
 }
 
 struct findings *findings_new(struct sender sender)
@@ -196,30 +83,20 @@ struct findings *findings_new(struct sender sender)
     findings->result->endpoint = sender.endpoint;
     findings->result->has_port = sender.has_port;
     findings->result->probed = sender.probed;
-    findings->slack = MOST_SLACK;
 
-    measure_rtt(findings);
-    drop_duplicates(findings);
-    ARRAY_SORT(findings->sender.ladders, compare_ladders);
-    level_lateness(&findings->sender, SEGMENT_SYNACK);
-    level_lateness(&findings->sender, SEGMENT_DATA);
-    const double least_gap = least_first_gap(&findings->sender);
-    ARRAY_EACH(ladder, findings->sender.ladders) {
-        add_climb(findings, ladder, least_gap);
-        list_ladder(findings->result, ladder);
-    }
-    list_observations(findings);
-    for (size_t i = 0; i < COUNT_OF(measurers); i++)
-        measurers[i](findings);
+    const struct path_delay path = infer_path_delay(&sender);
+    findings->evidence = evidence_of(&findings->sender, path.rtt.value, path.jitter);
+    list_outages(findings->result, &findings->sender.observed);
+    list_notes(findings->result, &findings->sender);
+    infer_measures(findings, &findings->evidence, &path);
     return findings;
 }
 
 struct result *findings_release(struct findings *findings)
 {
     struct result *result = findings->result;
-    ARRAY_EACH(climb, findings->climbs)
-        ARRAY_FREE(climb->gaps);
-    ARRAY_FREE(findings->climbs);
+    ARRAY_FREE(findings->responses);
+    evidence_free(&findings->evidence);
     sender_free(&findings->sender);
     free(findings);
     return result;

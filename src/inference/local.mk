@@ -1,22 +1,43 @@
 libtprobe_a_SOURCES += \
+	src/inference/citation.c \
+	src/inference/citation.h \
+	src/inference/error_model.h \
+	src/inference/evidence.c \
+	src/inference/evidence.h \
 	src/inference/findings.c \
 	src/inference/findings.h \
+	src/inference/listing.c \
+	src/inference/listing.h \
 	src/inference/measures/backoff.c \
+	src/inference/measures/backoff.h \
 	src/inference/measures/first_timeouts.c \
+	src/inference/measures/first_timeouts.h \
 	src/inference/measures/gains.c \
 	src/inference/measures/gains.h \
 	src/inference/measures/granularity.c \
+	src/inference/measures/granularity.h \
 	src/inference/measures/lattice.c \
 	src/inference/measures/lattice.h \
 	src/inference/measures/lifetime.c \
 	src/inference/measures/lifetime.h \
-	src/inference/measures/measures.h \
-	src/inference/measures/reasons.c \
+	src/inference/measures/responses.c \
+	src/inference/measures/responses.h \
 	src/inference/measures/retries.c \
+	src/inference/measures/retries.h \
 	src/inference/measures/rto_max.c \
+	src/inference/measures/rto_max.h \
 	src/inference/measures/rto_min.c \
+	src/inference/measures/rto_min.h \
 	src/inference/measures/rtt.c \
+	src/inference/measures/rtt.h \
 	src/inference/measures/sfts.c \
+	src/inference/measures/sfts.h \
 	src/inference/measures/timer.c \
 	src/inference/measures/timer.h \
-	src/inference/measures/timestamp_tick.c
+	src/inference/measures/timestamp_tick.c \
+	src/inference/measures/timestamp_tick.h \
+	src/inference/reasons.c \
+	src/inference/reasons.h \
+	src/inference/series.c \
+	src/inference/series.h \
+	src/inference/steps.h

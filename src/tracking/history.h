@@ -17,10 +17,16 @@ struct estimate {
 /* The estimate after one more sample (RFC 6298 2.2, 2.3). `count` came before it. */
 struct estimate estimate_update(struct estimate estimate, unsigned count, double sample);
 
+/* K times RTTVAR. */
+static inline double estimate_variance(struct estimate estimate)
+{
+    return 4 * estimate.rttvar;
+}
+
 /* Before any floor or cap. */
 static inline double estimate_rto(struct estimate estimate)
 {
-    return estimate.srtt + 4 * estimate.rttvar;
+    return estimate.srtt + estimate_variance(estimate);
 }
 
 enum fate {

@@ -1,129 +1,151 @@
-/* The RTO at four points of a connection's life (paper 5.4, 5.6). */
-#include "inference/measures/measures.h"
-#include "inference/measures/timer.h"
+#include "inference/measures/first_timeouts.h"
 
-static bool is_handshake(const struct findings *findings, const struct climb *climb)
+#include "inference/measures/timer.h"
+#include "inference/reasons.h"
+
+/* Of strangers' timeouts, the interval holds all but this share at either end. */
+#define OUTLYING_SHARE 0.25
+
+static bool is_handshake(const struct error_model *error, const struct series *series)
 {
     /* Unless the ladder doubles, a repeated SYN may be the application's doing. */
-    const bool borne_out = climb->ladder->probed || climb->gaps.count < 2 ||
-                           climb_doubles(findings, climb) ||
-                           numbers_agree(climb->gaps.items[0], climb->gaps.items[1], 0.15, 0);
-    return climb->fresh && !climb_is_data(climb) && borne_out;
+    const bool borne_out =
+        series->ladder->probed || series->gaps.count < 2 || series_doubles(series, error) ||
+        numbers_agree(series->gaps.items[0], series->gaps.items[1], LEVEL_SHARE, 0);
+    return series->fresh && !series_is_data(series) && borne_out;
 }
 
-static bool is_any_first_data(const struct findings *findings, const struct climb *climb)
+static bool is_any_first_data(const struct error_model *error, const struct series *series)
 {
-    const struct ladder *ladder = climb->ladder;
-    return climb->fresh && ladder->first_data && ladder->segment == SEGMENT_DATA &&
-           (ladder->probed ? !ladder->timestamps : climb_doubles(findings, climb));
+    const struct ladder *ladder = series->ladder;
+    return series->fresh && ladder->first_data && ladder->segment == SEGMENT_DATA &&
+           (ladder->probed ? !ladder->timestamps : series_doubles(series, error));
 }
 
-static bool is_first_data(const struct findings *findings, const struct climb *climb)
+static bool is_first_data(const struct error_model *error, const struct series *series)
 {
-    const struct ladder *ladder = climb->ladder;
-    return is_any_first_data(findings, climb) && !ladder->handshake_resent &&
+    const struct ladder *ladder = series->ladder;
+    return is_any_first_data(error, series) && !ladder->handshake_resent &&
            ladder->history.stimulus != STIMULUS_DELAYED_ACKS;
 }
 
-static bool is_after_syn_loss(const struct findings *findings, const struct climb *climb)
+static bool is_after_syn_loss(const struct error_model *error, const struct series *series)
 {
-    return is_any_first_data(findings, climb) && climb->ladder->handshake_resent &&
-           !climb->ladder->timestamps;
+    return is_any_first_data(error, series) && series->ladder->handshake_resent &&
+           !series->ladder->timestamps;
 }
 
-static bool is_normal(const struct findings *findings, const struct climb *climb)
+static bool is_normal(const struct error_model *error, const struct series *series)
 {
-    (void)findings;
-    const struct history *history = &climb->ladder->history;
-    return climb->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
+    (void)error;
+    const struct history *history = &series->ladder->history;
+    return series->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
            history->sample_count >= SETTLED_SAMPLES;
 }
 
-static const struct {
-    enum measure_id id;
-    climb_filter *filter;
+/* A point in a connection's life. */
+struct point {
+    bool (*shown_by)(const struct error_model *error, const struct series *series);
     const char *method;
     unsigned flights;
+    bool needs_synack_timeout;
     const char *passive_reason;
-} timeouts[] = {
-    {MEASURE_RTO_INITIAL, is_handshake, "handshake-ladder", 0,
-     "the capture shows no SYN or SYN-ACK timing out"},
-    {MEASURE_RTO_FIRST_DATA, is_first_data, "withheld-ack", 0,
-     "the capture shows no first data segment timing out"},
-    {MEASURE_RTO_AFTER_SYN_LOSS, is_after_syn_loss, "withheld-ack", 0, NEEDS_PROBE},
-    {MEASURE_RTO_NORM, is_normal, "prompt-ack", SETTLED_SAMPLES, NEEDS_PROBE},
 };
 
-static bool never_resends_synack(const struct findings *findings)
+static const struct point initial = {is_handshake, "handshake-ladder", 0, true,
+                                     "the capture shows no SYN or SYN-ACK timing out"};
+static const struct point first_data = {is_first_data, "withheld-ack", 0, false,
+                                        "the capture shows no first data segment timing out"};
+static const struct point after_syn_loss = {is_after_syn_loss, "withheld-ack", 0, true,
+                                            NEEDS_PROBE};
+static const struct point normal = {is_normal, "prompt-ack", SETTLED_SAMPLES, false, NEEDS_PROBE};
+
+static bool never_resends_synack(const struct evidence *evidence)
 {
-    ARRAY_EACH(climb, findings->climbs)
-        if (climb->ladder->segment == SEGMENT_SYNACK)
+    ARRAY_EACH(series, evidence->series)
+        if (series->ladder->segment == SEGMENT_SYNACK)
             return false;
-    return findings->sender.observed.lone_synacks.count > 0;
+    return evidence->sender->observed.lone_synacks.count > 0;
 }
 
 /* Wherever a capture joins a SYN's ladder, the gap there is at least the first. */
-static double cut_handshake_bound(const struct findings *findings)
+static double cut_handshake_bound(const struct evidence *evidence, const struct error_model *error)
 {
     double bound = INFINITY;
-    ARRAY_EACH(climb, findings->climbs) {
-        if (climb_is_data(climb) || !climb->whole)
+    ARRAY_EACH(series, evidence->series) {
+        if (series_is_data(series) || !series->whole)
             continue;
-        const double *gaps = climb->gaps.items;
+        const double *gaps = series->gaps.items;
         const double rto =
-            climb_doubles(findings, climb) ? fmax(gaps[0], gaps[1] / 2) : gaps[0] + findings->tick;
-        bound = fmin(bound, rto + findings->jitter);
+            series_doubles(series, error) ? fmax(gaps[0], gaps[1] / 2) : gaps[0] + error->tick;
+        bound = fmin(bound, rto + error->jitter);
     }
     return bound;
 }
 
 /* Strangers' connections cross different paths, and one host's SYNs may start from RTTs that it
  * has cached. The commonest timer is then the answer, and the interval takes in the others. */
-static struct measure estimate_passively(const struct findings *findings, climb_list *climbs,
-                                         const char *method, struct citation *citation)
+static struct cited_measure estimate_passively(const struct evidence *evidence,
+                                               const struct error_model *error, series_list *list,
+                                               const char *method)
 {
     numbers firsts = {0};
-    ARRAY_EACH(climb, *climbs)
-        ARRAY_PUSH(firsts, (*climb)->gaps.items[0]);
-    const double middle = numbers_quantile(&firsts, 0.5);
-    const double lower = numbers_quantile(&firsts, 0.25);
-    const double upper = firsts.items[firsts.count - 1 - (firsts.count - 1) / 4];
+    ARRAY_EACH(series, *list)
+        ARRAY_PUSH(firsts, (*series)->gaps.items[0]);
+    const double middle = numbers_median(&firsts);
+    const double lower = numbers_quantile(&firsts, OUTLYING_SHARE);
+    const double upper =
+        firsts.items[firsts.count - 1 - (size_t)(OUTLYING_SHARE * (double)(firsts.count - 1))];
     ARRAY_FREE(firsts);
 
     size_t kept = 0;
-    ARRAY_EACH(climb, *climbs)
-        if (numbers_agree((*climb)->gaps.items[0], middle, MOST_SLACK, 0))
-            climbs->items[kept++] = *climb;
-    climbs->count = kept;
-    struct measure measure = timer_estimate(findings, climbs, method, citation);
-    if (measure_is_known(&measure)) {
-        measure.low = fmin(measure.low, lower);
-        measure.high = fmax(measure.high, upper);
+    ARRAY_EACH(series, *list)
+        if (numbers_agree((*series)->gaps.items[0], middle, MOST_SLACK, 0))
+            list->items[kept++] = *series;
+    list->count = kept;
+    struct cited_measure rto = timer_estimate(evidence, error, list, method);
+    if (measure_is_known(&rto.measure)) {
+        rto.measure.low = fmin(rto.measure.low, lower);
+        rto.measure.high = fmax(rto.measure.high, upper);
     }
-    return measure;
+    return rto;
 }
 
-void measure_first_timeouts(struct findings *findings)
+static struct measure without_timeouts(const struct evidence *evidence,
+                                       const struct error_model *error, const struct point *point)
 {
-    for (size_t i = 0; i < COUNT_OF(timeouts); i++) {
-        const enum measure_id id = timeouts[i].id;
-        struct measure *measure = findings_measure(findings, id);
-        struct citation *citation = &findings->citations[id];
-        climb_list climbs = climbs_where(findings, timeouts[i].filter);
-        const bool needs_synack = id == MEASURE_RTO_INITIAL || id == MEASURE_RTO_AFTER_SYN_LOSS;
-        if (climbs.count && findings->sender.probed)
-            *measure = timer_estimate(findings, &climbs, timeouts[i].method, citation);
-        else if (climbs.count)
-            *measure = estimate_passively(findings, &climbs, timeouts[i].method, citation);
-        else if (id == MEASURE_RTO_INITIAL && isfinite(cut_handshake_bound(findings)))
-            *measure =
-                measure_bound(KIND_AT_MOST, cut_handshake_bound(findings),
-                              "the capture may have missed the start of its handshake ladder");
-        else if (needs_synack && never_resends_synack(findings))
-            *measure = measure_unknown("it never resends a SYN-ACK, as with SYN cookies");
-        else
-            *measure = measure_unknown(
-                why_unmeasured(findings, timeouts[i].flights, timeouts[i].passive_reason));
-        ARRAY_FREE(climbs);
-    }
+    const double bound = point == &initial ? cut_handshake_bound(evidence, error) : INFINITY;
+    if (isfinite(bound))
+        return measure_bound(KIND_AT_MOST, bound,
+                             "the capture may have missed the start of its handshake ladder");
+    if (point->needs_synack_timeout && never_resends_synack(evidence))
+        return measure_unknown(NO_SYNACK_RESENT);
+    return measure_unknown(why_unmeasured(evidence, point->flights, point->passive_reason));
+}
+
+static struct cited_measure rto_at(const struct evidence *evidence, const struct error_model *error,
+                                   const struct point *point)
+{
+    series_list list = {0};
+    ARRAY_EACH(series, evidence->series)
+        if (point->shown_by(error, series))
+            ARRAY_PUSH(list, series);
+    if (!list.count)
+        return (struct cited_measure){.measure = without_timeouts(evidence, error, point)};
+    const struct cited_measure rto =
+        evidence->sender->probed ? timer_estimate(evidence, error, &list, point->method)
+                                 : estimate_passively(evidence, error, &list, point->method);
+    ARRAY_FREE(list);
+    return rto;
+}
+
+struct first_timeouts infer_first_timeouts(const struct evidence *evidence,
+                                           const struct error_model *error)
+{
+    return (struct first_timeouts){
+        .initial = rto_at(evidence, error, &initial),
+        .first_data = rto_at(evidence, error, &first_data),
+        .after_syn_loss = rto_at(evidence, error, &after_syn_loss),
+        .normal = rto_at(evidence, error, &normal),
+    };
 }

@@ -1,36 +1,18 @@
-/* Timeouts that follow a few chosen RTT samples, against RFC 6298's arithmetic on those samples. */
+/* K, alpha and beta: the values that fit every response, where those are few. */
 #ifndef TPROBE_INFERENCE_MEASURES_GAINS_H
 #define TPROBE_INFERENCE_MEASURES_GAINS_H
 
-#include "inference/findings.h"
+#include "inference/measures/backoff.h"
+#include "inference/measures/responses.h"
+#include "inference/measures/rto_min.h"
 
-struct gains {
-    double k, alpha, beta;
-    bool srtt_first; /* the order that the RFC forbids */
+struct fitted_gains {
+    struct cited_measure k;
+    struct measure alpha, beta;
 };
 
-#define RFC_GAINS ((struct gains){.k = 4, .alpha = 0.125, .beta = 0.25})
-
-struct response {
-    const struct climb *climb;
-    double samples[HISTORY_SAMPLES]; /* those that the sender took */
-    size_t count;
-    double timeout;
-    bool in_doubt; /* it may have taken one sample more or less */
-};
-
-typedef ARRAY(struct response) response_list;
-
-/* Those whose first sample is long, on connections where nothing went wrong. */
-response_list responses_of(const struct findings *findings);
-
-/* The RTO that these gains give, before any floor or cap. */
-double response_predict(const struct response *response, struct gains gains);
-
-/* How far jitter and the sender's tick can move a timeout from that. */
-double response_error(const struct findings *findings, const struct response *response);
-
-/* Whether both were given the same samples. */
-bool responses_alike(const struct response *a, const struct response *b);
+struct fitted_gains infer_gains(const struct evidence *evidence, const struct error_model *error,
+                                const response_list *responses, const struct backoff *backoff,
+                                const struct rto_min *rto_min, const struct measure *cap);
 
 #endif

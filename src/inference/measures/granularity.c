@@ -1,17 +1,48 @@
 /* G, from the phase of the timer's expiries. Timers that start at random moments
  * and end on a lattice show a tick. The differences between gaps do not, and
  * neither does the timestamp option, whose clock may be finer or coarser. */
+#include "inference/measures/granularity.h"
+
 #include "inference/measures/lattice.h"
-#include "inference/measures/measures.h"
+#include "inference/reasons.h"
 
 enum {
-    CONVINCING = 24, /* expiries without a lattice that show there is none */
+    CONVINCING = 24,        /* expiries without a lattice that show there is none */
+    FEWEST_POINTS = 3,      /* that can show a lattice of a given period */
+    FEWEST_SYNACKS = 4,     /* whose spread means anything */
+    HEARTBEAT_MAJORITY = 8, /* short first gaps to each long one, on a clock that counts ticks */
 };
 
+/* Just under the 1 ms of the fastest clocks. */
 #define SHORTEST_TICK 0.0009
 /* The search costs in proportion to its resolution, and a stranger's capture gives only a bound. */
 #define SHORTEST_PASSIVE_TICK 0.0038
+/* Expiries this close came from one run of the timer interrupt. */
 #define TOGETHER (MILLISECOND / 2)
+/* Timestamps show only a tick of three of their units or more; a little less, for rounding. */
+#define FEWEST_STAMPS_IN_TICK 2.99
+/* In multiples of the jitter: a tick that is surely hidden, that would surely have been
+ * seen, and that is sharp. */
+#define HIDDEN_TICK (1.0 / 3)
+#define VISIBLE_TICK 5
+#define SHARP_TICK 8
+/* A tick that wanders is at most this many times the scatter of a few timers that were set alike.
+ */
+#define TICK_PER_SCATTER 3
+/* The quantile of the timers' lengths that stands for most of them. */
+#define USUAL_TIMER 0.6
+/* Starts that score this share of what the ends do are in step with the lattice too. */
+#define IN_STEP_SHARE 0.5
+/* A first gap that is this many times the least has lost a resend; a heartbeat gives up to 2. */
+#define LOST_FIRST_RESEND 2.1
+/* Periods closer than this ratio are one: a true fraction is a half or less. */
+#define SAME_PERIOD 0.7
+/* How near a whole number of octaves two levels of a wheel lie. */
+#define OCTAVE_ERROR 0.02
+/* The error in a period: this share, for the two clocks' rates. A long period repeats less often
+ * in the search's span, and adds its own share of these seconds. */
+#define PERIOD_ERROR 0.005
+#define PERIOD_ERROR_SPAN 20
 
 typedef ARRAY(const struct ladder *) ladder_list;
 
@@ -51,11 +82,11 @@ static bool expires_with_any(const struct ladder *const *others, size_t count,
 
 /* The ladders whose first resend a timer caused within `longest`, tail loss probes included:
  * the shortest if `ranked`, else the earliest. */
-static ladder_list pick_timers(const struct findings *findings, bool stamped, duration longest,
+static ladder_list pick_timers(const struct evidence *evidence, bool stamped, duration longest,
                                bool ranked)
 {
     ladder_list list = {0};
-    ARRAY_EACH(ladder, findings->sender.ladders) {
+    ARRAY_EACH(ladder, evidence->sender->ladders) {
         const struct rung *resend = &ladder->rungs.items[1];
         const bool by_timer = resend->timeout || (ladder->probed && ladder->may_probe);
         if (by_timer && !ladder->clock_stepped && (!stamped || resend->has_tsval) &&
@@ -100,16 +131,16 @@ struct sighting {
     bool starts_in_step; /* the starts lie on it too, so it may be the path's or ours */
 };
 
-static struct sighting look(const struct findings *findings, double stamp_tick)
+static struct sighting look(const struct evidence *evidence, double jitter, double stamp_tick)
 {
-    ladder_list list = pick_timers(findings, stamp_tick > 0, NEVER, true);
+    ladder_list list = pick_timers(evidence, stamp_tick > 0, NEVER, true);
     const struct lattice_points ends = moments(&list, 1, stamp_tick);
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
-    const struct lattice lattice =
-        lattice_find(&ends, &starts,
-                     fmax(findings->sender.probed ? SHORTEST_TICK : SHORTEST_PASSIVE_TICK,
-                          stamp_tick > 0 ? 2.99 * stamp_tick : findings->jitter / 3),
-                     stamp_tick > 0 ? stamp_tick / 2 : findings->jitter);
+    const struct lattice lattice = lattice_find(
+        &ends, &starts,
+        fmax(evidence->sender->probed ? SHORTEST_TICK : SHORTEST_PASSIVE_TICK,
+             stamp_tick > 0 ? FEWEST_STAMPS_IN_TICK * stamp_tick : HIDDEN_TICK * jitter),
+        stamp_tick > 0 ? stamp_tick / 2 : jitter);
     struct sighting sighting = {
         .period = lattice.period,
         .sure = lattice.sure,
@@ -118,13 +149,13 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
     numbers timers = {0};
     ARRAY_EACH(ladder, list)
         ARRAY_PUSH(timers, duration_seconds(ladder_gap(*ladder, 1)));
-    sighting.usual_timer = numbers_quantile(&timers, 0.6);
+    sighting.usual_timer = numbers_quantile(&timers, USUAL_TIMER);
     if (sighting.period > 0) {
         /* Not the same ladders: the shortest are those that started just before a tick. */
         const duration longest = duration_scale(SECOND, 2 * ARRAY_LAST(timers));
-        ladder_list control = pick_timers(findings, stamp_tick > 0, longest, false);
+        ladder_list control = pick_timers(evidence, stamp_tick > 0, longest, false);
         const struct lattice_points others = moments(&control, 0, stamp_tick);
-        if (lattice_score(&others, lattice.period) > 0.5 * lattice.score)
+        if (lattice_score(&others, lattice.period) > IN_STEP_SHARE * lattice.score)
             sighting = (struct sighting){.starts_in_step = true};
         ARRAY_FREE(control);
     }
@@ -135,7 +166,7 @@ static struct sighting look(const struct findings *findings, double stamp_tick)
 
 /* Whether longer timers lie on a lattice eight times coarser. If so, this one may
  * be a wheel's upper level too, with a finer tick below that no timer was short enough for. */
-static bool may_be_wheel_level(const struct findings *findings, const struct sighting *sighting)
+static bool may_be_wheel_level(const struct evidence *evidence, const struct sighting *sighting)
 {
     const double coarser = LATTICE_WHEEL * sighting->period;
     if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
@@ -143,118 +174,134 @@ static bool may_be_wheel_level(const struct findings *findings, const struct sig
         return false;
     struct lattice_points points = {0};
     instant origin = 0;
-    ARRAY_EACH(climb, findings->climbs) {
+    ARRAY_EACH(series, evidence->series) {
         size_t gap = 0;
-        while (gap < climb->gaps.count && climb->gaps.items[gap] < (LATTICE_WHEEL + 1) * coarser)
+        while (gap < series->gaps.count && series->gaps.items[gap] < (LATTICE_WHEEL + 1) * coarser)
             gap++;
-        if (gap == climb->gaps.count || points.count == LATTICE_MOST_POINTS)
+        if (gap == series->gaps.count || points.count == LATTICE_MOST_POINTS)
             continue;
-        const instant time = climb->ladder->rungs.items[climb->rung + gap].time;
+        const instant time = series->ladder->rungs.items[series->rung + gap].time;
         origin = points.count ? origin : time;
         points.items[points.count++].time = duration_seconds(time - origin);
     }
-    return points.count < 3 || lattice_score(&points, coarser) > 0.3;
+    return points.count < FEWEST_POINTS || lattice_score(&points, coarser) > LATTICE_LEAST_SCORE;
 }
 
 /* No timer runs for less than a tick, once it has started on one. */
-static double least_later_gap(const struct findings *findings)
+static double least_later_gap(const struct evidence *evidence)
 {
     double least = INFINITY;
-    ARRAY_EACH(climb, findings->climbs)
-        for (size_t i = 1; i < climb->gaps.count; i++)
-            least = fmin(least, climb->gaps.items[i]);
+    ARRAY_EACH(series, evidence->series)
+        for (size_t i = 1; i < series->gaps.count; i++)
+            least = fmin(least, series->gaps.items[i]);
     return least;
 }
 
-static double spread_of_synacks(const struct findings *findings)
+static double spread_of_synacks(const struct evidence *evidence)
 {
     numbers gaps = {0};
-    ARRAY_EACH(climb, findings->climbs)
-        if (climb->fresh && climb->ladder->segment == SEGMENT_SYNACK)
-            ARRAY_PUSH(gaps, climb->gaps.items[0]);
+    ARRAY_EACH(series, evidence->series)
+        if (series->fresh && series->ladder->segment == SEGMENT_SYNACK)
+            ARRAY_PUSH(gaps, series->gaps.items[0]);
     const double least = numbers_quantile(&gaps, 0);
-    while (gaps.count && ARRAY_LAST(gaps) > 2.1 * least)
+    while (gaps.count && ARRAY_LAST(gaps) > LOST_FIRST_RESEND * least)
         gaps.count--; /* these lost a resend */
-    const double spread = gaps.count > 3 ? ARRAY_LAST(gaps) - least : NAN;
+    const double spread = gaps.count >= FEWEST_SYNACKS ? ARRAY_LAST(gaps) - least : NAN;
     ARRAY_FREE(gaps);
     return spread;
 }
 
-static struct measure bound_tick(const struct findings *findings, const struct sighting *sighting)
+static struct measure bound_tick(const struct evidence *evidence, double jitter, double scatter,
+                                 const struct sighting *sighting)
 {
-    const double by_gaps = least_later_gap(findings) + findings->jitter;
+    const double by_gaps = least_later_gap(evidence) + jitter;
     /* A tick that wanders leaves no lattice, but still scatters timers that were set alike. */
     const double unseen =
-        fmax(fmax(2 * SHORTEST_TICK, 5 * findings->jitter), 3 * findings->scatter);
-    if (findings->sender.probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
+        fmax(fmax(2 * SHORTEST_TICK, VISIBLE_TICK * jitter), TICK_PER_SCATTER * scatter);
+    if (evidence->sender->probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
         unseen < by_gaps)
         return measure_bound(KIND_AT_MOST, unseen,
                              "its timers show no tick: they are finer than this path can resolve");
-    const char *reason = why_unmeasured(findings, 2, "too few timeouts to show a tick");
+    const char *reason = why_unmeasured(evidence, 2, "too few timeouts to show a tick");
     return isfinite(by_gaps) ? measure_bound(KIND_AT_MOST, by_gaps, reason)
                              : measure_unknown(reason);
 }
 
 /* A timer that counts ticks starts between two, so its first run is short and never long. */
-static bool counts_ticks(const struct findings *findings)
+static bool counts_ticks(const struct evidence *evidence, double jitter)
 {
     size_t shorter = 0;
     size_t longer = 0;
-    ARRAY_EACH(climb, findings->climbs) {
-        if (!climb->fresh || climb->gaps.count < 2 || !climb->ladder->probed)
+    ARRAY_EACH(series, evidence->series) {
+        if (!series->fresh || series->gaps.count < 2 || !series->ladder->probed)
             continue;
-        const double excess = climb->gaps.items[0] - climb->gaps.items[1] / 2;
-        if (fabs(excess) < 0.5 * climb->gaps.items[0] || excess < 0) {
-            shorter += excess < -findings->jitter;
-            longer += excess > findings->jitter;
+        const double excess = series->gaps.items[0] - series->gaps.items[1] / 2;
+        if (fabs(excess) < series->gaps.items[0] / 2 || excess < 0) {
+            shorter += excess < -jitter;
+            longer += excess > jitter;
         }
     }
-    return shorter > 8 * longer;
+    return shorter > HEARTBEAT_MAJORITY * longer;
 }
 
 /* A finer tick is news only if the path blurs it, and if the coarser one can be a wheel's level
  * above it. Any other fraction is a harmonic. */
-static bool stamps_see_more(const struct findings *findings, const struct sighting *by_stamps,
+static bool stamps_see_more(double jitter, const struct sighting *by_stamps,
                             const struct sighting *by_capture)
 {
     if (!by_stamps->sure)
         return false;
-    if (by_stamps->period > 0.7 * by_capture->period)
+    if (by_stamps->period > SAME_PERIOD * by_capture->period)
         return !by_capture->sure;
     const double octaves = log2(by_capture->period / by_stamps->period);
-    return by_stamps->period < 8 * findings->jitter && fabs(octaves - round(octaves)) < 0.02;
+    return by_stamps->period < SHARP_TICK * jitter && fabs(octaves - round(octaves)) < OCTAVE_ERROR;
 }
 
-void measure_granularity(struct findings *findings)
+/* To three digits. */
+static struct measure measure_period(const struct sighting *sighting, const char *method)
 {
-    const struct measure *stamp = findings_measure(findings, MEASURE_TIMESTAMP_TICK);
-    findings->scatter = spread_of_synacks(findings);
-    const struct sighting by_capture = look(findings, 0);
+    const double period = sighting->period;
+    const double unit = pow(10, floor(log10(period * (1 + PERIOD_ERROR))) - 2);
+    const double doubt = period * (PERIOD_ERROR + period / PERIOD_ERROR_SPAN);
+    return measure_found(round(period / unit) / round(1 / unit), period - doubt, period + doubt,
+                         sighting->samples, method);
+}
+
+static struct measure find_tick(const struct evidence *evidence, double jitter, double scatter,
+                                const struct measure *stamp)
+{
+    const struct sighting by_capture = look(evidence, jitter, 0);
     struct sighting best = by_capture;
     const char *method = "expiry-phase";
     /* Timestamps are free of the path's jitter, and may show a tick that it blurs. */
-    if (measure_is_known(stamp) && stamp->value < 2 * findings->jitter) {
-        const struct sighting by_stamps = look(findings, stamp->value);
-        if (stamps_see_more(findings, &by_stamps, &by_capture)) {
+    if (measure_is_known(stamp) && stamp->value < 2 * jitter) {
+        const struct sighting by_stamps = look(evidence, jitter, stamp->value);
+        if (stamps_see_more(jitter, &by_stamps, &by_capture)) {
             best = by_stamps;
             method = "timestamp-phase";
         }
     }
+    if (best.period <= 0)
+        return bound_tick(evidence, jitter, scatter, &by_capture);
+    if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, &best))
+        return measure_bound(KIND_AT_MOST, (1 + 2 * PERIOD_ERROR) * best.period,
+                             "its timers fall on this lattice, but too few were short enough "
+                             "to rule out a finer one");
+    return measure_period(&best, method);
+}
 
-    struct measure *measure = findings_measure(findings, MEASURE_GRANULARITY);
-    if (best.period <= 0) {
-        *measure = bound_tick(findings, &by_capture);
-    } else if (!best.sure || !findings->sender.probed || may_be_wheel_level(findings, &best)) {
-        *measure = measure_bound(KIND_AT_MOST, 1.01 * best.period,
-                                 "its timers fall on this lattice, but too few were short enough "
-                                 "to rule out a finer one");
-    } else {
-        const double unit = pow(10, floor(log10(best.period * 1.005)) - 2);
-        const double doubt = best.period * (0.005 + best.period / 20);
-        *measure = measure_found(round(best.period / unit) / round(1 / unit), best.period - doubt,
-                                 best.period + doubt, best.samples, method);
-    }
-    findings->heartbeat = counts_ticks(findings);
-    findings->tick =
-        measure_is_known(measure) ? measure->value : fmin(COARSEST_TICK, measure->value);
+struct granularity infer_granularity(const struct evidence *evidence, double jitter,
+                                     const struct measure *timestamp_tick)
+{
+    const double scatter = spread_of_synacks(evidence);
+    const struct measure tick = find_tick(evidence, jitter, scatter, timestamp_tick);
+    const bool known = measure_is_known(&tick);
+    const struct error_model error = {
+        .jitter = jitter,
+        .tick = known ? tick.value : fmin(COARSEST_TICK, tick.value),
+        .tick_known = known,
+        .heartbeat = counts_ticks(evidence, jitter),
+        .slack = MOST_SLACK,
+    };
+    return (struct granularity){tick, scatter, error};
 }

@@ -4,24 +4,55 @@
 #include <math.h>
 #include <stdbool.h>
 
+/* Just over the 1 s of the slowest clocks. */
 #define LONGEST_PERIOD 1.1
 /* Points are taken within this span of their clock's first, which bounds the search. */
 #define LONGEST_SPAN 16.0
 /* Chance gives a false lattice in about one search in e to this power. */
 #define SIGNIFICANCE 7.0
-#define LEAST_SCORE 0.3
 /* What a true lattice scores although a busy machine delays one timer in six. */
 #define SHARP 0.65
 /* The share of a period by which a tick that is itself a timer may wander. */
 #define WANDER 0.04
 /* What a coarser lattice scores when about half the moments lie on it. */
 #define COARSER_SCORE 0.22
+/* A period beyond MOST_FRACTION has had more chances to fit, and must score this much more. */
+#define FAR_MULTIPLE_PENALTY 1.6
+/* Scores are as good as equal within this difference, or this ratio. */
+#define SCORE_NOISE 0.1
+#define SAME_SCORE 0.9
+/* A moment is on a lattice if its cosine is this high: within about a ninth of a period. */
+#define ON_LATTICE 0.75
+/* Mean cosines of the moments that miss one lattice, on a finer one: enough where a wheel
+ * predicts the fraction, enough where nothing does, and beyond doubt. */
+#define FAIR_FIT 0.6
+#define GOOD_FIT 0.85
+#define EXACT_FIT 0.9
+/* Three standard deviations of a sum of random cosines, each of variance a half. */
+#define BEYOND_CHANCE 2.2
+/* A moment may be off by this many times its stated error, but by no more of a period than this. */
+#define BLUR_REACH 1.5
+#define WIDEST_MISS 0.25
+/* Moments within these shares of a period are one: of the period tried, and of the shortest. */
+#define SAME_PHASE 0.4
+#define SAME_MOMENT 0.1
+/* Removing doubled moments raises a score little, so one under this share of the least is passed
+ * over. */
+#define WORTH_SCORING 0.8
+/* A side lobe lies within this factor of its peak's frequency. */
+#define SIDE_LOBE_REACH 1.4
+/* Where the starts share a period, the ends must miss it by under this share of what they do. */
+#define SHARPER_THAN_STARTS 0.25
 #define TURN 6.283185307179586
 
 enum {
     STEPS_PER_PEAK = 6,
     MOST_FRACTION = 16,
     MOST_HARMONIC = 64, /* two levels of a wheel */
+    MOST_HALVINGS = 10, /* of the step, and moves, on the way to a peak */
+    MOST_MOVES = 64,
+    ENOUGH_ON_WHEEL = 4,   /* moments off the coarser lattice, where a wheel predicts the finer */
+    ENOUGH_OFF_WHEEL = 10, /* and where nothing does */
 };
 
 static bool starts_clock(const struct lattice_points *points, size_t index)
@@ -88,14 +119,14 @@ static double needed_score(const struct lattice_points *points, double span, dou
     double freedom = 0;
     for (size_t i = 0; i < points->count; i++)
         freedom += !starts_clock(points, i);
-    return fmax(LEAST_SCORE, (log(1 + span * frequency) + SIGNIFICANCE) / fmax(freedom, 1));
+    return fmax(LATTICE_LEAST_SCORE, (log(1 + span * frequency) + SIGNIFICANCE) / fmax(freedom, 1));
 }
 
-/* Climbs to the top of the peak that lies within a few steps. */
+/* Moves to the top of the peak that lies within a few steps. */
 static double refine(const struct lattice_points *points, double frequency, double step)
 {
     double best = lattice_score(points, 1 / frequency);
-    for (int halvings = 0, moves = 0; halvings < 10 && moves < 64; moves++) {
+    for (int halvings = 0, moves = 0; halvings < MOST_HALVINGS && moves < MOST_MOVES; moves++) {
         const double up = lattice_score(points, 1 / (frequency + step));
         const double down = frequency > step ? lattice_score(points, 1 / (frequency - step)) : -1;
         if (fmax(up, down) > best) {
@@ -137,7 +168,7 @@ static struct misfits misfits_of(const struct lattice_points *points, double fre
     set_alignments(points, frequency * fraction, fine);
     struct misfits misfits = {0};
     for (size_t i = 0; i < points->count; i++)
-        if (coarse[i] < 0.75)
+        if (coarse[i] < ON_LATTICE)
             misfits.fit += (fine[i] - misfits.fit) / ++misfits.count;
     return misfits;
 }
@@ -149,8 +180,8 @@ static int finer_fraction(const struct lattice_points *points, double frequency,
     for (int fraction = 2; fraction <= MOST_FRACTION && frequency * fraction <= highest;
          fraction++) {
         const struct misfits misfits = misfits_of(points, frequency, fraction);
-        if (misfits.fit > 0.6 && misfits.fit * sqrt(misfits.count) > 2.2 &&
-            lattice_score(points, 1 / (frequency * fraction)) > LEAST_SCORE)
+        if (misfits.fit > FAIR_FIT && misfits.fit * sqrt(misfits.count) > BEYOND_CHANCE &&
+            lattice_score(points, 1 / (frequency * fraction)) > LATTICE_LEAST_SCORE)
             return fraction;
     }
     return 1;
@@ -161,8 +192,9 @@ static double fundamental(const struct lattice_points *points, double frequency,
 {
     double lowest = frequency;
     for (int multiple = 1 + stride; multiple <= MOST_FRACTION; multiple += stride)
-        if (multiple / frequency < LONGEST_PERIOD && lattice_score(points, multiple / frequency) >
-                                                         0.9 * lattice_score(points, 1 / frequency))
+        if (multiple / frequency < LONGEST_PERIOD &&
+            lattice_score(points, multiple / frequency) >
+                SAME_SCORE * lattice_score(points, 1 / frequency))
             lowest = frequency / multiple;
     return lowest;
 }
@@ -184,7 +216,7 @@ static bool is_sharp(const struct lattice_points *points, double period, double 
 {
     double cosines[LATTICE_MOST_POINTS];
     set_alignments(points, 1 / period, cosines);
-    const double least = cos(TURN * fmin(0.25, WANDER + 1.5 * blur / period));
+    const double least = cos(TURN * fmin(WIDEST_MISS, WANDER + BLUR_REACH * blur / period));
     size_t on = 0;
     size_t off = 0;
     for (size_t i = 0; i < points->count; i++) {
@@ -204,7 +236,8 @@ static double doubt(const struct lattice_points *points, double period, double h
     for (int tried = 2; tried <= MOST_HARMONIC && tried * period < LONGEST_PERIOD; tried++) {
         /* Its own fractions score as well as a lattice does, so lean to the longer. */
         const double score = lattice_score(points, tried * period);
-        if (score > (tried > MOST_FRACTION ? 1.6 : 1) * COARSER_SCORE && score > best - 0.1) {
+        if (score > (tried > MOST_FRACTION ? FAR_MULTIPLE_PENALTY : 1) * COARSER_SCORE &&
+            score > best - SCORE_NOISE) {
             best = fmax(best, score);
             multiple = tried;
         }
@@ -214,10 +247,11 @@ static double doubt(const struct lattice_points *points, double period, double h
     const bool wheel = multiple % LATTICE_WHEEL == 0 ||
                        (LATTICE_WHEEL % multiple == 0 &&
                         lattice_score(points, LATTICE_WHEEL * period) > COARSER_SCORE);
-    if (multiple > 1 && (rest.count < (wheel ? 4 : 10) || rest.fit < (wheel ? 0.6 : 0.85)))
+    if (multiple > 1 && (rest.count < (wheel ? ENOUGH_ON_WHEEL : ENOUGH_OFF_WHEEL) ||
+                         rest.fit < (wheel ? FAIR_FIT : GOOD_FIT)))
         return multiple * period;
     const struct misfits strays = misfits_of(points, 1 / period, 2);
-    return 2 / period <= highest && strays.count > 1 && strays.fit > 0.9 ? period : 0;
+    return 2 / period <= highest && strays.count > 1 && strays.fit > EXACT_FIT ? period : 0;
 }
 
 /* Rebases each clock's moments on its first. Returns the longest span. */
@@ -250,10 +284,10 @@ static double scan(const struct lattice_points *points, double span, double lowe
     for (size_t n = 0; lowest + (double)n * step <= highest; n++) {
         const double frequency = lowest + (double)n * step;
         /* Side lobes come before their peak, so look on a little. */
-        if (found > 0 && frequency > 1.4 * found)
+        if (found > 0 && frequency > SIDE_LOBE_REACH * found)
             break;
-        if (score_phases(points, phases) > 0.8 * LEAST_SCORE) {
-            const struct lattice_points kept = distinct(points, 0.4 / frequency);
+        if (score_phases(points, phases) > WORTH_SCORING * LATTICE_LEAST_SCORE) {
+            const struct lattice_points kept = distinct(points, SAME_PHASE / frequency);
             const double score = lattice_score(&kept, 1 / frequency);
             if (score > best && score > needed_score(&kept, span, frequency)) {
                 best = score;
@@ -274,7 +308,7 @@ struct lattice lattice_find(const struct lattice_points *points,
     const double span = rebase(points, &near);
     if (span <= 0 || needed_score(&near, span, 0) >= 1)
         return (struct lattice){0};
-    const struct lattice_points apart = distinct(&near, 0.1 * shortest);
+    const struct lattice_points apart = distinct(&near, SAME_MOMENT * shortest);
     const double highest = 1 / shortest;
     const double step = 1 / (STEPS_PER_PEAK * span);
     /* Moments within one period of each other fit any longer period too. */
@@ -289,7 +323,7 @@ struct lattice lattice_find(const struct lattice_points *points,
         const double score = lattice_score(&near, period);
         /* The rhythm of the experiments gives periods too, but to the starts just as much. */
         const double rhythm = lattice_score(starts, period);
-        if (rhythm > LEAST_SCORE / 2 && 1 - score > 0.25 * (1 - rhythm))
+        if (rhythm > LATTICE_LEAST_SCORE / 2 && 1 - score > SHARPER_THAN_STARTS * (1 - rhythm))
             continue;
         const double bound = doubt(&apart, period, highest);
         const struct lattice lattice = {fmax(bound, period), score, bound <= 0};

@@ -11,6 +11,9 @@ enum {
     LATTICE_WHEEL = 8, /* the factor between one level of a timer wheel and the next */
 };
 
+/* No lattice that scores less is believed, however many moments there are. */
+#define LATTICE_LEAST_SCORE 0.3
+
 struct lattice_point {
     double time;
     uint64_t clock; /* only moments read off one clock are compared */

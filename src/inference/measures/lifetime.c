@@ -6,19 +6,32 @@ enum {
     UNANIMOUS = 3, /* ladders that would not all lose the same rung */
 };
 
-static bool gaps_match(const struct findings *findings, double a, double b, bool first)
+/* One timeout on two connections differs by up to the slack of both. */
+#define SAME_GAP_SHARE 0.22
+/* After level gaps, a step above this is two of them joined. */
+#define JOINED_LEVEL_STEP 1.7
+/* Under this many next gaps, there was no time for one more resend and the wait after it. */
+#define NEARLY_TWO_GAPS 1.8
+/* A step that is a doubling, although the one before it was not. */
+#define RESUMED_DOUBLING 1.8
+/* A sender that lives for this many next gaps has outlived that expiry, whatever its slack. */
+#define OVERDUE (1 + 2 * MOST_SLACK)
+/* A first gap this many times the least was already backed off. */
+#define BACKED_OFF_START 1.6
+
+static bool gaps_match(const struct error_model *error, double a, double b, bool first)
 {
-    return numbers_agree(a, b, 0.22, 2 * findings->jitter + (first ? findings->tick : 0));
+    return numbers_agree(a, b, SAME_GAP_SHARE, 2 * error->jitter + (first ? error->tick : 0));
 }
 
 /* How many of `parts`, from `at`, add up to `whole`. 0 if no number does. */
-static size_t parts_in(const struct findings *findings, double whole, const numbers *parts,
+static size_t parts_in(const struct error_model *error, double whole, const numbers *parts,
                        size_t at, bool first)
 {
     double sum = 0;
     for (size_t n = 0; n <= MOST_LOST_IN_A_ROW && at + n < parts->count; n++) {
         sum += parts->items[at + n];
-        if (gaps_match(findings, whole, sum, first))
+        if (gaps_match(error, whole, sum, first))
             return n + 1;
     }
     return 0;
@@ -26,22 +39,21 @@ static size_t parts_in(const struct findings *findings, double whole, const numb
 
 /* Splits each gap of `gaps` that `other` shows to be several. Changes nothing
  * unless the two ladders agree all the way to the end of the shorter. */
-static void splice(const struct findings *findings, numbers *gaps, const numbers *other)
+static void splice(const struct error_model *error, numbers *gaps, const numbers *other)
 {
     numbers mended = {0};
     size_t mine = 0;
     size_t theirs = 0;
     while (mine < gaps->count && theirs < other->count) {
         const double gap = gaps->items[mine];
-        const size_t split = parts_in(findings, gap, other, theirs, !mine);
+        const size_t split = parts_in(error, gap, other, theirs, !mine);
         /* A joined gap is never followed by its double. The other has a backoff of its own. */
         if (split > 1 && mine + 1 < gaps->count &&
             numbers_agree(2 * gap, gaps->items[mine + 1], MOST_SLACK, 0)) {
             ARRAY_FREE(mended);
             return;
         }
-        const size_t joined =
-            split ? 1 : parts_in(findings, other->items[theirs], gaps, mine, !mine);
+        const size_t joined = split ? 1 : parts_in(error, other->items[theirs], gaps, mine, !mine);
         if (!joined && theirs + 1 < other->count && mine + 1 < gaps->count) {
             ARRAY_FREE(mended);
             return;
@@ -64,97 +76,99 @@ static void splice(const struct findings *findings, numbers *gaps, const numbers
     *gaps = mended;
 }
 
-double lifetime_next_gap(const struct findings *findings, const struct lifetime *lifetime)
+double lifetime_next_gap(const struct lifetime *lifetime, const struct measure *cap)
 {
-    const size_t count = lifetime->gaps.count;
-    const double last = ARRAY_LAST(lifetime->gaps);
-    if (count > 1 && last < 1.15 * lifetime->gaps.items[count - 2])
+    const size_t count = lifetime->series.gaps.count;
+    const double last = ARRAY_LAST(lifetime->series.gaps);
+    if (count > 1 && last < LEVEL_STEP * lifetime->series.gaps.items[count - 2])
         return last;
-    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
     return measure_is_known(cap) ? fmin(2 * last, fmax(last, cap->value)) : 2 * last;
 }
 
 /* How many ladders, this one included, have the same gaps up to `index`. */
-static size_t count_alike(const struct findings *findings, const lifetime_list *all,
-                          const struct lifetime *lifetime, size_t index)
+static size_t count_alike(const struct lifetimes *lifetimes, const struct lifetime *lifetime,
+                          size_t index)
 {
     size_t count = 0;
-    ARRAY_EACH(other, *all)
-        count +=
-            index < other->gaps.count &&
-            gaps_match(findings, other->gaps.items[0], lifetime->gaps.items[0], true) &&
-            gaps_match(findings, other->gaps.items[index], lifetime->gaps.items[index], !index);
+    ARRAY_EACH(other, lifetimes->all)
+        count += index < other->series.gaps.count &&
+                 gaps_match(lifetimes->error, other->series.gaps.items[0],
+                            lifetime->series.gaps.items[0], true) &&
+                 gaps_match(lifetimes->error, other->series.gaps.items[index],
+                            lifetime->series.gaps.items[index], !index);
     return count;
 }
 
 /* A step that no backoff makes is a lost rung, unless many ladders make it. */
-static bool is_regular(const struct findings *findings, const lifetime_list *all,
-                       const struct lifetime *lifetime)
+static bool is_regular(const struct lifetimes *lifetimes, const struct lifetime *lifetime)
 {
-    const double *gaps = lifetime->gaps.items;
-    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
-    for (size_t i = 1; i < lifetime->gaps.count; i++) {
-        const double before = gaps[i - 1] + (i == 1 ? findings->tick : 0) + findings->jitter;
-        const bool after_level = i > 2 && gaps[i - 1] < 1.15 * gaps[i - 2];
-        const bool odd = gaps[i] > (after_level ? 1.7 : 2.6) * before ||
-                         gaps[i] < 0.75 * gaps[i - 1] ||
-                         (measure_is_known(cap) && gaps[i] > 1.5 * cap->value) ||
-                         (i == 1 && lifetime->gaps.count > 2 && gaps[1] < 1.5 * gaps[0] &&
-                          gaps[2] > 1.8 * gaps[1]);
-        if (odd && count_alike(findings, all, lifetime, i) < UNANIMOUS)
+    const double *gaps = lifetime->series.gaps.items;
+    const struct measure *cap = lifetimes->cap;
+    for (size_t i = 1; i < lifetime->series.gaps.count; i++) {
+        const double before =
+            gaps[i - 1] + (i == 1 ? lifetimes->error->tick : 0) + lifetimes->error->jitter;
+        const bool after_level = i > 2 && gaps[i - 1] < LEVEL_STEP * gaps[i - 2];
+        const bool odd = gaps[i] > (after_level ? JOINED_LEVEL_STEP : BEYOND_DOUBLING) * before ||
+                         gaps[i] < CLEAR_FALL * gaps[i - 1] ||
+                         (measure_is_known(cap) && gaps[i] > MIDWAY_STEP * cap->value) ||
+                         (i == 1 && lifetime->series.gaps.count > 2 &&
+                          gaps[1] < MIDWAY_STEP * gaps[0] && gaps[2] > RESUMED_DOUBLING * gaps[1]);
+        if (odd && count_alike(lifetimes, lifetime, i) < UNANIMOUS)
             return false;
     }
     return true;
 }
 
 /* Whether the sender may have made one more resend that never arrived. */
-static bool may_lack_last(const struct findings *findings, const lifetime_list *all,
-                          const struct lifetime *lifetime)
+static bool may_lack_last(const struct lifetimes *lifetimes, const struct lifetime *lifetime)
 {
-    const size_t count = lifetime->gaps.count;
-    const struct history *history = &lifetime->climb->ladder->history;
-    double next = lifetime_next_gap(findings, lifetime);
+    const size_t count = lifetime->series.gaps.count;
+    const struct history *history = &lifetime->series.ladder->history;
+    double next = lifetime_next_gap(lifetime, lifetimes->cap);
     size_t ends_alike = 0;
     bool outlived = false;
-    ARRAY_EACH(other, *all) {
-        if (!gaps_match(findings, other->gaps.items[0], lifetime->gaps.items[0], true) ||
-            other->climb->ladder->history.busy != history->busy)
+    ARRAY_EACH(other, lifetimes->all) {
+        if (!gaps_match(lifetimes->error, other->series.gaps.items[0],
+                        lifetime->series.gaps.items[0], true) ||
+            other->series.ladder->history.busy != history->busy)
             continue;
-        ends_alike += other->died && other->gaps.count == count;
-        outlived |= other->gaps.count > count;
-        if (other->gaps.count > count)
-            next = fmin(next, other->gaps.items[count]);
+        ends_alike += other->died && other->series.gaps.count == count;
+        outlived |= other->series.gaps.count > count;
+        if (other->series.gaps.count > count)
+            next = fmin(next, other->series.gaps.items[count]);
     }
     if (ends_alike >= UNANIMOUS && !outlived)
         return false;
     /* After a lost resend it would live through one more gap at least as long. */
-    const double last = lifetime->gaps.items[0] + lifetime->span;
-    const bool overdue = lifetime->alive - last > 1.25 * next + findings->tick + findings->jitter;
-    const bool lossy = findings->sender.observed.losses || findings->sender.capture_dropped;
-    const bool died_in_time = lifetime->dead - last < 1.8 * next;
+    const double last = lifetime->series.gaps.items[0] + lifetime->span;
+    const bool overdue =
+        lifetime->alive - last > OVERDUE * next + lifetimes->error->tick + lifetimes->error->jitter;
+    const bool lossy = evidence_is_lossy(lifetimes->evidence);
+    const bool died_in_time = lifetime->dead - last < NEARLY_TWO_GAPS * next;
     return overdue || (!died_in_time && (outlived || (lossy && ends_alike < 2)));
 }
 
-static struct lifetime lifetime_of(const struct findings *findings, const struct climb *climb)
+static struct lifetime lifetime_of(const struct lifetimes *lifetimes, const struct series *series)
 {
-    const struct ladder *ladder = climb->ladder;
+    const struct ladder *ladder = series->ladder;
     const struct history *history = &ladder->history;
-    const instant start = ladder->rungs.items[climb->rung - 1].time;
-    struct lifetime lifetime = {.climb = climb, .dead = NAN};
-    ARRAY_PUSH(lifetime.gaps, climb->gaps.items[0]);
-    for (size_t i = 1; i < climb->gaps.count; i++)
-        ARRAY_PUSH(lifetime.gaps, climb->gaps.items[i]);
-    const instant last = ladder->rungs.items[climb->rung + climb->gaps.count - 1].time;
+    const instant start = ladder->rungs.items[series->rung - 1].time;
+    struct lifetime lifetime = {.series = *series, .dead = NAN};
+    lifetime.series.gaps = (numbers){0};
+    ARRAY_PUSH(lifetime.series.gaps, series->gaps.items[0]);
+    for (size_t i = 1; i < series->gaps.count; i++)
+        ARRAY_PUSH(lifetime.series.gaps, series->gaps.items[i]);
+    const instant last = ladder->rungs.items[series->rung + series->gaps.count - 1].time;
     lifetime.alive = duration_seconds(time_max(last, history->alive_at) - start);
     if (history->fate == FATE_DIED) {
         lifetime.died = true;
         lifetime.dead = duration_seconds(history->dead_at - start);
         lifetime.alive = history->spontaneous ? lifetime.dead : lifetime.alive;
     } else if (!ladder->probed && ladder->end == END_RESET && ladder->reset_by_sender &&
-               ladder->segment != SEGMENT_FIN && climb->gaps.count > 2) {
+               ladder->segment != SEGMENT_FIN && series->gaps.count > 2) {
         /* A stranger's RST is the timer's doing only if it comes when the timer was due. */
         lifetime.died = numbers_agree(duration_seconds(ladder->ended - last),
-                                      lifetime_next_gap(findings, &lifetime), MOST_SLACK, 0);
+                                      lifetime_next_gap(&lifetime, lifetimes->cap), MOST_SLACK, 0);
         if (lifetime.died)
             lifetime.alive = lifetime.dead = duration_seconds(ladder->ended - start);
     }
@@ -163,8 +177,8 @@ static struct lifetime lifetime_of(const struct findings *findings, const struct
 
 static int longest_first(const void *a, const void *b)
 {
-    const struct climb *left = *(const struct climb *const *)a;
-    const struct climb *right = *(const struct climb *const *)b;
+    const struct series *left = *(const struct series *const *)a;
+    const struct series *right = *(const struct series *const *)b;
     if (left->gaps.count != right->gaps.count)
         return left->gaps.count < right->gaps.count ? 1 : -1;
     return (left > right) - (left < right);
@@ -172,52 +186,74 @@ static int longest_first(const void *a, const void *b)
 
 static bool follows_prompt_acks(const struct lifetime *lifetime)
 {
-    const enum stimulus stimulus = lifetime->climb->ladder->history.stimulus;
+    const enum stimulus stimulus = lifetime->series.ladder->history.stimulus;
     return stimulus == STIMULUS_NONE || stimulus == STIMULUS_PROMPT_ACKS;
 }
 
 /* A loss that the capture cannot show may have left a ladder backed off from its start. */
-static void mark_ordinary(const struct findings *findings, lifetime_list *all)
+static void mark_ordinary(struct lifetimes *lifetimes)
 {
     double least = INFINITY;
-    ARRAY_EACH(lifetime, *all)
-        if (follows_prompt_acks(lifetime) && lifetime->died && lifetime->climb->ladder->probed)
-            least = fmin(least, lifetime->gaps.items[0]);
-    ARRAY_EACH(lifetime, *all)
-        lifetime->ordinary = follows_prompt_acks(lifetime) &&
-                             lifetime->gaps.items[0] < 1.6 * (least + findings->tick);
+    ARRAY_EACH(lifetime, lifetimes->all)
+        if (follows_prompt_acks(lifetime) && lifetime->died && lifetime->series.ladder->probed)
+            least = fmin(least, lifetime->series.gaps.items[0]);
+    ARRAY_EACH(lifetime, lifetimes->all)
+        lifetime->ordinary =
+            follows_prompt_acks(lifetime) &&
+            lifetime->series.gaps.items[0] < BACKED_OFF_START * (least + lifetimes->error->tick);
 }
 
-lifetime_list lifetimes_where(const struct findings *findings, climb_filter *filter)
+static bool is_of_kind(const struct evidence *evidence, const struct series *series,
+                       enum segment_kind kind)
 {
-    climb_list climbs = climbs_where(findings, filter);
-    ARRAY_SORT(climbs, longest_first);
-    lifetime_list all = {0};
-    for (size_t i = 0; i < climbs.count && i < MOST_LIFETIMES; i++)
-        ARRAY_PUSH(all, lifetime_of(findings, climbs.items[i]));
-    ARRAY_FREE(climbs);
-
-    ARRAY_EACH(lifetime, all) {
-        /* Strangers' ladders start from unrelated RTOs, and prove nothing of each other. */
-        ARRAY_EACH(other, all)
-            if (other != lifetime && lifetime->climb->ladder->probed && other->gaps.count > 2 &&
-                lifetime->gaps.count > 1)
-                splice(findings, &lifetime->gaps, &other->gaps);
-        for (size_t i = 1; i < lifetime->gaps.count; i++)
-            lifetime->span += lifetime->gaps.items[i];
-    }
-    mark_ordinary(findings, &all);
-    ARRAY_EACH(lifetime, all)
-        lifetime->complete = lifetime->died && lifetime->climb->ladder->from_start &&
-                             (lifetime->climb->fresh || !lifetime->climb->ladder->probed) &&
-                             is_regular(findings, &all, lifetime) &&
-                             !may_lack_last(findings, &all, lifetime);
-    return all;
+    const struct ladder *ladder = series->ladder;
+    /* Where the SYNs cannot be seen, any SYN-ACK may answer a repeated one. */
+    return ladder->probed == evidence->sender->probed &&
+           (kind == SEGMENT_DATA ? series_is_data(series)
+                                 : ladder->segment == kind && !ladder->one_way);
 }
 
-void lifetimes_free(lifetime_list *lifetimes)
+static void repair(const struct lifetimes *lifetimes, struct lifetime *lifetime)
 {
-    ARRAY_EACH(lifetime, *lifetimes)
-        ARRAY_FREE(lifetime->gaps);
-    ARRAY_FREE(*lifetimes);
+    numbers *gaps = &lifetime->series.gaps;
+    const size_t seen = gaps->count;
+    /* Strangers' ladders start from unrelated RTOs, and prove nothing of each other. */
+    ARRAY_EACH(other, lifetimes->all)
+        if (other != lifetime && lifetime->series.ladder->probed && other->series.gaps.count > 2 &&
+            gaps->count > 1)
+            splice(lifetimes->error, gaps, &other->series.gaps);
+    lifetime->repaired = gaps->count != seen;
+    for (size_t i = 1; i < gaps->count; i++)
+        lifetime->span += gaps->items[i];
+}
+
+struct lifetimes lifetimes_of(const struct evidence *evidence, const struct error_model *error,
+                              const struct measure *cap, enum segment_kind kind)
+{
+    series_list list = {0};
+    ARRAY_EACH(series, evidence->series)
+        if (is_of_kind(evidence, series, kind))
+            ARRAY_PUSH(list, series);
+    ARRAY_SORT(list, longest_first);
+    struct lifetimes lifetimes = {.evidence = evidence, .error = error, .cap = cap};
+    for (size_t i = 0; i < list.count && i < MOST_LIFETIMES; i++)
+        ARRAY_PUSH(lifetimes.all, lifetime_of(&lifetimes, list.items[i]));
+    ARRAY_FREE(list);
+
+    ARRAY_EACH(lifetime, lifetimes.all)
+        repair(&lifetimes, lifetime);
+    mark_ordinary(&lifetimes);
+    ARRAY_EACH(lifetime, lifetimes.all)
+        lifetime->complete = lifetime->died && lifetime->series.ladder->from_start &&
+                             (lifetime->series.fresh || !lifetime->series.ladder->probed) &&
+                             is_regular(&lifetimes, lifetime) &&
+                             !may_lack_last(&lifetimes, lifetime);
+    return lifetimes;
+}
+
+void lifetimes_free(struct lifetimes *lifetimes)
+{
+    ARRAY_EACH(lifetime, lifetimes->all)
+        ARRAY_FREE(lifetime->series.gaps);
+    ARRAY_FREE(lifetimes->all);
 }

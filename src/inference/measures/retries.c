@@ -1,6 +1,7 @@
-/* How often and how long a sender resends before it gives up (paper 4, 5.3). */
+#include "inference/measures/retries.h"
+
 #include "inference/measures/lifetime.h"
-#include "inference/measures/measures.h"
+#include "inference/reasons.h"
 
 /* The ladders of one kind, boiled down. */
 struct tally {
@@ -11,50 +12,36 @@ struct tally {
     double earliest_death, latest_death;
 };
 
-enum company {
-    COMPANY_ANY,
-    COMPANY_BUSY,
-    COMPANY_IDLE,
+/* What the application was doing during a ladder. */
+enum application {
+    APPLICATION_ANY,
+    APPLICATION_BUSY,
+    APPLICATION_IDLE,
 };
 
-static bool is_data(const struct findings *findings, const struct climb *climb)
+static bool belongs(const struct lifetime *lifetime, enum application application)
 {
-    return climb_is_data(climb) && climb->ladder->probed == findings->sender.probed;
-}
-
-static bool is_synack(const struct findings *findings, const struct climb *climb)
-{
-    /* Where the SYNs cannot be seen, any SYN-ACK may answer a repeated one. */
-    return climb->ladder->segment == SEGMENT_SYNACK && !climb->ladder->one_way &&
-           climb->ladder->probed == findings->sender.probed;
-}
-
-static bool belongs(const struct lifetime *lifetime, enum company company)
-{
-    const struct history *history = &lifetime->climb->ladder->history;
+    const struct history *history = &lifetime->series.ladder->history;
     return lifetime->ordinary &&
-           (company == COMPANY_ANY || history->busy == (company == COMPANY_BUSY));
+           (application == APPLICATION_ANY || history->busy == (application == APPLICATION_BUSY));
 }
 
 /* A ladder that was seen whole, and then the one that lost least to timer slack. */
 static bool is_better(const struct lifetime *lifetime, const struct lifetime *other)
 {
-    const bool whole = lifetime->gaps.count == lifetime->climb->gaps.count;
-    const bool other_whole = other->gaps.count == other->climb->gaps.count;
-    return whole == other_whole ? lifetime->span < other->span : whole;
+    return lifetime->repaired == other->repaired ? lifetime->span < other->span : other->repaired;
 }
 
-static struct tally tally_up(const struct findings *findings, const lifetime_list *all,
-                             enum company company)
+static struct tally tally_up(const struct lifetimes *lifetimes, enum application application)
 {
     struct tally tally = {.least = SIZE_MAX, .least_span = INFINITY, .earliest_death = INFINITY};
     numbers counts = {0};
-    ARRAY_EACH(lifetime, *all) {
-        if (!belongs(lifetime, company))
+    ARRAY_EACH(lifetime, lifetimes->all) {
+        if (!belongs(lifetime, application))
             continue;
-        const size_t count = lifetime->gaps.count;
-        if (!tally.longest || count > tally.longest->gaps.count ||
-            (count == tally.longest->gaps.count && lifetime->alive > tally.longest->alive))
+        const size_t count = lifetime->series.gaps.count;
+        if (!tally.longest || count > tally.longest->series.gaps.count ||
+            (count == tally.longest->series.gaps.count && lifetime->alive > tally.longest->alive))
             tally.longest = lifetime;
         if (!lifetime->complete)
             continue;
@@ -69,20 +56,20 @@ static struct tally tally_up(const struct findings *findings, const lifetime_lis
     double usual = NAN;
     if (counts.count) {
         /* Loss lowers a count. Without it, the least is true of some connections, and safest. */
-        const bool lossless = findings->sender.probed && !findings->sender.observed.losses &&
-                              !findings->sender.capture_dropped;
+        const bool lossless =
+            lifetimes->evidence->sender->probed && !evidence_is_lossy(lifetimes->evidence);
         usual = counts.items[lossless ? 0 : counts.count / 2];
         tally.least = (size_t)counts.items[0];
         tally.most = (size_t)ARRAY_LAST(counts);
     }
-    ARRAY_EACH(lifetime, *all)
-        if (belongs(lifetime, company) && lifetime->complete &&
-            (double)lifetime->gaps.count == usual &&
+    ARRAY_EACH(lifetime, lifetimes->all)
+        if (belongs(lifetime, application) && lifetime->complete &&
+            (double)lifetime->series.gaps.count == usual &&
             (!tally.typical || is_better(lifetime, tally.typical)))
             tally.typical = lifetime;
     ARRAY_FREE(counts);
     /* A ladder that went further than all that died shows that they died of something else. */
-    const size_t furthest = tally.longest ? tally.longest->gaps.count : 0;
+    const size_t furthest = tally.longest ? tally.longest->series.gaps.count : 0;
     if (tally.typical && furthest > tally.most + 1)
         tally.typical = NULL;
     else if (tally.typical && furthest > tally.most)
@@ -90,16 +77,16 @@ static struct tally tally_up(const struct findings *findings, const lifetime_lis
     return tally;
 }
 
-static const char *why_bounded(const struct findings *findings, const struct lifetime *lifetime)
+static const char *why_bounded(const struct lifetimes *lifetimes, const struct lifetime *lifetime)
 {
-    const struct ladder *ladder = lifetime->climb->ladder;
+    const struct ladder *ladder = lifetime->series.ladder;
     if (!ladder->probed)
         return ladder->end == END_ACKED  ? "the longest ladder was acknowledged in the end"
                : ladder->end == END_OPEN ? "the capture ends during the longest ladder"
                                          : "the capture cannot show why the longest ladder ended";
-    if (findings->sender.observed.outages.count && !lifetime->died)
+    if (lifetimes->evidence->sender->observed.outages.count && !lifetime->died)
         return "--outage runs only its own trial";
-    const double silence = lifetime->alive - lifetime->gaps.items[0] - lifetime->span;
+    const double silence = lifetime->alive - lifetime->series.gaps.items[0] - lifetime->span;
     switch (ladder->history.fate) {
     case FATE_DIED:
         return "resends were lost on the way, so the count is not certain; use --repeat";
@@ -114,164 +101,179 @@ static const char *why_bounded(const struct findings *findings, const struct lif
     }
     if (ladder->history.mute)
         return "it fell silent and answers no keep-alive, which a dead path would explain too";
-    return silence > 2 * lifetime_next_gap(findings, lifetime)
+    return silence > 2 * lifetime_next_gap(lifetime, lifetimes->cap)
                ? "it stopped resending, but kept the connection"
                : "still retransmitting, or not seen to give up, when the run ended; raise "
                  "--max-time";
 }
 
-static struct measure count_of(const struct findings *findings, const struct tally *tally,
+static struct measure count_of(const struct lifetimes *lifetimes, const struct tally *tally,
                                const char *passive_reason)
 {
     if (tally->typical)
-        return measure_found((double)tally->typical->gaps.count, (double)tally->least,
+        return measure_found((double)tally->typical->series.gaps.count, (double)tally->least,
                              (double)tally->most, tally->complete, "ladder");
     if (tally->longest)
-        return measure_bound(KIND_AT_LEAST, (double)tally->longest->gaps.count,
-                             why_bounded(findings, tally->longest));
-    return measure_unknown(why_unmeasured(findings, 0, passive_reason));
+        return measure_bound(KIND_AT_LEAST, (double)tally->longest->series.gaps.count,
+                             why_bounded(lifetimes, tally->longest));
+    return measure_unknown(why_unmeasured(lifetimes->evidence, 0, passive_reason));
 }
 
-static struct measure span_of(const struct findings *findings, const lifetime_list *all,
-                              enum company company, const struct tally *tally,
-                              const struct measure *count, enum ladder_role role)
+static struct measure span_of(const struct lifetimes *lifetimes, enum application application,
+                              const struct tally *tally, const struct measure *count,
+                              const struct ladder **ladder)
 {
     const struct lifetime *shown = tally->typical;
     if (!shown)
-        ARRAY_EACH(lifetime, *all)
-            if (belongs(lifetime, company) && (!shown || lifetime->span > shown->span))
+        ARRAY_EACH(lifetime, lifetimes->all)
+            if (belongs(lifetime, application) && (!shown || lifetime->span > shown->span))
                 shown = lifetime;
     if (!shown)
         return *count;
-    struct result_ladder *listed =
-        &findings->result->ladders.items[shown->climb->ladder - findings->sender.ladders.items];
-    listed->role = listed->role ? listed->role : role;
+    *ladder = shown->series.ladder;
     if (!tally->typical)
-        return shown->span > 0 ? measure_bound(KIND_AT_LEAST, shown->span / (1 + findings->slack),
-                                               count->reason)
-                               : measure_unknown(count->reason);
+        return shown->span > 0
+                   ? measure_bound(KIND_AT_LEAST, shown->span / (1 + lifetimes->error->slack),
+                                   count->reason)
+                   : measure_unknown(count->reason);
     /* The next connection may have another count, if any here did. */
-    const double further = tally->most > shown->gaps.count
-                               ? shown->span + (1 + MOST_SLACK) * lifetime_next_gap(findings, shown)
-                               : 0;
+    const double further =
+        tally->most > shown->series.gaps.count
+            ? shown->span + (1 + MOST_SLACK) * lifetime_next_gap(shown, lifetimes->cap)
+            : 0;
     return measure_found(
-        shown->span, (tally->least_span - findings->jitter) / (1 + findings->slack),
-        fmax(tally->most_span, further) + findings->jitter, tally->complete, "ladder");
+        shown->span, (tally->least_span - lifetimes->error->jitter) / (1 + lifetimes->error->slack),
+        fmax(tally->most_span, further) + lifetimes->error->jitter, tally->complete, "ladder");
 }
 
-static struct measure give_up_of(struct findings *findings, const lifetime_list *all,
-                                 enum company company, const struct tally *tally,
-                                 const struct measure *count)
+static struct measure give_up_of(const struct lifetimes *lifetimes, enum application application,
+                                 const struct tally *tally, const struct measure *count,
+                                 struct citation *citation)
 {
     const struct lifetime *shown = tally->typical;
     if (!shown)
-        ARRAY_EACH(lifetime, *all)
-            if (belongs(lifetime, company) && (!shown || lifetime->alive > shown->alive))
+        ARRAY_EACH(lifetime, lifetimes->all)
+            if (belongs(lifetime, application) && (!shown || lifetime->alive > shown->alive))
                 shown = lifetime;
     if (!shown)
         return *count;
-    const struct ladder *ladder = shown->climb->ladder;
-    struct citation *citation = &findings->citations[MEASURE_GIVE_UP];
+    const struct ladder *ladder = shown->series.ladder;
+
     cite_frame(citation, ladder->rungs.items[0].frame);
     cite_frame(citation, ARRAY_LAST(ladder->rungs).frame);
     if (!tally->typical)
-        return measure_bound(KIND_AT_LEAST, shown->alive / (1 + findings->slack), count->reason);
+        return measure_bound(KIND_AT_LEAST, shown->alive / (1 + lifetimes->error->slack),
+                             count->reason);
     if (ladder->history.dead_frame)
         cite_frame(citation, ladder->history.dead_frame);
     /* A silent death lies between two keep-alives: at the next expiry, if that is between them. */
-    const double gap = lifetime_next_gap(findings, shown);
-    const double expiry = shown->gaps.items[0] + shown->span + gap;
-    const bool at_expiry = expiry + findings->slack * gap >= shown->alive && expiry <= shown->dead;
+    const double gap = lifetime_next_gap(shown, lifetimes->cap);
+    const double expiry = shown->series.gaps.items[0] + shown->span + gap;
+    const bool at_expiry =
+        expiry + lifetimes->error->slack * gap >= shown->alive && expiry <= shown->dead;
     return measure_found(at_expiry ? fmax(expiry, shown->alive) : (shown->alive + shown->dead) / 2,
-                         (tally->earliest_death - findings->jitter) / (1 + findings->slack),
-                         tally->latest_death + findings->jitter + findings->tick, tally->complete,
-                         ladder->end == END_RESET ? "reset" : "keep-alive");
+                         (tally->earliest_death - lifetimes->error->jitter) /
+                             (1 + lifetimes->error->slack),
+                         tally->latest_death + lifetimes->error->jitter + lifetimes->error->tick,
+                         tally->complete, ladder->end == END_RESET ? "reset" : "keep-alive");
 }
 
 /* Compares ladders that started from a longer RTO with the typical one. */
-static enum retry_limit find_limit(struct findings *findings, const lifetime_list *all,
-                                   const struct tally *tally)
+static enum retry_limit find_limit(const struct lifetimes *lifetimes, const struct tally *tally,
+                                   struct retries *retries)
 {
     const struct lifetime *quick = tally->typical;
-    const double base = quick->gaps.items[0];
-    findings->typical_base = base;
-    findings->deadline_low = quick->span;
-    findings->deadline_high = quick->dead - base;
+    const double base = quick->series.gaps.items[0];
+    retries->base = base;
+    retries->deadline_low = quick->span;
+    retries->deadline_high = quick->dead - base;
     /* A deadline would lie before the resend that the longest of them did not make. */
-    const double missed = tally->most_span + (1 + MOST_SLACK) * lifetime_next_gap(findings, quick) *
-                                                 (tally->most > quick->gaps.count ? 2 : 1);
+    const double missed = tally->most_span + (1 + MOST_SLACK) *
+                                                 lifetime_next_gap(quick, lifetimes->cap) *
+                                                 (tally->most > quick->series.gaps.count ? 2 : 1);
     bool fewer = false;
     bool as_many = false;
-    ARRAY_EACH(slow, *all) {
-        const struct history *history = &slow->climb->ladder->history;
-        const double ratio = slow->gaps.items[0] / (base + findings->tick);
-        if (!slow->climb->fresh || ratio < 1.4 ||
-            history->busy != quick->climb->ladder->history.busy)
+    ARRAY_EACH(slow, lifetimes->all) {
+        const struct history *history = &slow->series.ladder->history;
+        const double ratio = slow->series.gaps.items[0] / (base + lifetimes->error->tick);
+        if (!slow->series.fresh || ratio < MIDWAY_RATIO ||
+            history->busy != quick->series.ladder->history.busy)
             continue;
-        const size_t count = slow->gaps.count;
-        as_many |= slow->span > fmin(tally->latest_death - base, missed) + findings->jitter;
+        const size_t count = slow->series.gaps.count;
+        as_many |= slow->span > fmin(tally->latest_death - base, missed) + lifetimes->error->jitter;
         if (slow->complete && count < tally->least) {
             fewer = true;
-            findings->deadline_low = fmax(findings->deadline_low, slow->span);
-            findings->deadline_high = fmin(findings->deadline_high, slow->dead);
+            retries->deadline_low = fmax(retries->deadline_low, slow->span);
+            retries->deadline_high = fmin(retries->deadline_high, slow->dead);
         }
     }
-    findings->deadline_high = fmax(findings->deadline_high, findings->deadline_low);
+    retries->deadline_high = fmax(retries->deadline_high, retries->deadline_low);
     return fewer == as_many ? LIMIT_UNKNOWN : fewer ? LIMIT_BY_DEADLINE : LIMIT_BY_COUNT;
 }
 
-static void measure_data_retries(struct findings *findings)
+static struct retries count_retries(const struct lifetimes *lifetimes)
 {
-    lifetime_list all = lifetimes_where(findings, is_data);
-    struct measure *measures = findings->result->measures;
+    const struct sender *sender = lifetimes->evidence->sender;
     /* Where the application cannot be kept busy, the idle ladder is the only one there is. */
-    const bool has_busy = tally_up(findings, &all, COMPANY_BUSY).longest;
-    const bool trials_only = findings->sender.observed.outages.count;
-    const enum company company = has_busy || trials_only ? COMPANY_BUSY : COMPANY_ANY;
-    const struct tally busy = tally_up(findings, &all, company);
-    struct measure *retries = &measures[MEASURE_RETRIES];
-    *retries = count_of(findings, &busy, "the capture shows no data ladder");
+    const bool has_busy = tally_up(lifetimes, APPLICATION_BUSY).longest;
+    const bool trials_only = sender->observed.outages.count;
+    const enum application application =
+        has_busy || trials_only ? APPLICATION_BUSY : APPLICATION_ANY;
+    const struct tally busy = tally_up(lifetimes, application);
+    struct retries found = {
+        .busy.resends = count_of(lifetimes, &busy, "the capture shows no data ladder"),
+        .idle = {.resends = measure_unknown(NEEDS_PROBE), .sft = measure_unknown(NEEDS_PROBE)},
+    };
     if (busy.typical)
-        retries->limit = find_limit(findings, &all, &busy);
+        found.busy.resends.limit = find_limit(lifetimes, &busy, &found);
     /* Where the application makes no difference, every ladder is a sample of the one limit. */
-    const struct tally any = tally_up(findings, &all, COMPANY_ANY);
-    const struct tally idle = tally_up(findings, &all, COMPANY_IDLE);
+    const struct tally any = tally_up(lifetimes, APPLICATION_ANY);
+    const struct tally idle = tally_up(lifetimes, APPLICATION_IDLE);
     const bool pooled = busy.typical && idle.typical && any.least == any.most;
-    measures[MEASURE_SFT_OBSERVED] =
-        span_of(findings, &all, company, pooled ? &any : &busy, retries, ROLE_SFT_OBSERVED);
-    measures[MEASURE_GIVE_UP] = give_up_of(findings, &all, company, &busy, retries);
+    found.busy.sft = span_of(lifetimes, application, pooled ? &any : &busy, &found.busy.resends,
+                             &found.busy.ladder);
+    found.give_up.measure =
+        give_up_of(lifetimes, application, &busy, &found.busy.resends, &found.give_up.citation);
+    if (!sender->probed)
+        return found;
 
-    struct measure *idle_retries = &measures[MEASURE_RETRIES_IDLE];
-    *idle_retries = measures[MEASURE_SFT_IDLE] = measure_unknown(NEEDS_PROBE);
-    if (findings->sender.probed) {
-        *idle_retries = count_of(findings, &idle, NEEDS_PROBE);
-        if (idle.typical && busy.typical && idle_retries->value == retries->value)
-            idle_retries->limit = retries->limit;
-        measures[MEASURE_SFT_IDLE] = span_of(findings, &all, COMPANY_IDLE, pooled ? &any : &idle,
-                                             idle_retries, ROLE_SFT_IDLE);
-    }
-    lifetimes_free(&all);
+    found.idle.resends = count_of(lifetimes, &idle, NEEDS_PROBE);
+    if (idle.typical && busy.typical && found.idle.resends.value == found.busy.resends.value)
+        found.idle.resends.limit = found.busy.resends.limit;
+    found.idle.sft = span_of(lifetimes, APPLICATION_IDLE, pooled ? &any : &idle,
+                             &found.idle.resends, &found.idle.ladder);
+    return found;
 }
 
-static struct measure count_lone_synacks(const struct findings *findings)
+struct retries infer_retries(const struct evidence *evidence, const struct error_model *error,
+                             const struct measure *cap)
+{
+    struct lifetimes lifetimes = lifetimes_of(evidence, error, cap, SEGMENT_DATA);
+    const struct retries retries = count_retries(&lifetimes);
+    lifetimes_free(&lifetimes);
+    return retries;
+}
+
+static struct measure count_lone_synacks(const struct evidence *evidence)
 {
     size_t died = 0;
-    ARRAY_EACH(synack, findings->sender.observed.lone_synacks)
+    ARRAY_EACH(synack, evidence->sender->observed.lone_synacks)
         died += synack->fate == FATE_DIED;
     if (died > 1)
         return measure_found(0, 0, 0, died, "ladder");
-    return measure_unknown("it never resends a SYN-ACK, as with SYN cookies");
+    return measure_unknown(NO_SYNACK_RESENT);
 }
 
-void measure_retries(struct findings *findings)
+struct measure infer_synack_retries(const struct evidence *evidence,
+                                    const struct error_model *error, const struct measure *cap)
 {
-    measure_data_retries(findings);
-    lifetime_list all = lifetimes_where(findings, is_synack);
-    const struct tally tally = tally_up(findings, &all, COMPANY_ANY);
-    *findings_measure(findings, MEASURE_SYNACK_RETRIES) =
-        !all.count && findings->sender.observed.lone_synacks.count
-            ? count_lone_synacks(findings)
-            : count_of(findings, &tally,
+    struct lifetimes lifetimes = lifetimes_of(evidence, error, cap, SEGMENT_SYNACK);
+    const struct tally tally = tally_up(&lifetimes, APPLICATION_ANY);
+    const struct measure count =
+        !lifetimes.all.count && evidence->sender->observed.lone_synacks.count
+            ? count_lone_synacks(evidence)
+            : count_of(&lifetimes, &tally,
                        "the capture shows no SYN-ACK ladder together with its SYNs");
-    lifetimes_free(&all);
+    lifetimes_free(&lifetimes);
+    return count;
 }

@@ -1,7 +1,33 @@
-/* The floor under the RTO (paper 5.6). Any timeout bounds it from above. It is
- * measured only once the samples have left next to nothing of the RTT in it. */
-#include "inference/measures/measures.h"
+/* Any timeout bounds the floor from above. It is measured only once the samples have left
+ * next to nothing of the RTT in it. */
+#include "inference/measures/rto_min.h"
+
 #include "inference/measures/timer.h"
+#include "inference/reasons.h"
+
+/* Samples that call for under this share of a timeout did not set it. */
+#define HELD_UP_SHARE 0.6
+/* What may be left of SRTT in a floor: a share of it, which is more where SRTT is known to be
+ * added and so can be taken off, and the least that ACKs paced by a program reach. */
+#define SRTT_LEFT_SHARE 0.02
+#define ADDED_SRTT_LEFT_SHARE 0.035
+#define SRTT_LEFT_LEAST 0.0045
+/* SRTTs this close give copies of one timeout. */
+#define SAME_SRTT 0.003
+/* The variance term plays no part while it is under this share of the floor. */
+#define IDLE_VARIANCE_SHARE (1.0 / 3)
+/* A sender that adds SRTT lifts its RTO by this much of a rise in SRTT: once, and once more if
+ * it paces, give or take its slack. */
+#define LEAST_LIFT 0.8
+#define MOST_LIFT 2.5
+/* Where the tick is only a bound, a floor is taken to be this many ticks or more. */
+#define FEWEST_TICKS_IN_FLOOR 4
+
+struct inputs {
+    const struct evidence *evidence;
+    const struct error_model *error;
+    const struct measure *normal;
+};
 
 static const char *const methods[STIMULUS_COUNT] = {
     [STIMULUS_PROMPT_ACKS] = "prompt-ack",
@@ -11,163 +37,174 @@ static const char *const methods[STIMULUS_COUNT] = {
 };
 
 /* The estimate that the sender held. An advanced echo counts only if it visibly worked. */
-static struct estimate estimate_of(const struct findings *findings, const struct climb *climb)
+static struct estimate estimate_of(const struct inputs *in, const struct series *series)
 {
-    const struct history *history = &climb->ladder->history;
-    const struct measure *normal = findings_measure(findings, MEASURE_RTO_NORM);
+    const struct history *history = &series->ladder->history;
+
     const double gain = history->estimate.srtt - history->by_echo.srtt;
-    const bool believed = history->stimulus == STIMULUS_ADVANCED_ECHO && measure_is_known(normal) &&
-                          climb->gaps.items[0] + findings->tick < normal->low - gain / 2;
+    const bool believed = history->stimulus == STIMULUS_ADVANCED_ECHO &&
+                          measure_is_known(in->normal) &&
+                          series->gaps.items[0] + in->error->tick < in->normal->low - gain / 2;
     return believed ? history->by_echo : history->estimate;
 }
 
-static bool is_settled(const struct findings *findings, const struct climb *climb)
+static bool is_settled(const struct series *series)
 {
-    (void)findings;
-    const struct history *history = &climb->ladder->history;
-    return climb->fresh && history->sample_count >= SETTLED_SAMPLES &&
+
+    const struct history *history = &series->ladder->history;
+    return series->fresh && history->sample_count >= SETTLED_SAMPLES &&
            history->stimulus != STIMULUS_AGED_ECHO;
 }
 
 /* Whether the timeout is well above what the samples call for, so that a floor holds it up. */
-static bool is_held_up(const struct findings *findings, const struct climb *climb)
+static bool is_held_up(const struct inputs *in, const struct series *series)
 {
-    const struct estimate estimate = estimate_of(findings, climb);
+    const struct estimate estimate = estimate_of(in, series);
     /* Under pre-ACKs the path's jitter is in our samples, but hardly in the sender's. */
-    const double variance = fmax(0, 4 * estimate.rttvar - 2 * findings->jitter);
-    return is_settled(findings, climb) && estimate.srtt + variance < 0.6 * climb->gaps.items[0];
+    const double variance = fmax(0, estimate_variance(estimate) - 2 * in->error->jitter);
+    return is_settled(series) && estimate.srtt + variance < HELD_UP_SHARE * series->gaps.items[0];
 }
 
-static bool is_compressed(const struct findings *findings, const struct climb *climb)
+static bool is_compressed(const struct inputs *in, enum floor_form form,
+                          const struct series *series)
 {
-    const double spare = findings->floor_form == FLOOR_UNDER_VARIANCE ? 0.035 : 0.02;
-    return is_held_up(findings, climb) &&
-           (findings->floor_form == FLOOR_UNDER_RTO ||
-            estimate_of(findings, climb).srtt < spare * climb->gaps.items[0] + 0.0045);
+    const double spare = form == FLOOR_UNDER_VARIANCE ? ADDED_SRTT_LEFT_SHARE : SRTT_LEFT_SHARE;
+    return is_held_up(in, series) &&
+           (form == FLOOR_UNDER_RTO ||
+            estimate_of(in, series).srtt < spare * series->gaps.items[0] + SRTT_LEFT_LEAST);
 }
 
-static const struct climb *shortest(const climb_list *climbs)
+static const struct series *shortest(const series_list *list)
 {
-    const struct climb *best = climbs->items[0];
-    ARRAY_EACH(climb, *climbs)
-        if ((*climb)->gaps.items[0] < best->gaps.items[0])
-            best = *climb;
+    const struct series *best = list->items[0];
+    ARRAY_EACH(series, *list)
+        if ((*series)->gaps.items[0] < best->gaps.items[0])
+            best = *series;
     return best;
 }
 
 /* A higher SRTT with little variance either lifts the RTO by as much, or shows that it does not. */
-static enum floor_form find_floor_form(const struct findings *findings)
+static enum floor_form find_floor_form(const struct inputs *in)
 {
-    climb_list held = climbs_where(findings, is_held_up);
+    series_list held = {0};
+    ARRAY_EACH(series, in->evidence->series)
+        if (is_held_up(in, series))
+            ARRAY_PUSH(held, series);
     enum floor_form form = FLOOR_UNKNOWN;
-    const struct climb *lowest = held.count ? shortest(&held) : NULL;
-    ARRAY_EACH(climb, findings->climbs) {
+    const struct series *lowest = held.count ? shortest(&held) : NULL;
+    ARRAY_EACH(series, in->evidence->series) {
         /* An advanced echo may have worked unseen, which would look like an SRTT that adds nothing.
          */
-        if (!lowest || !is_settled(findings, climb) ||
-            climb->ladder->history.stimulus == STIMULUS_ADVANCED_ECHO)
+        if (!lowest || !is_settled(series) ||
+            series->ladder->history.stimulus == STIMULUS_ADVANCED_ECHO)
             continue;
-        const struct estimate estimate = estimate_of(findings, climb);
+        const struct estimate estimate = estimate_of(in, series);
         const double floor = lowest->gaps.items[0];
-        const double rise = estimate.srtt - estimate_of(findings, lowest).srtt;
-        const double lift = climb->gaps.items[0] - floor;
-        const double noise = findings->tick + findings->jitter;
-        if (rise < 2 * noise || rise < floor / 8 || 4 * estimate.rttvar > floor / 3)
+        const double rise = estimate.srtt - estimate_of(in, lowest).srtt;
+        const double lift = series->gaps.items[0] - floor;
+        const double noise = error_noise(in->error);
+        if (rise < 2 * noise || rise < floor * MOST_SLACK ||
+            estimate_variance(estimate) > floor * IDLE_VARIANCE_SHARE)
             continue;
-        if (lift + noise < rise - findings->slack * floor && estimate_rto(estimate) < floor)
+        if (lift + noise < rise - in->error->slack * floor && estimate_rto(estimate) < floor)
             form = FLOOR_UNDER_RTO;
-        else if (lift > 0.8 * rise && lift < 2.5 * rise && form == FLOOR_UNKNOWN)
+        else if (lift > LEAST_LIFT * rise && lift < MOST_LIFT * rise && form == FLOOR_UNKNOWN)
             form = FLOOR_UNDER_VARIANCE;
     }
     ARRAY_FREE(held);
     return form;
 }
 
-static struct measure measure_floor(struct findings *findings, climb_list *climbs)
+static struct cited_measure measure_floor(const struct inputs *in, enum floor_form form,
+                                          series_list *list)
 {
-    const struct climb *lowest = shortest(climbs);
-    const double left = estimate_of(findings, lowest).srtt;
-    const bool adds = findings->floor_form != FLOOR_UNDER_RTO;
+    const struct series *lowest = shortest(list);
+    const double left = estimate_of(in, lowest).srtt;
+    const bool adds = form != FLOOR_UNDER_RTO;
     /* Only ladders as well compressed as the best are copies of it. */
     size_t kept = 0;
     enum stimulus stimulus = lowest->ladder->history.stimulus;
-    ARRAY_EACH(climb, *climbs) {
-        if ((*climb)->ladder->history.stimulus == STIMULUS_PRE_ACKS)
+    ARRAY_EACH(series, *list) {
+        if ((*series)->ladder->history.stimulus == STIMULUS_PRE_ACKS)
             stimulus = STIMULUS_PRE_ACKS;
-        if (!adds || estimate_of(findings, *climb).srtt < left + 0.003)
-            climbs->items[kept++] = *climb;
+        if (!adds || estimate_of(in, *series).srtt < left + SAME_SRTT)
+            list->items[kept++] = *series;
     }
-    climbs->count = kept;
-    struct measure measure =
-        timer_estimate(findings, climbs, methods[stimulus], &findings->citations[MEASURE_RTO_MIN]);
-    if (!measure_is_known(&measure) || !adds)
-        return measure;
+    list->count = kept;
+    struct cited_measure floor = timer_estimate(in->evidence, in->error, list, methods[stimulus]);
+    struct measure *measure = &floor.measure;
+    if (!measure_is_known(measure) || !adds)
+        return floor;
     /* What is left of SRTT is in the timeout, and once more if the sender paces. */
-    measure.value -= findings->floor_form == FLOOR_UNDER_VARIANCE ? left : 0;
+    measure->value -= form == FLOOR_UNDER_VARIANCE ? left : 0;
     /* The sum is then rounded up to a tick. */
-    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
-    const double tick = tick_known ? findings->tick : fmin(findings->tick, measure.value / 4);
-    measure.low = fmax(0, fmin(measure.value - tick, measure.low) - 2 * left);
-    return measure;
+
+    const double tick = in->error->tick_known
+                            ? in->error->tick
+                            : fmin(in->error->tick, measure->value / FEWEST_TICKS_IN_FLOOR);
+    measure->low = fmax(0, fmin(measure->value - tick, measure->low) - 2 * left);
+    return floor;
 }
 
-/* The most that a ladder's RTO can be, or INFINITY if it might not be a timeout at all. */
-static double upper_bound(const struct findings *findings, const struct climb *climb)
+double rto_upper_bound(const struct series *series, const struct error_model *error)
 {
-    const double *gaps = climb->gaps.items;
-    if (!climb_is_data(climb))
+    const double *gaps = series->gaps.items;
+    if (!series_is_data(series))
         return INFINITY;
-    if (climb_doubles(findings, climb))
-        return fmax(gaps[0], gaps[1] / 2) + findings->jitter;
-    if (climb->ladder->probed && climb->whole)
-        return gaps[0] + findings->tick + findings->jitter;
-    if (climb->gaps.count > 2 && numbers_agree(2 * gaps[1], gaps[2], MOST_SLACK, 0))
-        return gaps[1] / 2 + findings->jitter;
-    return climb->gaps.count > 2 ? gaps[1] + findings->jitter : INFINITY;
+    if (series_doubles(series, error))
+        return fmax(gaps[0], gaps[1] / 2) + error->jitter;
+    if (series->ladder->probed && series->whole)
+        return gaps[0] + error->tick + error->jitter;
+    if (series->gaps.count > 2 && numbers_agree(2 * gaps[1], gaps[2], MOST_SLACK, 0))
+        return gaps[1] / 2 + error->jitter;
+    return series->gaps.count > 2 ? gaps[1] + error->jitter : INFINITY;
 }
 
 /* An early timeout may still be the initial RTO, so settled ones come first. */
-static struct measure bound_floor(struct findings *findings, bool settled)
+static struct cited_measure bound_floor(const struct evidence *evidence,
+                                        const struct error_model *error, bool settled)
 {
     numbers bounds = {0};
-    ARRAY_EACH(climb, findings->climbs)
-        if (isfinite(upper_bound(findings, climb)) && (!settled || is_settled(findings, climb)))
-            ARRAY_PUSH(bounds, upper_bound(findings, climb));
+    ARRAY_EACH(series, evidence->series)
+        if (isfinite(rto_upper_bound(series, error)) && (!settled || is_settled(series)))
+            ARRAY_PUSH(bounds, rto_upper_bound(series, error));
     const double bound = numbers_low(&bounds);
     ARRAY_FREE(bounds);
-    if (isnan(bound))
-        return measure_unknown(why_unmeasured(findings, 0, "the capture shows no data ladder"));
-    ARRAY_EACH(climb, findings->climbs)
-        if (upper_bound(findings, climb) <= bound && (!settled || is_settled(findings, climb)))
-            cite_gap(&findings->citations[MEASURE_RTO_MIN], climb, !climb->whole);
-    return measure_bound(
+    struct cited_measure floor = {0};
+    if (isnan(bound)) {
+        floor.measure =
+            measure_unknown(why_unmeasured(evidence, 0, "the capture shows no data ladder"));
+        return floor;
+    }
+    ARRAY_EACH(series, evidence->series)
+        if (rto_upper_bound(series, error) <= bound && (!settled || is_settled(series)))
+            cite_gap(&floor.citation, series, !series->whole);
+    floor.measure = measure_bound(
         KIND_AT_MOST, bound,
         settled ? "the path's RTT could not be taken out of the RTO; probe from closer, with no "
                   "stateful firewall between"
-                : why_unmeasured(findings, SETTLED_SAMPLES,
+                : why_unmeasured(evidence, SETTLED_SAMPLES,
                                  "a lower RTT might give a lower RTO; run tprobe probe"));
+    return floor;
 }
 
-void measure_rto_min(struct findings *findings)
+struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
+                             const struct measure *normal)
 {
-    bool settled = false;
-    ARRAY_EACH(climb, findings->climbs) {
-        settled |= is_settled(findings, climb);
-        findings->floor_pressed |=
-            is_settled(findings, climb) && estimate_rto(estimate_of(findings, climb)) < 0.7;
-        /* A ladder that climbs is two timeouts, each a witness to the other. */
-        if (upper_bound(findings, climb) < 1)
-            findings->floor_witnesses += climb->gaps.count > 1 ? 2 : 1;
+    const struct inputs in = {evidence, error, normal};
+    struct rto_min found = {.form = find_floor_form(&in), .least_demand = INFINITY};
+    series_list compressed = {0};
+    ARRAY_EACH(series, evidence->series) {
+        if (is_settled(series))
+            found.least_demand = fmin(found.least_demand, estimate_rto(estimate_of(&in, series)));
+        if (is_compressed(&in, found.form, series))
+            ARRAY_PUSH(compressed, series);
     }
-    findings->floor_form = find_floor_form(findings);
-    climb_list climbs = climbs_where(findings, is_compressed);
-    struct measure *floor = findings_measure(findings, MEASURE_RTO_MIN);
-    if (climbs.count)
-        *floor = measure_floor(findings, &climbs);
+    if (compressed.count)
+        found.floor = measure_floor(&in, found.form, &compressed);
     /* Above the normal RTO, every ladder that it rests on has lost a resend. */
-    if (!climbs.count || floor->low > findings_measure(findings, MEASURE_RTO_NORM)->high) {
-        findings->citations[MEASURE_RTO_MIN].count = 0;
-        *floor = bound_floor(findings, settled);
-    }
-    ARRAY_FREE(climbs);
+    if (!compressed.count || found.floor.measure.low > normal->high)
+        found.floor = bound_floor(evidence, error, isfinite(found.least_demand));
+    ARRAY_FREE(compressed);
+    return found;
 }

@@ -1,5 +1,6 @@
-/* The least handshake time (paper 5.2), and the path's jitter from the spread of the rest. */
-#include "inference/measures/measures.h"
+#include "inference/measures/rtt.h"
+
+#include "base/stats.h"
 
 enum {
     ENOUGH_HANDSHAKES = 6
@@ -9,28 +10,32 @@ enum {
 #define LEAST_JITTER 0.0003
 /* Assumed of a path that too few handshakes have crossed. */
 #define UNSEEN_JITTER 0.005
+#define UNSEEN_JITTER_SHARE 0.25 /* of the RTT */
+/* The slowest tenth of the handshakes met something other than the usual jitter. */
+#define USUAL_HANDSHAKES 0.9
 
-void measure_rtt(struct findings *findings)
+struct path_delay infer_path_delay(const struct sender *sender)
 {
-    numbers times = {0};
-    ARRAY_EACH(handshake, findings->sender.handshakes)
-        ARRAY_PUSH(times, duration_seconds(*handshake));
-    struct measure *measure = findings_measure(findings, MEASURE_RTT_MIN);
-    findings->jitter = UNSEEN_JITTER;
-    if (!times.count) {
-        *measure = measure_unknown(findings->sender.has_port
+    if (!sender->handshakes.count)
+        return (struct path_delay){
+            .rtt = measure_unknown(sender->has_port
                                        ? "the capture shows no handshake that can be timed"
-                                       : "the host was seen only as a client");
-        return;
-    }
+                                       : "the host was seen only as a client"),
+            .jitter = UNSEEN_JITTER,
+        };
+    numbers times = {0};
+    ARRAY_EACH(handshake, sender->handshakes)
+        ARRAY_PUSH(times, duration_seconds(*handshake));
+    const size_t count = times.count;
     const double least = numbers_quantile(&times, 0);
-    const double middle = numbers_quantile(&times, 0.5) - least;
-    findings->jitter = numbers_quantile(&times, 0.9) - least + LEAST_JITTER;
-    if (times.count < ENOUGH_HANDSHAKES || !findings->sender.probed)
-        findings->jitter = fmax(findings->jitter, fmax(UNSEEN_JITTER, least / 4));
+    const double middle = numbers_median(&times) - least;
+    double jitter = numbers_quantile(&times, USUAL_HANDSHAKES) - least + LEAST_JITTER;
+    ARRAY_FREE(times);
+    if (count < ENOUGH_HANDSHAKES || !sender->probed)
+        jitter = fmax(jitter, fmax(UNSEEN_JITTER, least * UNSEEN_JITTER_SHARE));
 
     /* The path's true least lies below the least seen by about as much as the next lie above. */
-    const double doubt = times.count < ENOUGH_HANDSHAKES ? findings->jitter : middle;
-    *measure = measure_found(least, least - doubt, least, times.count, "handshake");
-    ARRAY_FREE(times);
+    const double doubt = count < ENOUGH_HANDSHAKES ? jitter : middle;
+    return (struct path_delay){measure_found(least, least - doubt, least, count, "handshake"),
+                               jitter};
 }

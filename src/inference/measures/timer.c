@@ -4,114 +4,106 @@ enum {
     ENOUGH_FOR_SPREAD = 5
 };
 
-climb_list climbs_where(const struct findings *findings, climb_filter *filter)
-{
-    climb_list list = {0};
-    ARRAY_EACH(climb, findings->climbs)
-        if (filter(findings, climb))
-            ARRAY_PUSH(list, climb);
-    return list;
-}
-
-bool climb_doubles(const struct findings *findings, const struct climb *climb)
-{
-    if (!climb->whole || climb->gaps.count < 2)
-        return false;
-    const double first = climb->gaps.items[0];
-    const double half = climb->gaps.items[1] / 2;
-    /* A coarse clock takes up to a tick off the first, and the RTO is at least two ticks. */
-    const double shortfall = fmin(findings->tick, first);
-    return half > first / (1 + MOST_SLACK) - findings->jitter - fmin(findings->tick, first / 8) &&
-           half < (first + shortfall + findings->jitter) * (1 + MOST_SLACK);
-}
+/* The least of several timeouts is late by at most this share, and this many of the mean
+ * distances between them. */
+#define LEAST_LATENESS 0.01
+#define SPACINGS_BELOW_LEAST 5
+/* A timeout of fewer ticks than this is a known whole number of them, in spite of slack. */
+#define COUNTABLE_TICKS 12
+/* A tick this many times the jitter can be rounded to. */
+#define TICK_CLEAR_OF_JITTER 4
 
 /* How late the least of these timeouts may still be, as a share of it. */
-static double least_slack(const struct findings *findings, numbers *gaps)
+static double least_slack(const struct error_model *error, numbers *gaps)
 {
     if (gaps->count < ENOUGH_FOR_SPREAD)
-        return findings->slack;
+        return error->slack;
     /* Timers set at random moments spread evenly over the slack, the least near its bottom. */
     const double spread = numbers_quantile(gaps, 1) / numbers_quantile(gaps, 0) - 1;
-    return fmin(findings->slack, 0.01 + 5 * spread / (double)(gaps->count - 1));
+    return fmin(error->slack,
+                LEAST_LATENESS + SPACINGS_BELOW_LEAST * spread / (double)(gaps->count - 1));
 }
 
 /* On a heartbeat the first gap is short by up to one tick. The second starts on one. */
-static double undo_tick(const struct findings *findings, numbers *firsts, numbers *halves)
+static double undo_tick(const struct error_model *error, numbers *firsts, numbers *halves)
 {
     const double first = numbers_low(firsts);
-    const double tick = findings->tick;
-    if (tick < first / 100)
+    const double tick = error->tick;
+    if (tick < first / NEGLIGIBLE_TICKS)
         return first;
-    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+
     /* Any other coarse timer waits on to the next tick. */
-    if (tick_known && !findings->heartbeat && tick > first / 12 && tick > 4 * findings->jitter &&
-        first > tick)
-        return tick * floor((first + findings->jitter) / tick);
+    if (error->tick_known && !error->heartbeat && tick > first / COUNTABLE_TICKS &&
+        tick > TICK_CLEAR_OF_JITTER * error->jitter && first > tick)
+        return tick * floor((first + error->jitter) / tick);
     if (halves->count)
-        return findings->heartbeat ? numbers_low(halves) : fmin(first, numbers_low(halves));
-    const bool may_round = findings->heartbeat && tick > 4 * findings->jitter && tick_known;
-    const double middle = numbers_quantile(firsts, 0.5);
-    return may_round && middle < first + tick ? tick * ceil((middle - findings->jitter) / tick)
+        return error->heartbeat ? numbers_low(halves) : fmin(first, numbers_low(halves));
+    const bool may_round =
+        error->heartbeat && tick > TICK_CLEAR_OF_JITTER * error->jitter && error->tick_known;
+    const double middle = numbers_median(firsts);
+    return may_round && middle < first + tick ? tick * ceil((middle - error->jitter) / tick)
                                               : first;
 }
 
 /* An original that waited in a queue makes its first gap look short by as much. */
-static double unexplained_queueing(const struct findings *findings, const climb_list *climbs,
+static double unexplained_queueing(const struct error_model *error, const series_list *list,
                                    double first)
 {
     numbers longest = {0};
-    ARRAY_EACH(climb, *climbs)
-        ARRAY_PUSH(longest, (*climb)->gaps.items[0] +
-                                fmax(0, duration_seconds((*climb)->ladder->history.lateness)));
-    const double excess = numbers_low(&longest) - first - findings->jitter;
+    ARRAY_EACH(series, *list)
+        ARRAY_PUSH(longest, (*series)->gaps.items[0] +
+                                fmax(0, duration_seconds((*series)->ladder->history.lateness)));
+    const double excess = numbers_low(&longest) - first - error->jitter;
     ARRAY_FREE(longest);
     return fmax(0, excess);
 }
 
-struct measure timer_estimate(const struct findings *findings, const climb_list *climbs,
-                              const char *method, struct citation *citation)
+struct cited_measure timer_estimate(const struct evidence *evidence,
+                                    const struct error_model *error, const series_list *list,
+                                    const char *method)
 {
+    struct cited_measure rto = {0};
     numbers firsts = {0};
     numbers halves = {0};
-    ARRAY_EACH(climb, *climbs)
-        ARRAY_PUSH(firsts, (*climb)->gaps.items[0]);
+    ARRAY_EACH(series, *list)
+        ARRAY_PUSH(firsts, (*series)->gaps.items[0]);
     const double first = numbers_low(&firsts);
     const double least = numbers_quantile(&firsts, 0);
-    const double reach = first * (1 + MOST_SLACK) + findings->tick + 2 * findings->jitter;
+    const double reach = first * (1 + MOST_SLACK) + error->tick + 2 * error->jitter;
     while (firsts.count > 1 && ARRAY_LAST(firsts) > reach)
         firsts.count--; /* these lost a resend */
-    ARRAY_EACH(climb, *climbs) {
-        if ((*climb)->gaps.items[0] > reach)
+    ARRAY_EACH(series, *list) {
+        if ((*series)->gaps.items[0] > reach)
             continue;
-        if (climb_doubles(findings, *climb))
-            ARRAY_PUSH(halves, (*climb)->gaps.items[1] / 2);
-        if ((*climb)->gaps.items[0] <= first)
-            cite_gap(citation, *climb, 0);
+        if (series_doubles(*series, error))
+            ARRAY_PUSH(halves, (*series)->gaps.items[1] / 2);
+        if ((*series)->gaps.items[0] <= first)
+            cite_gap(&rto.citation, *series, 0);
     }
 
-    const double value = undo_tick(findings, &firsts, &halves);
-    const double by_first = first + findings->tick;
+    const double value = undo_tick(error, &firsts, &halves);
+    const double by_first = first + error->tick;
     const double high =
         (halves.count ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
-        findings->jitter + unexplained_queueing(findings, climbs, first);
+        error->jitter + unexplained_queueing(error, list, first);
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
-    const bool by_halves = halves.count && findings->heartbeat && value > first;
+    const bool by_halves = halves.count && error->heartbeat && value > first;
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
-    const double slack = by_halves ? findings->slack : least_slack(findings, &firsts);
-    const bool tick_known = measure_is_known(findings_measure(findings, MEASURE_GRANULARITY));
+    const double slack = by_halves ? error->slack : least_slack(error, &firsts);
+
     const double late_tick =
-        fmin(findings->tick, lowest / (tick_known && !findings->heartbeat ? 2 : 16));
+        fmin(error->tick, lowest / (error->tick_known && !error->heartbeat ? 2 : ROUNDED_UP_TICKS));
     const double low =
-        (fmin(lowest, halves.count ? numbers_quantile(&halves, 0) : lowest) - findings->jitter) /
+        (fmin(lowest, halves.count ? numbers_quantile(&halves, 0) : lowest) - error->jitter) /
             (1 + slack) -
         late_tick;
-    const bool doubtful = firsts.count == 1 && !halves.count &&
-                          (findings->sender.observed.losses || findings->sender.capture_dropped);
+    const bool doubtful = firsts.count == 1 && !halves.count && evidence_is_lossy(evidence);
     const size_t samples = firsts.count;
     ARRAY_FREE(firsts);
     ARRAY_FREE(halves);
-    if (doubtful)
-        return measure_bound(KIND_AT_MOST, high,
-                             "one timeout was seen, and packets were being lost; use --repeat");
-    return measure_found(value, low, high, samples, method);
+    rto.measure =
+        doubtful ? measure_bound(KIND_AT_MOST, high,
+                                 "one timeout was seen, and packets were being lost; use --repeat")
+                 : measure_found(value, low, high, samples, method);
+    return rto;
 }

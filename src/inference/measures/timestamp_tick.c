@@ -1,5 +1,6 @@
-/* The unit of the timestamp clock: a ladder's length over its timestamps' advance (paper 6.1). */
-#include "inference/measures/measures.h"
+#include "inference/measures/timestamp_tick.h"
+
+#include "inference/reasons.h"
 #include "packet/segment.h"
 
 enum {
@@ -13,6 +14,8 @@ enum {
 #define WIDEST 1.9
 /* Seconds beside which a wait in a queue is small. */
 #define BEYOND_QUEUES 5
+/* Seconds within which even a microsecond clock advances by less than half its range. */
+#define BEFORE_WRAP 2000
 
 static double nearest_round_number(double value)
 {
@@ -25,14 +28,14 @@ static double nearest_round_number(double value)
     return round(best * 1e9) / 1e9;
 }
 
-static const char *why_unknown(const struct findings *findings, bool stamped)
+static const char *why_unknown(const struct evidence *evidence, bool stamped)
 {
-    const struct observations *observed = &findings->sender.observed;
+    const struct observations *observed = &evidence->sender->observed;
     if (stamped)
         return "its timestamps advanced too little during the ladders, for this path's jitter";
     if (observed->timestamps_offered && !observed->timestamps_sent)
         return "the host sends no TCP timestamps";
-    return why_unmeasured(findings, 0, "its resends carry no TCP timestamps");
+    return why_unmeasured(evidence, 0, "its resends carry no TCP timestamps");
 }
 
 struct stretch {
@@ -41,10 +44,10 @@ struct stretch {
 
 typedef ARRAY(struct stretch) stretch_list;
 
-static stretch_list stamped_stretches(const struct findings *findings, bool *stamped)
+static stretch_list stamped_stretches(const struct evidence *evidence, bool *stamped)
 {
     stretch_list stretches = {0};
-    ARRAY_EACH(ladder, findings->sender.ladders) {
+    ARRAY_EACH(ladder, evidence->sender->ladders) {
         const struct rung *first = ladder->rungs.items;
         const struct rung *last = &ARRAY_LAST(ladder->rungs);
         if (!first->has_tsval || !last->has_tsval || ladder->clock_stepped)
@@ -52,9 +55,9 @@ static stretch_list stamped_stretches(const struct findings *findings, bool *sta
         *stamped = true;
         const struct stretch stretch = {duration_seconds(last->time - first->time),
                                         last->tsval - first->tsval};
-        /* A microsecond clock wraps in 71 minutes. */
-        if (stretch.seconds < 2000 && stretch.seconds > 0 && seq_after(last->tsval, first->tsval) &&
-            stretch.ticks >= LEAST_TICKS)
+
+        if (stretch.seconds < BEFORE_WRAP && stretch.seconds > 0 &&
+            seq_after(last->tsval, first->tsval) && stretch.ticks >= LEAST_TICKS)
             ARRAY_PUSH(stretches, stretch);
     }
     return stretches;
@@ -75,10 +78,10 @@ static double shortest_that_counts(const stretch_list *stretches)
     return shortest;
 }
 
-void measure_timestamp_tick(struct findings *findings)
+struct measure infer_timestamp_tick(const struct evidence *evidence, double jitter)
 {
     bool stamped = false;
-    stretch_list stretches = stamped_stretches(findings, &stamped);
+    stretch_list stretches = stamped_stretches(evidence, &stamped);
     const double shortest = shortest_that_counts(&stretches);
     numbers units = {0};
     double low = INFINITY;
@@ -87,18 +90,19 @@ void measure_timestamp_tick(struct findings *findings)
         if (stretch->seconds < shortest)
             continue;
         ARRAY_PUSH(units, stretch->seconds / stretch->ticks);
-        low = fmin(low, (stretch->seconds - findings->jitter) / (stretch->ticks + 1));
-        high = fmax(high, (stretch->seconds + findings->jitter) / (stretch->ticks - 1));
+        low = fmin(low, (stretch->seconds - jitter) / (stretch->ticks + 1));
+        high = fmax(high, (stretch->seconds + jitter) / (stretch->ticks - 1));
     }
-    struct measure *measure = findings_measure(findings, MEASURE_TIMESTAMP_TICK);
+    struct measure measure;
     if (units.count && high < WIDEST * low) {
-        const double unit = numbers_quantile(&units, 0.5);
+        const double unit = numbers_median(&units);
         const double nominal = nearest_round_number(unit);
         const bool fits = nominal > low * (1 - MOST_SKEW) && nominal < high * (1 + MOST_SKEW);
-        *measure = measure_found(fits ? nominal : unit, low, high, units.count, "ladder");
+        measure = measure_found(fits ? nominal : unit, low, high, units.count, "ladder");
     } else {
-        *measure = measure_unknown(why_unknown(findings, stamped));
+        measure = measure_unknown(why_unknown(evidence, stamped));
     }
     ARRAY_FREE(units);
     ARRAY_FREE(stretches);
+    return measure;
 }

@@ -12,8 +12,13 @@ enum {
 #define PROMPT_HOLD 0.006
 /* Copies closer than this are the path's duplicates, or pieces of one resend. */
 #define SAME_RESEND (5 * MILLISECOND)
+/* Seconds: ACKs that lead their segments by this much are pre-ACKs, and an echo this old is aged.
+ */
+#define PRE_ACK_LEAD 0.001
+#define AGED_ECHO 10
 
-struct flight {
+/* What the sender has sent and we have not acknowledged. */
+struct unacked {
     const struct event *first, *last; /* the original, and its latest copy */
     unsigned segments, resends;
     duration first_gap, last_gap;
@@ -26,7 +31,7 @@ struct replay {
     uint32_t una, high;
     uint32_t pre_acked; /* the highest ACK for data that had not arrived */
     instant released;   /* our last ACK of new data */
-    struct flight flight;
+    struct unacked unacked;
     unsigned flights;
     duration delays[RECENT];  /* from such an ACK to the next flight */
     double hold;              /* how long we hold ACKs, smoothed like SRTT */
@@ -69,43 +74,43 @@ static void take_sample(struct replay *replay, duration sample, double echo_shif
     if (now->sample_count < HISTORY_SAMPLES)
         now->samples[now->sample_count] = sample;
     now->sample_count++;
-    now->stimulus = echo_shift > 10              ? STIMULUS_AGED_ECHO
-                    : echo_shift < 0             ? STIMULUS_ADVANCED_ECHO
-                    : replay->hold > PROMPT_HOLD ? STIMULUS_DELAYED_ACKS
-                    : replay->hold < -0.001      ? STIMULUS_PRE_ACKS
-                                                 : STIMULUS_PROMPT_ACKS;
+    now->stimulus = echo_shift > AGED_ECHO         ? STIMULUS_AGED_ECHO
+                    : echo_shift < 0               ? STIMULUS_ADVANCED_ECHO
+                    : replay->hold > PROMPT_HOLD   ? STIMULUS_DELAYED_ACKS
+                    : replay->hold < -PRE_ACK_LEAD ? STIMULUS_PRE_ACKS
+                                                   : STIMULUS_PROMPT_ACKS;
 }
 
 static void remember_ladder(struct replay *replay, const struct event *ack)
 {
-    const struct flight *flight = &replay->flight;
+    const struct unacked *unacked = &replay->unacked;
     const duration rtt = replay->transcript->rtt;
     struct history *now = &replay->now;
-    now->before.base = now->before.timeouts ? now->before.base : flight->first_gap;
-    now->before.timeouts = flight->resends;
-    now->before.last_gap = flight->last_gap;
+    now->before.base = now->before.timeouts ? now->before.base : unacked->first_gap;
+    now->before.timeouts = unacked->resends;
+    now->before.last_gap = unacked->last_gap;
     now->before.ack_frame = event_frame(replay->transcript, ack);
-    now->before.since_first = ack->time - flight->first->time + rtt;
-    now->before.since_last = ack->time - flight->last->time + rtt;
+    now->before.since_first = ack->time - unacked->first->time + rtt;
+    now->before.since_last = ack->time - unacked->last->time + rtt;
 }
 
 static void take_new_ack(struct replay *replay, const struct event *ack)
 {
-    const struct flight *flight = &replay->flight;
-    const duration sample = ack->time - flight->last->time + replay->transcript->rtt;
+    const struct unacked *unacked = &replay->unacked;
+    const duration sample = ack->time - unacked->last->time + replay->transcript->rtt;
     replay->unsampled = replay->now;
     /* Karn: a resent segment gives a sample only by its timestamp. */
-    if (!flight->resends || replay->transcript->timestamps)
+    if (!unacked->resends || replay->transcript->timestamps)
         take_sample(replay, sample,
-                    (int32_t)(flight->last->stamp - ack->stamp) * replay->stamp_tick);
-    if (flight->resends)
+                    (int32_t)(unacked->last->stamp - ack->stamp) * replay->stamp_tick);
+    if (unacked->resends)
         remember_ladder(replay, ack);
     else
         replay->now.before.timeouts = 0;
 
     const bool partial = seq_before(ack->seq, replay->high);
-    replay->partial_ack = partial && !flight->resends ? ack : NULL;
-    replay->flight.segments -= partial && replay->flight.segments;
+    replay->partial_ack = partial && !unacked->resends ? ack : NULL;
+    replay->unacked.segments -= partial && replay->unacked.segments;
     replay->una = ack->seq;
     replay->released = ack->time;
 }
@@ -143,7 +148,7 @@ static void start_flight(struct replay *replay, const struct event *data, durati
     if (replay->flights)
         replay->delays[replay->flights % RECENT] = delay;
     replay->flights++;
-    replay->flight = (struct flight){.first = data, .last = data};
+    replay->unacked = (struct unacked){.first = data, .last = data};
     replay->partial_ack = NULL;
 }
 
@@ -158,8 +163,8 @@ static void take_new_data(struct replay *replay, const struct event *data)
     if (outstanding && !seq_before(replay->pre_acked, data->seq)) {
         /* A pre-ACK released it, so the sender's sample is the time between departures. */
         replay->unsampled = replay->now;
-        if (!replay->flight.resends && !skips) {
-            take_sample(replay, data->time - replay->flight.first->time, 0);
+        if (!replay->unacked.resends && !skips) {
+            take_sample(replay, data->time - replay->unacked.first->time, 0);
             replay->now.before.timeouts = 0;
         }
         replay->una = data->seq;
@@ -167,7 +172,7 @@ static void take_new_data(struct replay *replay, const struct event *data)
     } else if (!outstanding) {
         start_flight(replay, data, data->time - replay->released - replay->transcript->rtt);
     }
-    replay->flight.segments +=
+    replay->unacked.segments +=
         1U + (data->length - 1U) / (unsigned)time_max(replay->transcript->mss, 1);
     replay->high = data->seq + data->length;
 }
@@ -186,15 +191,15 @@ static void take_overtaken_copy(struct replay *replay, const struct event *copy)
 
 static void take_copy(struct replay *replay, const struct event *copy)
 {
-    struct flight *flight = &replay->flight;
-    const duration gap = copy->time - flight->last->time;
+    struct unacked *unacked = &replay->unacked;
+    const duration gap = copy->time - unacked->last->time;
     if (gap < SAME_RESEND)
         return;
     replay->now.clean = false;
     if (seq_after(copy->seq + copy->length, replay->una)) {
-        flight->first_gap = flight->resends++ ? flight->first_gap : gap;
-        flight->last_gap = gap;
-        flight->last = copy;
+        unacked->first_gap = unacked->resends++ ? unacked->first_gap : gap;
+        unacked->last_gap = gap;
+        unacked->last = copy;
     } else if (!replay->quiet_ack) {
         take_overtaken_copy(replay, copy);
     } else if (copy->length > 1 &&
@@ -208,15 +213,15 @@ static void take_copy(struct replay *replay, const struct event *copy)
 static void describe_timeout(const struct replay *replay, const struct event *resend,
                              struct history *history)
 {
-    if (seq_before(resend->seq, replay->una) || replay->flight.resends)
+    if (seq_before(resend->seq, replay->una) || replay->unacked.resends)
         return; /* our ACK was lost, or a probe came first */
     /* Offloads merge segments too, but a resend shows their true size. If that is above our
      * MSS, what looked like several may be one, and an ACK of part of it restarts nothing. */
-    const struct event *first = replay->flight.first;
+    const struct event *first = replay->unacked.first;
     const bool may_be_one =
         resend->length > replay->transcript->mss && first->length > replay->transcript->mss;
     const duration rtt = replay->transcript->rtt;
-    history->had_choice = replay->flight.segments > 1 && !may_be_one;
+    history->had_choice = replay->unacked.segments > 1 && !may_be_one;
     history->wrong_segment = history->had_choice && resend->seq != replay->una;
     if (replay->partial_ack) {
         history->partial.held = replay->partial_ack->time - first->time + rtt;
@@ -254,7 +259,7 @@ void replay_transcript(const struct transcript *transcript, struct ladder *ladde
         .high = synack->seq,
         .pre_acked = synack->seq - 1,
         .released = transcript->opened - transcript->rtt,
-        .flight = {.first = synack, .last = synack},
+        .unacked = {.first = synack, .last = synack},
         .now = {.clean = true},
     };
     ARRAY_EACH(event, transcript->events) {

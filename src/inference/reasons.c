@@ -1,9 +1,9 @@
-#include "inference/measures/measures.h"
+#include "inference/reasons.h"
 
-const char *why_unmeasured(const struct findings *findings, unsigned flights, const char *passive)
+const char *why_unmeasured(const struct evidence *evidence, unsigned flights, const char *passive)
 {
-    const struct observations *observed = &findings->sender.observed;
-    if (!findings->sender.probed)
+    const struct observations *observed = &evidence->sender->observed;
+    if (!evidence->sender->probed)
         return passive;
     if (!observed->connections)
         return "the host accepted no connection";
@@ -12,9 +12,9 @@ const char *why_unmeasured(const struct findings *findings, unsigned flights, co
 
     /* A script that ran out of data ends in a ladder, as one that was left out or cut does not. */
     bool ran_dry = false;
-    ARRAY_EACH(climb, findings->climbs)
-        ran_dry |= climb_is_data(climb) && climb->gaps.count > 2 &&
-                   climb->ladder->history.stimulus == STIMULUS_PROMPT_ACKS;
+    ARRAY_EACH(series, evidence->series)
+        ran_dry |= series_is_data(series) && series->gaps.count > 2 &&
+                   series->ladder->history.stimulus == STIMULUS_PROMPT_ACKS;
     if (ran_dry && observed->most_flights <= flights)
         return "the reply is too short; ask for a longer one with a URL or --send";
     return "its experiment was left out, cut short or spoiled; raise --max-time or --repeat";
