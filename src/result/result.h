@@ -167,6 +167,8 @@ struct outage {
     const char *reason;    /* why it is unknown; or NULL */
 };
 
+typedef ARRAY(struct stall) stall_list; /* see result/stall.h */
+
 /* Every string is a literal or comes from result_text(), so it lives as long as the result. */
 struct result {
     const char *target;       /* as the user named it; NULL for a capture's sender */
@@ -180,6 +182,7 @@ struct result {
     enum conformance conformance;
     ARRAY(struct check) checks;
     ARRAY(struct result_ladder) ladders;
+    stall_list stalls; /* the earliest first; none on tprobe's own connections */
     ARRAY(struct outage) outages;
     ARRAY(const char *) notes; /* sentences that qualify the numbers */
     ARRAY(char *) texts;
