@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import subprocess
 
 import pytest
@@ -12,22 +13,39 @@ pytest.register_assert_rewrite("netns", "runs", "servers", "truth")
 from netns import Network
 from runs import ONLY_A_BOUND
 
-TRIES = 3
+EXTRA_TRIES = 2
+
+
+def only_a_bound(reports):
+    """What a test lacked, if it failed for want of a value alone."""
+    for report in reports:
+        if report.failed and (found := re.search(f"Failed: ({ONLY_A_BOUND}.*)", report.longreprtext)):
+            return found[1]
+    return None
 
 
 def pytest_runtest_protocol(item, nextitem):
     """A busy machine can rightly turn a measure into a bound, so a test that fails for that alone
     runs again. A wrong answer gets no second try. pytest-rerunfailures would look up a name."""
     item.ihook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
-    for _ in range(TRIES):
+    reports = runtestprotocol(item, log=False, nextitem=nextitem)
+    reasons = []
+    while len(reasons) < EXTRA_TRIES and (reason := only_a_bound(reports)):
+        reasons.append(reason)
         reports = runtestprotocol(item, log=False, nextitem=nextitem)
-        if not any(report.failed and f"Failed: {ONLY_A_BOUND}" in report.longreprtext
-                   for report in reports):
-            break
+    reports[-1].extra_tries = reasons
     for report in reports:
         item.ihook.pytest_runtest_logreport(report=report)
     item.ihook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
     return True
+
+
+def pytest_terminal_summary(terminalreporter):
+    tries = [f"{report.nodeid}: {reason}" for reports in terminalreporter.stats.values()
+             for report in reports for reason in getattr(report, "extra_tries", [])]
+    terminalreporter.write_line(f"Extra tries: {len(tries)}")
+    for line in tries:
+        terminalreporter.write_line(f"  {line}")
 
 
 @functools.cache

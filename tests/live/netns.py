@@ -15,6 +15,8 @@ import sys
 import time
 from pathlib import Path
 
+from kernel import lacks, require_sysctls
+
 STACKS = Path(__file__).resolve().parent.parent / "stacks"
 
 PROBER, TARGET = "192.0.2.1", "192.0.2.2"
@@ -91,11 +93,24 @@ class Host:
         self.run("nft", "-f", "-", input=rules + "\n")
 
     def sysctl(self, settings):
-        """A key without a dot is under net.ipv4."""
+        """A key without a dot is under net.ipv4. One that is too recent for this kernel skips the
+        test, unless it is the floor and there are routes to carry it."""
+        settings = dict(settings)
+        if "tcp_rto_min_us" in settings and lacks("tcp_rto_min_us") and self.subnets():
+            floor = settings.pop("tcp_rto_min_us") // 1000
+            self.ip(*(f"route replace {subnet} rto_min {floor}ms" for subnet in self.subnets()))
+        require_sysctls(*settings)
         pairs = [f"{key if '.' in key else 'net.ipv4.' + key}={value}"
                  for key, value in settings.items()]
         if pairs:
             self.run("sysctl", "-qw", *pairs)
+
+    def subnets(self):
+        """The routes to this host's own links, as `ip route` takes them."""
+        routes = (route for family in ("-4", "-6") for route in json.loads(
+            self.run("ip", "-json", family, "route", "show", "proto", "kernel").stdout))
+        return [f"{route['dst']} dev {route['dev']} proto kernel metric {route.get('metric', 0)}"
+                for route in routes]
 
     def replace_file(self, path, text):
         """Gives this host its own /etc/hosts or the like."""

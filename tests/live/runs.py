@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from kernel import TIME_LIMIT
+
 TOP = Path(__file__).resolve().parents[2]
 TPROBE = Path(os.environ.get("TPROBE", TOP / "build" / "tprobe")).resolve()
 ONLY_A_BOUND = "only a bound or unknown"
@@ -61,6 +63,6 @@ def tprobe(host, *arguments, status=0, timeout=120):
 
 def probe(host, *arguments, capture="run.pcap", **options):
     """Probes, and keeps the packets and the result in the test's directory for a post-mortem."""
-    run = tprobe(host, "probe", *arguments, "--write", capture, **options)
+    run = tprobe(host, "probe", *TIME_LIMIT, *arguments, "--write", capture, **options)
     (host.directory / capture).with_suffix(".json").write_text(run.stdout)
     return run

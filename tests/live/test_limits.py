@@ -2,6 +2,7 @@
 
 import pytest
 
+from kernel import cap_if_settable
 from netns import TARGET
 from runs import probe
 from servers import kernel_server
@@ -11,7 +12,7 @@ DATA_LIMITS = ["retries", "sft_observed"]
 
 
 def test_the_limit_of_linux_is_a_deadline(network):
-    linux = Linux(rto_min=0.2, rto_max=8)
+    linux = Linux(rto_min=0.2, rto_max=cap_if_settable(8))
     prober, target = network.pair(**linux.sysctls)
     kernel_server(target)
     run = probe(prober, TARGET)
@@ -25,8 +26,7 @@ def test_a_user_timeout_replaces_the_kernels_limit(network):
     prober, target = network.pair(**linux.sysctls)
     kernel_server(target, "--user-timeout", 8000)
     run = probe(prober, TARGET)
-    # The resends leave at 0.1, 0.4, 0.9, 1.9, 3.9 and 6.9 s; the next would be past the 8 s.
-    assert_measures(run, linux, **linux.ended_after(6))
+    assert_measures(run, linux, **linux.ended_after(linux.resends_within(8)))
     assert run.measures["retries"]["limit"] == "deadline"
 
 
@@ -34,8 +34,8 @@ def test_a_server_that_drops_idle_connections_has_two_limits(network):
     linux = Linux(retries2=7)
     prober, target = network.pair(**linux.sysctls, tcp_orphan_retries=3)
     kernel_server(target, "--close-idle", 5)
-    assert_measures(probe(prober, TARGET), linux,
-                    **linux.ended_after(5, "retries_idle", "sft_idle"))
+    assert_measures(probe(prober, TARGET, "--max-time=75s"), linux,
+                    **linux.ended_after(linux.resends_within(5), "retries_idle", "sft_idle"))
 
 
 @pytest.mark.parametrize("size", [8000, 30000])
@@ -83,7 +83,7 @@ def test_syn_cookies_leave_no_synack_ladder_to_measure(network):
 
 
 def test_a_sender_that_never_gives_up_has_only_bounds(network):
-    linux = Linux(retries2=255)
+    linux = Linux(rto_max=3, retries2=255)
     prober, target = network.pair(**linux.sysctls)
     kernel_server(target)
     run = probe(prober, TARGET, "--max-time", "25s")

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from kernel import cap_if_settable
 from netns import TARGET, stop
 from runs import probe, tprobe
 from servers import kernel_server
@@ -11,10 +12,10 @@ from truth import DEFAULT_LINUX, Linux, assert_measures, transmissions
 
 
 @pytest.mark.parametrize("linux", [
-    Linux(rto_min=0.06, rto_max=2, retries2=6, synack_retries=1),
-    Linux(rto_min=0.12, rto_max=5, retries2=5, synack_retries=3),
+    Linux(rto_min=0.06, rto_max=cap_if_settable(2), retries2=6, synack_retries=1),
+    Linux(rto_min=0.12, rto_max=cap_if_settable(5), retries2=5, synack_retries=3),
     Linux(rto_min=0.3, rto_max=2.5, retries2=7, synack_retries=4),
-    Linux(rto_min=0.4, rto_max=8, retries2=4, synack_retries=2),
+    Linux(rto_min=0.4, rto_max=cap_if_settable(8), retries2=4, synack_retries=2),
 ], ids=lambda linux: f"{linux.rto_min}-{linux.rto_max}")
 def test_the_settings_are_found(network, tmp_path, linux):
     prober, target = network.pair(**linux.sysctls)

@@ -1,49 +1,43 @@
 """What tprobe should find, worked out from the settings that a test made, or read by tshark."""
 
+import itertools
 import subprocess
-import time
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
-CLOCK_MONOTONIC_COARSE = 6
-TICK = time.clock_getres(CLOCK_MONOTONIC_COARSE)
+from kernel import (STOCK_RTO_MAX, STOCK_RTO_MIN, TICK, TIME_LIMIT, cap_if_settable,
+                    floor_if_settable, require_sysctls, timer_slack)
 
 # Linux keeps these rules whatever its settings. It breaks 2.4 and, with short limits, 2.5, 5.7
 # and the 100 s floor; and its estimator departs from 2.3.
 RULES_LINUX_KEEPS = ("2.1", "2.2", "3", "4", "5.2", "5.3", "5.4", "5.5")
 
 
-def timer_slack(seconds):
-    """The most that the kernel's timer wheel adds: each level is 8 times coarser than the last."""
-    step = TICK
-    while seconds >= 63 * step:
-        step *= 8
-    return step + TICK
-
-
 @dataclass(frozen=True)
 class Linux:
-    """A kernel's settings, in seconds. These defaults give a data ladder of about 10 s."""
+    """A kernel's settings, in seconds. These defaults give a ladder of 10 to 13 s on any kernel."""
 
-    rto_min: float = 0.12
-    rto_max: float = 3
+    rto_min: float = floor_if_settable(0.12)
+    rto_max: float = cap_if_settable(3)
     retries2: int = 5
     synack_retries: int = 2
     rtt: float = 0  # the longest that the path takes
 
     @property
     def sysctls(self):
-        if not Path("/proc/sys/net/ipv4/tcp_rto_max_ms").exists():
-            pytest.skip("tcp_rto_max_ms needs Linux 6.15")
-        return {"tcp_rto_min_us": round(self.rto_min * 1e6),
-                "tcp_rto_max_ms": round(self.rto_max * 1e3),
-                "tcp_retries2": self.retries2, "tcp_synack_retries": self.synack_retries}
+        settings = {"tcp_retries2": self.retries2, "tcp_synack_retries": self.synack_retries}
+        if self.rto_min != STOCK_RTO_MIN:
+            settings["tcp_rto_min_us"] = round(self.rto_min * 1e6)
+        if self.rto_max != STOCK_RTO_MAX:
+            settings["tcp_rto_max_ms"] = round(self.rto_max * 1e3)
+        return settings
 
     @property
     def lab_options(self):
-        return [f"--sysctl=net.ipv4.{key}={value}" for key, value in self.sysctls.items()]
+        require_sysctls(*self.sysctls)
+        return TIME_LIMIT + [f"--sysctl=net.ipv4.{key}={value}"
+                             for key, value in self.sysctls.items()]
 
     @property
     def deadline(self):
@@ -71,14 +65,33 @@ class Linux:
         quickest, slowest = (sum(gaps[:resends - 1]) for gaps in self.ladders)
         return {count: (resends, resends), sft: (quickest - self.rtt, slowest + self.rtt)}
 
+    def resends_within(self, seconds):
+        """How many resends leave so long after the first transmission."""
+        quickest, _ = self.ladders
+        times = itertools.accumulate([self.rto_min, *quickest])
+        return sum(when < seconds for when in times)
+
+    @property
+    def limits(self):
+        """The ranges of the whole ladder. Where the deadline falls within the timer slack of a
+        resend, the kernel may send it or not."""
+        most, fewest = (len(gaps) + 1 for gaps in self.ladders)
+        quickest = self.ladders[0][:fewest - 1]
+        longest = self.deadline if most > fewest else sum(self.ladders[1])
+        return {"retries": (fewest, most),
+                "sft_observed": (sum(quickest) - self.rtt, longest + self.rtt)}
+
+    @property
+    def hidden(self):
+        """The measures that can only be bounds: the stock cap lies beyond any short ladder."""
+        return {"rto_max"} if self.rto_max == STOCK_RTO_MAX > max(self.ladders[0]) else set()
+
     @property
     def ranges(self):
         """The least and the greatest acceptable value of each measure."""
         def around(value, share, margin=0):
             return value * (1 - share) - margin, value * (1 + share) + margin
 
-        quickest, slowest = self.ladders
-        assert len(quickest) == len(slowest), "with these settings, timer slack decides the count"
         return {
             "granularity": around(TICK, 0.05),
             "timestamp_tick": around(0.001, 0.05),
@@ -87,13 +100,13 @@ class Linux:
             "rto_max": around(self.rto_max, 0.05),
             "backoff": around(2, 0.05),
             "synack_retries": around(self.synack_retries, 0),
-            **self.ended_after(len(quickest) + 1),
+            **self.limits,
         }
 
 
 DEFAULT_LINUX = Linux(rto_min=0.2, rto_max=120, retries2=15, synack_retries=5)
 # The default floor, at the far end of an 80 ms path.
-DISTANT_LINUX = Linux(rto_min=0.2, rto_max=8, rtt=0.085)
+DISTANT_LINUX = Linux(rto_min=0.2, rto_max=cap_if_settable(8), rtt=0.085)
 
 
 def is_found(measure):
@@ -117,7 +130,8 @@ def false_fails(run):
 
 
 def assert_measures(run, linux, found=None, **instead):
-    """Nothing false, and more than a bound for each measure in `found` (default: all).
+    """Nothing false, and more than a bound for each measure in `found` (default: all)
+    that these settings show.
 
     `instead` gives the ranges that the test's application adds, or takes from the kernel.
     """
@@ -125,7 +139,8 @@ def assert_measures(run, linux, found=None, **instead):
     if faults := falsehoods(run, ranges) + false_fails(run):
         pytest.fail("\n".join(faults))
     for name in ranges if found is None else found:
-        run.value(name)
+        if name not in linux.hidden:
+            run.value(name)
 
 
 def tshark(capture, display_filter, *fields):
