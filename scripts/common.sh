@@ -21,10 +21,10 @@ packages_in() {
     for group; do
         awk -v group="$group" '$1 == group { $1 = ""; gsub(" ", "\n"); print }' \
             scripts/packages.txt
-    done | grep .
+    done | grep . | sort -u
 }
 
-# install_packages GROUP...: installs those that are missing.
+# install_packages GROUP...: installs those that are missing, and starts no service.
 install_packages() {
     local package missing=()
     if ! command -v apt-get >/dev/null; then
@@ -38,9 +38,7 @@ install_packages() {
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing Debian packages: ${missing[*]}" >&2
     as_root apt-get -qq update
-    as_root env DEBIAN_FRONTEND=noninteractive \
-        apt-get -qq -o DPkg::Lock::Timeout=300 --no-install-recommends install "${missing[@]}" \
-        >/dev/null
+    as_root scripts/install-packages "${missing[@]}"
 }
 
 # configure_in DIRECTORY [OPTION...]: configures afresh, so that packages just installed are found.
