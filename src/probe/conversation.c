@@ -46,10 +46,12 @@ void request_set_init(struct request_set *set, const struct service *service,
         .tls = service->tls ? tls_context_new() : NULL,
         .host = service->host,
     };
+    if (service->opening_size)
+        byte_queue_append(&set->opening, service->opening, service->opening_size);
     for (enum request request = 0; request < REQUEST_COUNT; request++) {
         if (service->dialect == DIALECT_HTTP)
             write_http(&set->requests[request], request, service, target);
-        else if (service->dialect == DIALECT_CUSTOM)
+        else if (service->request_size)
             byte_queue_append(&set->requests[request], service->request, service->request_size);
     }
 }
@@ -58,6 +60,7 @@ void request_set_free(struct request_set *set)
 {
     for (enum request request = 0; request < REQUEST_COUNT; request++)
         ARRAY_FREE(set->requests[request]);
+    ARRAY_FREE(set->opening);
     tls_context_free(set->tls);
 }
 
@@ -87,7 +90,9 @@ void conversation_hear(struct conversation *conversation, const uint8_t *bytes, 
 
 bool conversation_ask(struct conversation *conversation, enum request request)
 {
-    const byte_queue *text = &conversation->set->requests[request];
+    const struct request_set *set = conversation->set;
+    const bool opens = !conversation->requests && set->opening.count;
+    const byte_queue *text = opens ? &set->opening : &set->requests[request];
     if (conversation->state != TLS_READY || !text->count ||
         conversation->requests >= CONVERSATION_MOST_REQUESTS ||
         conversation->request_bytes + text->count > CONVERSATION_MOST_BYTES)

@@ -22,6 +22,7 @@ enum {
 /* What all of a target's connections share. */
 struct request_set {
     byte_queue requests[REQUEST_COUNT]; /* empty for a service that speaks first */
+    byte_queue opening;                 /* if not empty, takes the first request's place */
     bool uses_tls;
     struct tls_context *tls;
     const char *host;
