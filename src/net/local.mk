@@ -52,6 +52,8 @@ libtprobe_a_SOURCES += \
 	src/net/targets/target_list.h \
 	src/net/targets/text_file.c \
 	src/net/targets/text_file.h \
+	src/net/wire/copies.c \
+	src/net/wire/copies.h \
 	src/net/wire/guard.c \
 	src/net/wire/guard.h \
 	src/net/wire/inject.c \

@@ -41,10 +41,14 @@ static void list_probed(const struct destination *destination, struct plan plan,
     char name[IF_NAMESIZE] = "?";
     if_indextoname(destination->route.interface, name);
     char *interface = text_printable(name);
-    printf("probe  %s  %s from %s on %s, %s\n", target_name(&destination->target).text,
+    printf("probe  %s  %s from %s on %s, %s", target_name(&destination->target).text,
            endpoint_text(&destination->endpoint).text,
            address_text(&destination->route.source).text, interface, service_words(&plan.service));
     free(interface);
+    for (size_t i = 0; i < destination->fallback_count; i++)
+        printf("%s %s", i ? "," : "; failing that,",
+               address_text(&destination->fallbacks[i].address).text);
+    putchar('\n');
 
     const struct budget budget = plan_budget(&plan);
     tally->probed++;

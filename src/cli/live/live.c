@@ -111,11 +111,7 @@ static bool open_sockets(const struct live_work *work, struct fleet *fleet, stru
         target_list_get(work->targets, i, &target);
         load.tls = target_service(&target, &fleet->plan.service).tls;
     }
-    interface_list interfaces = {0};
-    locator_interfaces(work->locator, &interfaces);
-    const bool opened = sockets_open(fleet->sockets, &interfaces, load, fleet->seed, error);
-    ARRAY_FREE(interfaces);
-    return opened;
+    return sockets_open(fleet->sockets, load, fleet->seed, error);
 }
 
 static bool open_writer(struct live *live, struct fleet *fleet, struct error *error)

@@ -1,3 +1,5 @@
+#include <errno.h>
+
 #include "base/random.h"
 #include "net/fleet/loop.h"
 #include "packet/decode.h"
@@ -31,13 +33,28 @@ static struct cue *cue_of(struct job *job, const struct segment *own)
     return &job->cues[own->src.port - job->loop->fleet->sockets->guard.ports[0]];
 }
 
+/* The silence that follows must not pass for the target's. */
+static void check_interface(struct destination *destination)
+{
+    char name[IF_NAMESIZE];
+    if (if_indextoname(destination->route.interface, name) || errno != ENXIO)
+        return;
+    destination->status = "no_capture";
+    error_set(&destination->error, "the interface to %s went away; run again when it is back",
+              address_text(&destination->endpoint.address).text);
+}
+
 static int send_segment(void *context, const struct segment *segment)
 {
     struct job *job = context;
     struct cue *cue = cue_of(job, segment);
     if (cue)
         *cue = job->loop->cue;
-    return injector_send(job->loop->fleet->sockets->injector, segment, job->destination.route.exit);
+    const int failure =
+        injector_send(job->loop->fleet->sockets->injector, segment, &job->destination.route);
+    if (failure && !job->destination.status)
+        check_interface(&job->destination);
+    return failure;
 }
 
 static instant admit_connection(void *context, instant now, unsigned packets)
@@ -53,6 +70,8 @@ static instant admit_connection(void *context, instant now, unsigned packets)
 
 static void reschedule(struct loop *loop, struct job *job, instant now)
 {
+    if (job->destination.status && !prober_done(job->prober))
+        prober_stop(job->prober, now);
     if (job->ends == NEVER && prober_done(job->prober))
         job->ends = now + LINGER;
     deadlines_set(&loop->deadlines, &job->deadline,
@@ -62,13 +81,8 @@ static void reschedule(struct loop *loop, struct job *job, instant now)
 void drive_start(struct loop *loop, struct job *job)
 {
     const struct sockets *sockets = loop->fleet->sockets;
-    struct destination *destination = &job->destination;
-    loop->totals->begun++;
-    job->tap = sockets_find_tap(sockets, destination->route.interface);
-    if (!destination->status && job->tap == sockets->taps.count) {
-        destination->status = "no_capture";
-        destination->error = sockets->tap_failure;
-    }
+    const struct destination *destination = &job->destination;
+    loop->totals->begun += !job->tried_before;
     if (destination->status) {
         recorder_end_job(loop->recorder, job);
         return;
@@ -90,8 +104,10 @@ void drive_start(struct loop *loop, struct job *job)
     job->prober = prober_new(&setup, now);
     table_insert(&loop->jobs, &job->link, hash);
     pace_charge_target(&loop->pace, now, job->budget.expected_packets);
-    loop->totals->probed++;
+    loop->totals->probed += !job->tried_before;
     reschedule(loop, job, now);
+    if (loop->stopping)
+        drive_interrupt(loop, job);
 }
 
 static void end(struct loop *loop, struct job *job, instant now)
@@ -105,7 +121,10 @@ static void end(struct loop *loop, struct job *job, instant now)
         pace_refund_target(&loop->pace, now, job->budget.expected_packets - job->packets_admitted);
     deadlines_set(&loop->deadlines, &job->deadline, NEVER);
     table_remove(&loop->jobs, &job->link);
+    struct job *next = job_fall_back(job, loop->fleet);
     recorder_end_job(loop->recorder, job);
+    if (next)
+        drive_start(loop, next);
 }
 
 void drive_wake(struct loop *loop, struct job *job, instant due)
@@ -120,12 +139,28 @@ void drive_wake(struct loop *loop, struct job *job, instant due)
     reschedule(loop, job, now);
 }
 
-void drive_stop(struct loop *loop, struct job *job)
+static void stop(struct loop *loop, struct job *job)
 {
     const instant now = timeline_now(&loop->timeline);
     begin_event(loop, (struct cue){now, false}, now);
     prober_stop(job->prober, now);
     reschedule(loop, job, now);
+}
+
+void drive_interrupt(struct loop *loop, struct job *job)
+{
+    job->troubles.interrupted = true;
+    loop->totals->cut_short++;
+    stop(loop, job);
+}
+
+/* A packet may pass any interface, but link-local addresses mean something on one link only, and
+ * what comes over loopback in a remote host's name is this machine's own doing. */
+static bool may_pass(const struct destination *destination, unsigned interface)
+{
+    return interface == destination->route.interface ||
+           (interface != INTERFACE_LOOPBACK &&
+            !address_is_link_local(&destination->endpoint.address));
 }
 
 static struct job *find_job(const struct loop *loop, unsigned interface,
@@ -139,7 +174,7 @@ static struct job *find_job(const struct loop *loop, unsigned interface,
         const struct destination *destination = &job->destination;
         if (link->hash == hash && endpoint_equal(&destination->endpoint, target) &&
             address_equal(&destination->route.source, &ours->address) &&
-            destination->route.interface == interface)
+            may_pass(destination, interface))
             return job;
     }
     return NULL;
@@ -152,7 +187,7 @@ static bool within_limit(struct loop *loop, struct job *job)
         return true;
     if (!job->troubles.flooded) {
         job->troubles.flooded = true;
-        drive_stop(loop, job);
+        stop(loop, job);
     }
     return false;
 }
@@ -180,7 +215,21 @@ static void count_sent(struct loop *loop, struct job *job, const struct frame *f
     loop->totals->bytes_sent += frame->length;
 }
 
-void drive_frame(void *context, unsigned interface, struct frame *frame)
+/* Our packets pass the same interfaces in the same order, with a queue before each. */
+static bool is_first_departure(struct job *job, unsigned interface)
+{
+    if (!job->seen_leaving)
+        job->seen_leaving = interface;
+    return interface == job->seen_leaving;
+}
+
+static bool is_first_arrival(struct loop *loop, const struct segment *segment,
+                             struct tap_point point)
+{
+    return !point.is_outgoing && copy_filter_admits(&loop->copies, segment, point.interface);
+}
+
+void drive_frame(void *context, struct tap_point point, struct frame *frame)
 {
     struct loop *loop = context;
     const struct clock_reading reading = clock_read();
@@ -190,11 +239,14 @@ void drive_frame(void *context, unsigned interface, struct frame *frame)
     if (!decoded_is_segment(frame_decode(frame, &segment)))
         return;
 
-    struct job *job = find_job(loop, interface, &segment.dst, &segment.src);
+    struct job *job = find_job(loop, point.interface, &segment.dst, &segment.src);
     const bool is_ours = job && !segment.icmp_error;
     if (!job && !segment.icmp_error)
-        job = find_job(loop, interface, &segment.src, &segment.dst);
-    if (!job || (!is_ours && !within_limit(loop, job)))
+        job = find_job(loop, point.interface, &segment.src, &segment.dst);
+    if (!job)
+        return;
+    if (is_ours ? !is_first_departure(job, point.interface)
+                : !is_first_arrival(loop, &segment, point) || !within_limit(loop, job))
         return;
 
     if (is_ours) {

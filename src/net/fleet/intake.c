@@ -36,9 +36,7 @@ static struct job *make_job(const struct intake *intake)
         free(job);
         return NULL;
     }
-    job->plan = intake->fleet->plan;
-    job->plan.service = target_service(&job->destination.target, &job->plan.service);
-    job->budget = plan_budget(&job->plan);
+    job_plan(job, &intake->fleet->plan);
     return job;
 }
 

@@ -2,6 +2,47 @@
 
 #include <inttypes.h>
 
+#include "base/text.h"
+
+/* How a job made no connection, or NULL if it made one. */
+static const char *connection_failure(const struct job *job)
+{
+    static const char *const failures[] = {"refused", "no_answer", "unreachable", "blocked"};
+    struct result *result = result_new();
+    prober_annotate(job->prober, result);
+    const char *found = NULL;
+    for (size_t i = 0; i < COUNT_OF(failures); i++) {
+        if (strcmp(result->status, failures[i]) == 0)
+            found = failures[i];
+    }
+    result_free(result);
+    return found;
+}
+
+struct job *job_fall_back(struct job *job, const struct fleet *fleet)
+{
+    const struct destination *failed = &job->destination;
+    const char *failure = failed->fallback_count ? connection_failure(job) : NULL;
+    if (!failure)
+        return NULL;
+    struct job *next = memory_new(1, sizeof *next);
+    next->destination = *failed;
+    locator_fall_back(fleet->locator, &next->destination);
+    job_plan(next, &fleet->plan);
+    next->tried_before = text_format("%s%s%s (%s)", job->tried_before ? job->tried_before : "",
+                                     job->tried_before ? ", " : "",
+                                     address_text(&failed->endpoint.address).text, failure);
+    job->superseded = true;
+    return next;
+}
+
+void job_plan(struct job *job, const struct plan *plan)
+{
+    job->plan = *plan;
+    job->plan.service = target_service(&job->destination.target, &plan->service);
+    job->budget = plan_budget(&job->plan);
+}
+
 static void note_troubles(const struct job *job, struct result *result)
 {
     const struct job_troubles *troubles = &job->troubles;
@@ -52,6 +93,10 @@ struct result *job_result(struct job *job, const struct fleet *fleet)
     result->target = result_text(result, "%s", target_name(&destination->target).text);
     result->endpoint = destination->endpoint;
     result->has_port = true;
+    if (job->tried_before)
+        ARRAY_PUSH(result->notes,
+                   result_text(result, "Other addresses of this name were tried first: %s.",
+                               job->tried_before));
     if (destination->status)
         result_fail(result, destination->status, destination->error.message);
     else if (job->troubles.interrupted && fleet->resumable)
@@ -67,5 +112,6 @@ void job_free(struct job *job)
         prober_free(job->prober);
     if (job->tracker)
         tracker_free(job->tracker);
+    free(job->tried_before);
     free(job);
 }

@@ -12,7 +12,7 @@ struct loop;
 
 /* Faults of the probing machine, which must not pass for the target's. */
 struct job_troubles {
-    uint64_t drops; /* on its interface while it ran */
+    uint64_t drops; /* by the capture, while it ran */
     unsigned late_acks;
     duration worst_lateness;
     duration held; /* how long its connections waited to start */
@@ -33,16 +33,25 @@ struct job {
     struct deadline deadline;
     struct prober *prober; /* NULL for a target that is not probed */
     instant ends;          /* NEVER until the prober is done */
+    unsigned seen_leaving; /* the first interface that showed a packet of ours, or 0 */
     uint64_t packets_admitted, packets_sent, bytes_sent, frames_received;
     struct budget budget;
     struct destination destination;
     struct plan plan;
-    size_t tap;
     struct job_troubles troubles;
     struct cue cues[PROBER_PORTS];
+    char *tried_before; /* the name's earlier addresses and how each failed, or NULL */
+    bool superseded;    /* another job gives this target's result */
 
     struct tracker *tracker; /* the recorder's alone */
 };
+
+/* Gives a job that has its destination the run's plan, completed for its target. */
+void job_plan(struct job *job, const struct plan *plan);
+
+/* If a finished job made no connection and its name has another address: supersedes it with a job
+ * for that address. Otherwise NULL. */
+struct job *job_fall_back(struct job *job, const struct fleet *fleet);
 
 /* Judges what was captured, and adds what the prober and the loop know. */
 struct result *job_result(struct job *job, const struct fleet *fleet);

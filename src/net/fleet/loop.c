@@ -26,16 +26,18 @@ enum wait_slot {
     WAIT_ALARM,
     WAIT_SIGNAL,
     WAIT_INTAKE,
-    WAIT_TAPS, /* the first of them */
+    WAIT_TAP,
+    WAIT_COUNT,
 };
 
 struct run {
     struct loop loop;
     struct intake *intake;
-    struct pollfd *waits;
+    struct pollfd waits[WAIT_COUNT];
     instant started, alarm, woken_early_for, next_chores, next_progress;
     unsigned free_turns; /* before the next poll */
-    bool list_ended, stopping;
+    bool list_ended, capture_failed;
+    struct error *error;
 };
 
 int fleet_catch_signals(void)
@@ -70,57 +72,41 @@ static struct job *next_job(const struct loop *loop, const struct job *job)
     return NULL;
 }
 
-static void lose_tap(struct run *run, size_t tap, const struct error *error)
+/* Returns how many frames it took. */
+static int read_tap(struct run *run)
 {
-    run->waits[WAIT_TAPS + tap].fd = -1;
-    for (struct job *job = next_job(&run->loop, NULL); job; job = next_job(&run->loop, job)) {
-        if (job->tap != tap || prober_done(job->prober))
-            continue;
-        job->destination.status = "no_capture";
-        job->destination.error = *error;
-        drive_stop(&run->loop, job);
-    }
-}
-
-static int read_tap(struct run *run, size_t tap)
-{
-    if (run->waits[WAIT_TAPS + tap].fd < 0)
+    if (run->capture_failed)
         return 0;
-    struct error error;
-    const int count = tap_read(run->loop.fleet->sockets->taps.items[tap], FRAMES_A_TURN,
-                               drive_frame, &run->loop, &error);
-    if (count < 0)
-        lose_tap(run, tap, &error);
+    const int count =
+        tap_read(run->loop.fleet->sockets->tap, FRAMES_A_TURN, drive_frame, &run->loop, run->error);
+    run->capture_failed = count < 0;
+    if (run->capture_failed)
+        run->waits[WAIT_TAP].fd = -1;
     return count;
 }
 
 static void stop(struct run *run)
 {
-    run->stopping = true;
+    run->loop.stopping = true;
     for (struct job *job = next_job(&run->loop, NULL); job; job = next_job(&run->loop, job)) {
         if (prober_done(job->prober))
             continue;
-        job->troubles.interrupted = true;
-        run->loop.totals->cut_short++;
-        drive_stop(&run->loop, job);
+        drive_interrupt(&run->loop, job);
         /* A fleet's resets would overflow the capture. */
-        for (int turn = 0; turn < PROBER_PORTS && read_tap(run, job->tap) == FRAMES_A_TURN; turn++)
+        for (int turn = 0; turn < PROBER_PORTS && read_tap(run) == FRAMES_A_TURN; turn++)
             continue;
     }
 }
 
-static void count_drops(struct run *run, size_t tap, instant now)
+static void count_drops(struct loop *loop, instant now)
 {
-    struct loop *loop = &run->loop;
-    const uint64_t drops = tap_take_drops(loop->fleet->sockets->taps.items[tap]);
+    const uint64_t drops = tap_take_drops(loop->fleet->sockets->tap);
     if (drops == 0)
         return;
     loop->totals->dropped += drops;
     pace_hold(&loop->pace, now, CHORE_INTERVAL);
-    for (struct job *job = next_job(loop, NULL); job; job = next_job(loop, job)) {
-        if (job->tap == tap)
-            job->troubles.drops += drops;
-    }
+    for (struct job *job = next_job(loop, NULL); job; job = next_job(loop, job))
+        job->troubles.drops += drops;
 }
 
 static void post_progress(struct run *run, instant now)
@@ -145,19 +131,18 @@ static void post_progress(struct run *run, instant now)
 static void do_chores(struct run *run, instant now)
 {
     struct loop *loop = &run->loop;
-    for (size_t tap = 0; tap < loop->fleet->sockets->taps.count; tap++)
-        count_drops(run, tap, now);
-    if (loop->fleet->observer.progress && now >= run->next_progress && !run->stopping)
+    count_drops(loop, now);
+    if (loop->fleet->observer.progress && now >= run->next_progress && !run->loop.stopping)
         post_progress(run, now);
     recorder_flush(loop->recorder);
-    if (recorder_gave_up(loop->recorder) && !run->stopping)
+    if ((run->capture_failed || recorder_gave_up(loop->recorder)) && !run->loop.stopping)
         stop(run);
     run->next_chores = now + CHORE_INTERVAL;
 }
 
 static bool wants_targets(const struct run *run)
 {
-    return !run->list_ended && !run->stopping && !recorder_is_behind(run->loop.recorder);
+    return !run->list_ended && !run->loop.stopping && !recorder_is_behind(run->loop.recorder);
 }
 
 static void wait_for_events(struct run *run)
@@ -173,12 +158,12 @@ static void wait_for_events(struct run *run)
     if (next_start > now)
         alarm = time_min(alarm, next_start);
     run->waits[WAIT_INTAKE].fd = next_start <= now ? intake_descriptor(run->intake) : -1;
-    run->waits[WAIT_SIGNAL].fd = run->stopping ? -1 : loop->fleet->signals;
+    run->waits[WAIT_SIGNAL].fd = run->loop.stopping ? -1 : loop->fleet->signals;
     if (alarm > now && alarm != run->alarm) {
         timeline_alarm_set(&loop->timeline, run->waits[WAIT_ALARM].fd, alarm);
         run->alarm = alarm;
     }
-    poll(run->waits, WAIT_TAPS + loop->fleet->sockets->taps.count, alarm > now ? -1 : 0);
+    poll(run->waits, WAIT_COUNT, alarm > now ? -1 : 0);
 }
 
 static void serve_deadlines(struct loop *loop)
@@ -198,11 +183,7 @@ static void take_turn(struct run *run)
     if (polls)
         wait_for_events(run);
     /* Frames first: a deadline that waited for one of them is then off. */
-    bool busy = false;
-    for (size_t tap = 0; tap < loop->fleet->sockets->taps.count; tap++) {
-        if (run->waits[WAIT_TAPS + tap].revents || !polls)
-            busy |= read_tap(run, tap) > 0;
-    }
+    const bool busy = (run->waits[WAIT_TAP].revents || !polls) && read_tap(run) > 0;
     run->free_turns = !busy ? 0 : polls ? TURNS_A_POLL : run->free_turns - 1;
     serve_deadlines(loop);
     const instant now = timeline_now(&loop->timeline);
@@ -212,7 +193,7 @@ static void take_turn(struct run *run)
         loop->totals->interrupted = true;
         stop(run);
     }
-    if (polls && run->waits[WAIT_INTAKE].revents && !run->stopping) {
+    if (polls && run->waits[WAIT_INTAKE].revents && !run->loop.stopping) {
         struct job *job = intake_take(run->intake);
         run->list_ended = !job;
         if (job)
@@ -222,21 +203,18 @@ static void take_turn(struct run *run)
 
 static void run_to_the_end(struct run *run, int alarm)
 {
-    const struct sockets *sockets = run->loop.fleet->sockets;
-    run->waits = memory_new(WAIT_TAPS + sockets->taps.count, sizeof *run->waits);
-    for (size_t i = 0; i < WAIT_TAPS + sockets->taps.count; i++) {
-        run->waits[i].fd =
-            i < WAIT_TAPS ? alarm : tap_descriptor(sockets->taps.items[i - WAIT_TAPS]);
+    for (size_t i = 0; i < WAIT_COUNT; i++)
         run->waits[i].events = POLLIN;
-    }
-    while (run->loop.jobs.count > 0 || !(run->list_ended || run->stopping))
+    run->waits[WAIT_ALARM].fd = alarm;
+    run->waits[WAIT_TAP].fd = tap_descriptor(run->loop.fleet->sockets->tap);
+    while (run->loop.jobs.count > 0 || !(run->list_ended || run->loop.stopping))
         take_turn(run);
-    free(run->waits);
 }
 
 bool fleet_run(const struct fleet *fleet, struct fleet_totals *totals, struct error *error)
 {
-    struct run run = {.loop = {fleet, totals, .timeline = timeline_start(clock_read())}};
+    struct run run = {.loop = {fleet, totals, .timeline = timeline_start(clock_read())},
+                      .error = error};
     run.started = timeline_now(&run.loop.timeline);
     run.loop.pace = pace_start(fleet->rate, run.started);
     const int alarm = timeline_alarm_open();
@@ -255,5 +233,5 @@ bool fleet_run(const struct fleet *fleet, struct fleet_totals *totals, struct er
     deadlines_free(&run.loop.deadlines);
     if (alarm >= 0)
         close(alarm);
-    return started;
+    return started && !run.capture_failed;
 }

@@ -5,6 +5,7 @@
 
 #include "net/fleet/pace.h"
 #include "net/fleet/recorder.h"
+#include "net/wire/copies.h"
 #include "net/wire/timeline.h"
 
 struct loop {
@@ -16,16 +17,18 @@ struct loop {
     struct table jobs; /* those that run, by the target's address and port */
     struct deadlines deadlines;
     struct cue cue; /* of the event being served */
+    bool stopping;  /* no job may begin */
+    struct copy_filter copies;
 };
 
 /* Each of these may hand the job to the recorder, and then it is no longer the loop's. */
 void drive_start(struct loop *loop, struct job *job);
 void drive_wake(struct loop *loop, struct job *job, instant due);
 
-/* Resets the job's connections. It ends at a later deadline. */
-void drive_stop(struct loop *loop, struct job *job);
+/* Cuts a job short, and resets its connections. It ends at a later deadline. */
+void drive_interrupt(struct loop *loop, struct job *job);
 
 /* A tap_reader whose context is the loop. */
-void drive_frame(void *context, unsigned interface, struct frame *frame);
+void drive_frame(void *context, struct tap_point point, struct frame *frame);
 
 #endif

@@ -76,6 +76,10 @@ static void flush_capture(const struct recorder *recorder)
 static void end_job(struct recorder *recorder, struct job *job)
 {
     const struct fleet_observer *observer = &recorder->fleet->observer;
+    if (job->superseded) {
+        job_free(job);
+        return;
+    }
     flush_capture(recorder); /* a saved result never cites a frame that is not saved */
     const bool is_duplicate = destination_is_duplicate(&job->destination);
     if (is_duplicate)

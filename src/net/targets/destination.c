@@ -1,6 +1,7 @@
 #include "net/targets/destination.h"
 
 #include <errno.h>
+#include <stdio.h>
 
 static bool is_unicast(const struct address *address)
 {
@@ -23,15 +24,39 @@ static unsigned zone_interface(const char *zone)
     return if_nametoindex(zone);
 }
 
-/* Returns NULL, or the status that goes with the destination's error. */
-static const char *find_route(struct destination *destination,
-                              const struct destination_rules *rules, struct netlink *netlink)
+static const char *explain_route_failure(int failure, const struct endpoint *server,
+                                         struct error *error)
 {
-    const struct address *address = &destination->endpoint.address;
+    const struct address_text text = address_text(&server->address);
+    char command[sizeof text + 64];
+    snprintf(command, sizeof command, "ip route get %s ipproto tcp dport %u", text.text,
+             server->port);
+    if (failure == EACCES) {
+        error_set(error, "a route on this machine prohibits %s; see `%s`", text.text, command);
+        return "blocked";
+    }
+    if (failure == EOPNOTSUPP)
+        error_set(error,
+                  "a rule on this machine routes TCP to %s where raw packets cannot follow; add "
+                  "one by address, with `ip rule add to %s lookup TABLE`, for the table in `%s`",
+                  endpoint_text(server).text, text.text, command);
+    else
+        error_set(error, "this machine has no route to %s (%s); check the address, and see `%s`",
+                  text.text, strerror(failure), command);
+    return "unreachable";
+}
+
+/* Returns NULL, or the status that goes with the error. */
+static const char *find_route(const struct target *target, const struct found_address *found,
+                              const struct destination_rules *rules, struct netlink *netlink,
+                              struct route *route, struct error *error)
+{
+    const struct address *address = &found->address;
     const struct address_text text = address_text(address);
-    const char *zone = destination->target.zone;
-    struct error *error = &destination->error;
+    const char *zone = target->zone;
     struct route_wish wish = rules->wish;
+    if (!wish.interface)
+        wish.interface = found->interface;
     if (*zone)
         wish.interface = zone_interface(zone);
 
@@ -50,20 +75,32 @@ static const char *find_route(struct destination *destination,
                       text.text);
         return "unreachable";
     }
-    const int failure = route_find(netlink, address, &wish, &destination->route);
-    if (failure == EACCES) {
-        error_set(error, "a route on this machine prohibits %s; see `ip route get %s`", text.text,
-                  text.text);
-        return "blocked";
+    const struct endpoint server = {*address, target_port(target, rules->tls)};
+    const int failure = route_find(netlink, &server, &wish, route);
+    if (failure)
+        return explain_route_failure(failure, &server, error);
+    return route->is_broadcast ? refuse_group(text.text, error) : NULL;
+}
+
+/* If no address has a route, the destination tells of the best one. */
+static void find_routes(struct destination *destination, const struct lookup *lookup,
+                        const struct destination_rules *rules, struct netlink *netlink)
+{
+    for (size_t i = 0; i < lookup->count; i++) {
+        struct fallback next = {.address = lookup->found[i].address};
+        struct error error = {""};
+        const char *status = find_route(&destination->target, &lookup->found[i], rules, netlink,
+                                        &next.route, &error);
+        if (!status) {
+            destination->fallbacks[destination->fallback_count++] = next;
+        } else if (i == 0) {
+            destination->endpoint.address = next.address;
+            destination->status = status;
+            destination->error = error;
+        }
     }
-    if (failure) {
-        error_set(error,
-                  "this machine has no route to %s (%s); check the address, and see `ip "
-                  "route get %s`",
-                  text.text, strerror(failure), text.text);
-        return "unreachable";
-    }
-    return destination->route.is_broadcast ? refuse_group(text.text, error) : NULL;
+    if (destination->fallback_count)
+        destination_fall_back(destination);
 }
 
 void destination_settle(struct destination *destination, const struct lookup *lookup,
@@ -78,23 +115,23 @@ void destination_settle(struct destination *destination, const struct lookup *lo
         return;
     }
     for (size_t i = 0; i < lookup->count; i++) {
-        if (prefix_set_holds(&rules->excluded, &lookup->addresses[i])) {
-            destination->endpoint.address = lookup->addresses[i];
+        const struct address *address = &lookup->found[i].address;
+        if (prefix_set_holds(&rules->excluded, address)) {
+            destination->endpoint.address = *address;
             destination->status = "excluded";
             error_set(&destination->error, "%s is in the --exclude list, so it was sent nothing",
-                      address_text(&lookup->addresses[i]).text);
+                      address_text(address).text);
             return;
         }
     }
-    for (size_t i = 0; i < lookup->count; i++) {
-        destination->endpoint.address = lookup->addresses[i];
-        destination->status = find_route(destination, rules, netlink);
-        if (!destination->status)
-            return;
-    }
+    find_routes(destination, lookup, rules, netlink);
 }
 
-struct lookup lookup_of_address(const struct address *address)
+void destination_fall_back(struct destination *destination)
 {
-    return (struct lookup){.done = true, .count = 1, .addresses = {*address}};
+    struct fallback *fallbacks = destination->fallbacks;
+    destination->endpoint.address = fallbacks->address;
+    destination->route = fallbacks->route;
+    destination->status = NULL;
+    memmove(fallbacks, fallbacks + 1, --destination->fallback_count * sizeof *fallbacks);
 }

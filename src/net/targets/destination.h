@@ -22,14 +22,21 @@ struct destination {
     struct target target;
     const char *status; /* NULL for one to probe, else the result's word for the failure */
     struct error error;
+
+    /* A name's further addresses that have a route, best first. */
+    size_t fallback_count;
+    struct fallback {
+        struct address address;
+        struct route route;
+    } fallbacks[LOOKUP_MAX_ADDRESSES];
 };
 
-/* Completes a destination that has its target. Of a name's addresses it takes
- * the first that can be reached, and none if any is excluded. */
+/* Completes a destination that has its target. Of a name's addresses it takes the first that has
+ * a route. If any is excluded it takes none, since all may be the same host's. */
 void destination_settle(struct destination *destination, const struct lookup *lookup,
                         const struct destination_rules *rules, struct netlink *netlink);
 
-/* The look-up that a numeric address stands for. */
-struct lookup lookup_of_address(const struct address *address);
+/* Moves on to the first of its fallbacks, which it must have. */
+void destination_fall_back(struct destination *destination);
 
 #endif

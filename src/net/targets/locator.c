@@ -1,9 +1,10 @@
 #include "net/targets/locator.h"
 
+#include <pthread.h>
 #include <stdio.h>
 
 enum {
-    MOST_LOOKUPS = 64 /* at once; a name server is a guest's host too */
+    MOST_LOOKUPS = 64 /* at once, so as not to flood the name server */
 };
 
 static const char duplicate_status[] = "duplicate";
@@ -18,23 +19,13 @@ struct locator {
     const struct target_list *list;
     const struct destination_rules *rules;
     struct netlink *netlink;
-    struct resolver *resolver; /* NULL when every target is numeric */
+    struct resolver *resolver;
     size_t next;
     size_t pending_count;
     struct pending pending[MOST_LOOKUPS];
-    struct name_set servers;
+    struct name_set servers; /* those that a target has claimed */
+    pthread_mutex_t servers_lock;
 };
-
-static bool has_names(const struct target_list *list)
-{
-    for (size_t i = 0; i < list->names.count; i++) {
-        struct target target;
-        target_list_get(list, i, &target);
-        if (!address_is_set(&target.address))
-            return true;
-    }
-    return false;
-}
 
 struct locator *locator_open(const struct target_list *list, const struct destination_rules *rules,
                              struct error *error)
@@ -42,9 +33,8 @@ struct locator *locator_open(const struct target_list *list, const struct destin
     struct locator *locator = memory_new(1, sizeof *locator);
     locator->list = list;
     locator->rules = rules;
+    pthread_mutex_init(&locator->servers_lock, NULL);
     locator->netlink = netlink_open(error);
-    if (locator->netlink && !has_names(list))
-        return locator;
     if (locator->netlink)
         locator->resolver = resolver_open(error);
     if (locator->resolver)
@@ -60,23 +50,8 @@ void locator_close(struct locator *locator)
     resolver_close(locator->resolver);
     netlink_close(locator->netlink);
     name_set_free(&locator->servers);
+    pthread_mutex_destroy(&locator->servers_lock);
     free(locator);
-}
-
-void locator_interfaces(struct locator *locator, interface_list *interfaces)
-{
-    if (locator->resolver) {
-        interface_list_add(interfaces, INTERFACE_ANY);
-        return;
-    }
-    for (size_t i = 0; i < locator->list->names.count; i++) {
-        struct destination destination = {0};
-        target_list_get(locator->list, i, &destination.target);
-        const struct lookup lookup = lookup_of_address(&destination.target.address);
-        destination_settle(&destination, &lookup, locator->rules, locator->netlink);
-        if (!destination.status)
-            interface_list_add(interfaces, destination.route.interface);
-    }
 }
 
 /* False when the server was claimed before. */
@@ -84,12 +59,32 @@ static bool claim(struct locator *locator, const struct endpoint *endpoint, unsi
 {
     char key[sizeof(struct address_text) + 16];
     snprintf(key, sizeof key, "%s %u", endpoint_text(endpoint).text, scope);
-    return name_set_add(&locator->servers, key);
+    pthread_mutex_lock(&locator->servers_lock);
+    const bool is_new = name_set_add(&locator->servers, key);
+    pthread_mutex_unlock(&locator->servers_lock);
+    return is_new;
 }
 
 void locator_mark_done(struct locator *locator, const struct endpoint *endpoint)
 {
     claim(locator, endpoint, 0);
+}
+
+static void claim_destination(struct locator *locator, struct destination *destination)
+{
+    const struct endpoint *server = &destination->endpoint;
+    const unsigned scope = address_is_link_local(&server->address) ? destination->route.exit : 0;
+    if (!destination->status && !claim(locator, server, scope)) {
+        destination->status = duplicate_status;
+        error_set(&destination->error, "%.200s is %s, which is probed once, under another name",
+                  target_name(&destination->target).text, endpoint_text(server).text);
+    }
+}
+
+void locator_fall_back(struct locator *locator, struct destination *destination)
+{
+    destination_fall_back(destination);
+    claim_destination(locator, destination);
 }
 
 static void settle(struct locator *locator, struct pending *pending,
@@ -100,14 +95,7 @@ static void settle(struct locator *locator, struct pending *pending,
     destination_settle(destination, &pending->lookup, locator->rules, locator->netlink);
     pending->in_use = false;
     locator->pending_count--;
-
-    const struct endpoint *server = &destination->endpoint;
-    const unsigned scope = address_is_link_local(&server->address) ? destination->route.exit : 0;
-    if (!destination->status && !claim(locator, server, scope)) {
-        destination->status = duplicate_status;
-        error_set(&destination->error, "%.200s is %s, which is probed once, under another name",
-                  target_name(&destination->target).text, endpoint_text(server).text);
-    }
+    claim_destination(locator, destination);
 }
 
 static void begin_next(struct locator *locator)

@@ -14,16 +14,16 @@ struct locator *locator_open(const struct target_list *list, const struct destin
                              struct error *error);
 void locator_close(struct locator *locator);
 
-/* The interfaces that the targets leave by. Captures are opened before any
- * name is resolved, so with a name among them this is INTERFACE_ANY alone. */
-void locator_interfaces(struct locator *locator, interface_list *interfaces);
-
 /* Counts a server as probed, by an earlier run. */
 void locator_mark_done(struct locator *locator, const struct endpoint *endpoint);
 
 /* False at the end of the list, and once `cancel`, a descriptor or -1, is
  * readable. A second target with one address and port gets the status "duplicate". */
 bool locator_next(struct locator *locator, int cancel, struct destination *destination);
+
+/* Moves a destination on to its next address, which may turn out a duplicate. Any thread may call
+ * this, and it waits for no look-up. */
+void locator_fall_back(struct locator *locator, struct destination *destination);
 
 bool destination_is_duplicate(const struct destination *destination);
 

@@ -1,108 +1,157 @@
 #include "net/targets/resolver.h"
 
-#include <sys/select.h>
-
-#include <ares.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <netdb.h>
 #include <poll.h>
+#include <pthread.h>
+#include <unistd.h>
 
-#include "base/memory.h"
+#include "base/array.h"
 #include "net/wire/route.h"
 
-/* c-ares doubles the time-out with each try, so a silent server costs 7 s. */
-enum {
-    FIRST_TIMEOUT_MS = 1000,
-    TRIES = 3,
+/* The threads share no memory with the resolver, which may be gone before they end. Each posts its
+ * answer through its own copy of `outbox`. */
+struct resolver {
+    int inbox, outbox;
 };
 
-struct resolver {
-    ares_channel channel;
+struct question {
+    char *name;
+    int family;
+    int outbox;
+    struct lookup *asker;
 };
+
+struct answer {
+    struct lookup *asker;
+    struct lookup lookup;
+};
+
+struct lookup lookup_of_address(const struct address *address)
+{
+    return (struct lookup){.done = true, .count = 1, .found = {{.address = *address}}};
+}
 
 struct resolver *resolver_open(struct error *error)
 {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) {
+        error_set(error, "cannot set up name look-ups (%s); raise `ulimit -n`", strerror(errno));
+        return NULL;
+    }
     struct resolver *resolver = memory_new(1, sizeof *resolver);
-    struct ares_options options = {.timeout = FIRST_TIMEOUT_MS, .tries = TRIES};
-    const int status =
-        ares_init_options(&resolver->channel, &options, ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES);
-    if (status == ARES_SUCCESS)
-        return resolver;
-    error_set(error, "cannot set up name resolution (%s); check /etc/resolv.conf, or use addresses",
-              ares_strerror(status));
-    free(resolver);
-    return NULL;
+    *resolver = (struct resolver){ends[0], ends[1]};
+    return resolver;
 }
 
 void resolver_close(struct resolver *resolver)
 {
-    if (resolver)
-        ares_destroy(resolver->channel);
+    if (!resolver)
+        return;
+    close(resolver->inbox);
+    close(resolver->outbox);
     free(resolver);
 }
 
 static const char *describe(int status)
 {
     switch (status) {
-    case ARES_SUCCESS:
-    case ARES_ENODATA:
+    case 0:
+    case EAI_NODATA:
+    case EAI_ADDRFAMILY:
         return "it has no address of the family asked for";
-    case ARES_ENOTFOUND:
+    case EAI_NONAME:
         return "there is no such name";
-    case ARES_ETIMEOUT:
-    case ARES_ECONNREFUSED:
+    case EAI_AGAIN:
         return "no name server gave an answer";
     default:
-        return ares_strerror(status);
+        return gai_strerror(status);
     }
 }
 
-static void answered(void *context, int status, int timeouts, struct ares_addrinfo *answer)
+static void add_address(struct lookup *lookup, const struct sockaddr *socket)
 {
-    (void)timeouts;
-    struct lookup *lookup = context;
-    for (const struct ares_addrinfo_node *node = answer ? answer->nodes : NULL;
-         node && lookup->count < LOOKUP_MAX_ADDRESSES; node = node->ai_next)
-        lookup->count += address_from_socket(node->ai_addr, &lookup->addresses[lookup->count]);
-    if (answer)
-        ares_freeaddrinfo(answer);
-    lookup->failure = lookup->count ? NULL : describe(status);
-    lookup->done = true;
+    struct found_address one = {0};
+    if (lookup->count == LOOKUP_MAX_ADDRESSES || !address_from_socket(socket, &one.address))
+        return;
+    if (address_is_link_local(&one.address))
+        one.interface = ((const struct sockaddr_in6 *)(const void *)socket)->sin6_scope_id;
+    for (size_t i = 0; i < lookup->count; i++) {
+        if (address_equal(&lookup->found[i].address, &one.address) &&
+            lookup->found[i].interface == one.interface)
+            return;
+    }
+    lookup->found[lookup->count++] = one;
+}
+
+/* With no name, getaddrinfo() gives the loopback addresses. */
+static struct lookup ask_system(const char *name, int family)
+{
+    const struct addrinfo hints = {.ai_family = family, .ai_socktype = SOCK_STREAM};
+    struct addrinfo *all = NULL;
+    const int status = getaddrinfo(name, "0", &hints, &all);
+    struct lookup lookup = {.done = true};
+    for (const struct addrinfo *one = all; one; one = one->ai_next)
+        add_address(&lookup, one->ai_addr);
+    if (all)
+        freeaddrinfo(all);
+    lookup.failure = lookup.count ? NULL : describe(status);
+    return lookup;
+}
+
+/* RFC 6761 6.3: localhost, and the names under it, are this machine even where no file says so. */
+static struct lookup look_up(const char *name, int family)
+{
+    if (strcmp(name, "localhost") == 0)
+        return ask_system(NULL, family);
+    const struct lookup lookup = ask_system(name, family);
+    const char *last_label = strrchr(name, '.');
+    const bool is_local = last_label && strcmp(last_label, ".localhost") == 0;
+    return !lookup.count && is_local ? ask_system(NULL, family) : lookup;
+}
+
+static void question_free(struct question *question)
+{
+    if (question->outbox >= 0)
+        close(question->outbox);
+    free(question->name);
+    free(question);
+}
+
+static void *answer_question(void *context)
+{
+    struct question *question = context;
+    const struct answer answer = {question->asker, look_up(question->name, question->family)};
+    while (send(question->outbox, &answer, sizeof answer, MSG_NOSIGNAL) < 0 && errno == EINTR)
+        continue;
+    question_free(question);
+    return NULL;
 }
 
 void resolver_ask(struct resolver *resolver, const char *name, int family, struct lookup *lookup)
 {
-    const struct ares_addrinfo_hints hints = {.ai_family = family, .ai_socktype = SOCK_STREAM};
     *lookup = (struct lookup){0};
-    ares_getaddrinfo(resolver->channel, name, NULL, &hints, answered, lookup);
-}
-
-static int patience_ms(struct resolver *resolver)
-{
-    struct timeval longest = {.tv_sec = 1};
-    struct timeval room;
-    const struct timeval *wait = ares_timeout(resolver->channel, &longest, &room);
-    return (int)(wait->tv_sec * 1000 + wait->tv_usec / 1000 + 1);
+    struct question *question = memory_new(1, sizeof *question);
+    *question = (struct question){memory_copy_text(name), family,
+                                  fcntl(resolver->outbox, F_DUPFD_CLOEXEC, 0), lookup};
+    pthread_t thread;
+    if (question->outbox >= 0 && pthread_create(&thread, NULL, answer_question, question) == 0) {
+        pthread_detach(thread);
+        return;
+    }
+    /* Out of threads or descriptors, the names take turns. */
+    question_free(question);
+    *lookup = look_up(name, family);
 }
 
 bool resolver_advance(struct resolver *resolver, bool patiently, int cancel)
 {
-    ares_socket_t sockets[ARES_GETSOCK_MAXNUM];
-    struct pollfd waits[1 + ARES_GETSOCK_MAXNUM] = {{.fd = cancel, .events = POLLIN}};
-    const unsigned wanted = (unsigned)ares_getsock(resolver->channel, sockets, ARES_GETSOCK_MAXNUM);
-    nfds_t count = 1;
-    for (unsigned i = 0; i < ARES_GETSOCK_MAXNUM; i++) {
-        const int events = (wanted >> i & 1 ? POLLIN : 0) |
-                           (wanted >> (i + ARES_GETSOCK_MAXNUM) & 1 ? POLLOUT : 0);
-        if (events)
-            waits[count++] = (struct pollfd){.fd = sockets[i], .events = (short)events};
-    }
-    poll(waits, count, patiently ? patience_ms(resolver) : 0);
-    for (nfds_t i = 1; i < count; i++) {
-        const struct pollfd *wait = &waits[i];
-        if (wait->revents)
-            ares_process_fd(resolver->channel,
-                            wait->revents & ~POLLOUT ? wait->fd : ARES_SOCKET_BAD,
-                            wait->revents & POLLOUT ? wait->fd : ARES_SOCKET_BAD);
-    }
-    ares_process_fd(resolver->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD); /* the time-outs */
+    struct pollfd waits[] = {{.fd = cancel, .events = POLLIN},
+                             {.fd = resolver->inbox, .events = POLLIN}};
+    poll(waits, COUNT_OF(waits), patiently ? -1 : 0);
+    struct answer answer;
+    while (recv(resolver->inbox, &answer, sizeof answer, MSG_DONTWAIT) == sizeof answer)
+        *answer.asker = answer.lookup;
     return !waits[0].revents;
 }

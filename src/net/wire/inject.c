@@ -150,10 +150,12 @@ static void put_control(struct msghdr *message, int level, int type, const void 
 }
 
 static struct msghdr address_message(struct envelope *envelope, const struct segment *segment,
-                                     unsigned interface)
+                                     const struct route *route)
 {
+    const unsigned interface = route->exit;
+    const bool has_next_hop = address_is_set(&route->next_hop);
     const uint8_t *from = segment->src.address.bytes;
-    const uint8_t *to = segment->dst.address.bytes;
+    const uint8_t *to = has_next_hop ? route->next_hop.bytes : segment->dst.address.bytes;
     struct msghdr message = {
         .msg_name = &envelope->to,
         .msg_namelen = sizeof envelope->to,
@@ -177,10 +179,10 @@ static struct msghdr address_message(struct envelope *envelope, const struct seg
 }
 
 /* Returns 0 or an errno. */
-static int send_by_any_socket(struct family *family, const struct msghdr *message)
+static int send_by_any_socket(struct family *family, const struct msghdr *message, int flags)
 {
     for (size_t tries = 0; tries < family->count; tries++) {
-        if (sendmsg(family->sockets[family->current], message, MSG_DONTWAIT) >= 0)
+        if (sendmsg(family->sockets[family->current], message, MSG_DONTWAIT | flags) >= 0)
             return 0;
         if (errno != ENOBUFS && errno != EAGAIN)
             return errno;
@@ -189,7 +191,8 @@ static int send_by_any_socket(struct family *family, const struct msghdr *messag
     return ENOBUFS;
 }
 
-int injector_send(struct injector *injector, const struct segment *segment, unsigned interface)
+int injector_send(struct injector *injector, const struct segment *segment,
+                  const struct route *route)
 {
     struct family *family = address_is_v4(&segment->dst.address) ? &injector->v4 : &injector->v6;
     libnet_t *context = family->context;
@@ -203,10 +206,11 @@ int injector_send(struct injector *injector, const struct segment *segment, unsi
     struct envelope envelope;
     memset(&envelope, 0, sizeof envelope);
     struct iovec bytes = {packet, size};
-    struct msghdr message = address_message(&envelope, segment, interface);
+    struct msghdr message = address_message(&envelope, segment, route);
     message.msg_iov = &bytes;
     message.msg_iovlen = 1;
-    const int failure = send_by_any_socket(family, &message);
+    const int failure =
+        send_by_any_socket(family, &message, address_is_set(&route->next_hop) ? MSG_DONTROUTE : 0);
     libnet_adv_free_packet(context, packet);
     return failure;
 }

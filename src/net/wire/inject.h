@@ -3,6 +3,7 @@
 #define TPROBE_NET_WIRE_INJECT_H
 
 #include "base/error.h"
+#include "net/wire/route.h"
 #include "packet/segment.h"
 
 struct injector;
@@ -11,8 +12,8 @@ struct injector;
 struct injector *injector_open(size_t targets, struct error *error);
 void injector_close(struct injector *injector);
 
-/* Sends by the given interface, or with 0 by the routing table's. Never blocks.
- * Returns 0 or an errno. */
-int injector_send(struct injector *injector, const struct segment *segment, unsigned interface);
+/* Never blocks. Returns 0 or an errno. */
+int injector_send(struct injector *injector, const struct segment *segment,
+                  const struct route *route);
 
 #endif

@@ -3,12 +3,14 @@
 #include <errno.h>
 #include <stdalign.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 
 struct netlink {
     struct mnl_socket *socket;
     uint32_t sequence;
+    uid_t user;
     alignas(struct nlmsghdr) char buffer[32768]; /* the largest message of a dump */
 };
 
@@ -16,6 +18,7 @@ struct netlink *netlink_open_bus(int bus)
 {
     struct netlink *netlink = memory_new(1, sizeof *netlink);
     netlink->socket = mnl_socket_open2(bus, SOCK_CLOEXEC);
+    netlink->user = geteuid();
     if (netlink->socket && mnl_socket_bind(netlink->socket, 0, MNL_SOCKET_AUTOPID) == 0)
         return netlink;
     const int failure = errno;
@@ -39,6 +42,11 @@ void netlink_close(struct netlink *netlink)
     if (netlink && netlink->socket)
         mnl_socket_close(netlink->socket);
     free(netlink);
+}
+
+uid_t netlink_user(const struct netlink *netlink)
+{
+    return netlink->user;
 }
 
 struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, uint16_t flags,

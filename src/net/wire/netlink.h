@@ -17,6 +17,9 @@ struct netlink *netlink_open_bus(int bus);
 
 void netlink_close(struct netlink *netlink);
 
+/* Who opened it. Routing rules go by a socket's owner, who stays when privileges are given up. */
+uid_t netlink_user(const struct netlink *netlink);
+
 /* Starts a request with a fixed header of `size` bytes; the caller adds the attributes. */
 struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, uint16_t flags,
                                const void *header, size_t size);

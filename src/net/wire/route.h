@@ -1,13 +1,11 @@
-/* Which interface and source address the kernel would use for a target. */
+/* The way that the kernel would send a TCP connection to a target. */
 #ifndef TPROBE_NET_WIRE_ROUTE_H
 #define TPROBE_NET_WIRE_ROUTE_H
 
 #include "base/address.h"
-#include "base/array.h"
 #include "net/wire/netlink.h"
 
 enum {
-    INTERFACE_ANY = 0,
     INTERFACE_LOOPBACK = 1, /* in every network namespace */
 };
 
@@ -18,20 +16,20 @@ struct route_wish {
 };
 
 struct route {
-    unsigned interface; /* where the packets can be captured */
+    unsigned interface; /* that the packets pass */
     unsigned exit;      /* the interface that sending asks for, or 0 */
     struct address source;
+    struct address gateway; /* unset for a neighbour */
+    /* The kernel routes raw packets without their protocol and port. Where that would take them
+     * another way, they are handed to this neighbour. Otherwise it is unset. */
+    struct address next_hop;
     bool is_broadcast;
 };
 
-typedef ARRAY(unsigned) interface_list;
-
-/* Returns 0, or the errno that a connect() would give. */
-int route_find(struct netlink *netlink, const struct address *to, const struct route_wish *wish,
+/* Returns 0, or the errno that a connect() would give, or EOPNOTSUPP for a
+ * route that raw packets cannot be made to take. */
+int route_find(struct netlink *netlink, const struct endpoint *to, const struct route_wish *wish,
                struct route *route);
-
-/* Adds an interface unless it is there already. */
-void interface_list_add(interface_list *interfaces, unsigned interface);
 
 /* Whether one of this machine's interfaces has the address. */
 bool route_is_own_address(const struct address *address);

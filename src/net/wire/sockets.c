@@ -24,37 +24,21 @@ static struct tap_settings settings_for(const struct guard *guard, struct captur
     };
 }
 
-bool sockets_open(struct sockets *sockets, const interface_list *interfaces,
-                  struct capture_load load, uint64_t seed, struct error *error)
+bool sockets_open(struct sockets *sockets, struct capture_load load, uint64_t seed,
+                  struct error *error)
 {
     sockets->injector = injector_open(load.targets, error);
     if (!sockets->injector || !guard_open(&sockets->guard, seed, error))
         return false;
-    error_set(&sockets->tap_failure,
-              "a route changed to an interface that was not in use when the run began; run again");
     const struct tap_settings settings = settings_for(&sockets->guard, load);
-    ARRAY_EACH(interface, *interfaces) {
-        struct tap *tap = tap_open(*interface, &settings, &sockets->tap_failure);
-        if (tap)
-            ARRAY_PUSH(sockets->taps, tap);
-    }
-    return true;
+    sockets->tap = tap_open(&settings, error);
+    return sockets->tap != NULL;
 }
 
 void sockets_close(struct sockets *sockets)
 {
-    ARRAY_EACH(tap, sockets->taps)
-        tap_close(*tap);
-    ARRAY_FREE(sockets->taps);
+    tap_close(sockets->tap);
     injector_close(sockets->injector);
-    sockets->injector = NULL;
     guard_close(&sockets->guard);
-}
-
-size_t sockets_find_tap(const struct sockets *sockets, unsigned interface)
-{
-    size_t index = 0;
-    while (index < sockets->taps.count && !tap_covers(sockets->taps.items[index], interface))
-        index++;
-    return index;
+    *sockets = (struct sockets){0};
 }

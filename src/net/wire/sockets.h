@@ -4,14 +4,12 @@
 
 #include "net/wire/guard.h"
 #include "net/wire/inject.h"
-#include "net/wire/route.h"
 #include "net/wire/tap.h"
 
 struct sockets {
     struct guard guard;
     struct injector *injector;
-    ARRAY(struct tap *) taps;
-    struct error tap_failure; /* why the last interface without a tap has none */
+    struct tap *tap;
 };
 
 /* What the capture is sized for. */
@@ -20,14 +18,10 @@ struct capture_load {
     bool tls;
 };
 
-/* An interface that cannot be captured on is left out, and fails only the targets behind it. */
-bool sockets_open(struct sockets *sockets, const interface_list *interfaces,
-                  struct capture_load load, uint64_t seed, struct error *error);
+bool sockets_open(struct sockets *sockets, struct capture_load load, uint64_t seed,
+                  struct error *error);
 
 /* Takes zeroed ones too. */
 void sockets_close(struct sockets *sockets);
-
-/* The index in `taps` of the one that covers an interface, or their count. */
-size_t sockets_find_tap(const struct sockets *sockets, unsigned interface);
 
 #endif

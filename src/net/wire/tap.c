@@ -1,73 +1,49 @@
 #include "net/wire/tap.h"
 
-#include <net/if.h>
 #include <pcap/pcap.h>
 #include <pcap/sll.h>
 #include <stdio.h>
 
-#include "base/array.h"
 #include "base/bytes.h"
+#include "base/memory.h"
 
 struct tap {
     pcap_t *pcap;
-    unsigned interface;
-    char name[IF_NAMESIZE];
-    uint32_t link_header;
     unsigned drops;
     tap_reader *reader;
     void *context;
 };
 
-/* libpcap gives the last two for any link that it has no header for, such as PPP. */
-static const struct {
-    int type;
-    uint32_t header;
-} links[] = {
-    {DLT_EN10MB, 14}, {DLT_RAW, 0},        {DLT_IPV4, 0},
-    {DLT_IPV6, 0},    {DLT_LINUX_SLL, 16}, {DLT_LINUX_SLL2, 20},
-};
-
-static bool fail(const struct tap *tap, const char *cause, struct error *error)
+static bool fail(const char *cause, struct error *error)
 {
-    return error_set(error,
-                     "cannot capture on %s (%s); check that it is up, or choose another with -i",
-                     tap->name, cause);
+    return error_set(error, "cannot capture packets (%s); allow packet sockets in this sandbox",
+                     cause);
 }
 
 static bool activate(struct tap *tap, const struct tap_settings *settings, struct error *error)
 {
     char message[PCAP_ERRBUF_SIZE] = "";
-    tap->pcap = pcap_create(tap->name, message);
+    tap->pcap = pcap_create("any", message);
     if (!tap->pcap)
-        return fail(tap, message, error);
+        return fail(message, error);
     pcap_set_snaplen(tap->pcap, (int)settings->snap_length);
     pcap_set_buffer_size(tap->pcap, (int)settings->buffer_size);
     pcap_set_immediate_mode(tap->pcap, 1);
     if (pcap_set_tstamp_precision(tap->pcap, PCAP_TSTAMP_PRECISION_NANO) != 0)
-        return fail(tap, "it has no nanosecond stamps", error);
+        return fail("there are no nanosecond stamps", error);
     const int status = pcap_activate(tap->pcap);
     if (status < 0)
-        return fail(tap, status == PCAP_ERROR ? pcap_geterr(tap->pcap) : pcap_statustostr(status),
+        return fail(status == PCAP_ERROR ? pcap_geterr(tap->pcap) : pcap_statustostr(status),
                     error);
     /* Unlike the default header, this one says which interface a frame was on. */
-    if (tap->interface == INTERFACE_ANY && pcap_set_datalink(tap->pcap, DLT_LINUX_SLL2) != 0)
-        return fail(tap, pcap_geterr(tap->pcap), error);
-    return pcap_setnonblock(tap->pcap, 1, message) == 0 || fail(tap, message, error);
-}
-
-static bool find_link_header(struct tap *tap, struct error *error)
-{
-    for (size_t i = 0; i < COUNT_OF(links); i++) {
-        if (links[i].type == pcap_datalink(tap->pcap)) {
-            tap->link_header = links[i].header;
-            return true;
-        }
-    }
-    return fail(tap, "its link type is not supported", error);
+    if (pcap_set_datalink(tap->pcap, DLT_LINUX_SLL2) != 0)
+        return fail(pcap_geterr(tap->pcap), error);
+    return pcap_setnonblock(tap->pcap, 1, message) == 0 || fail(message, error);
 }
 
 static bool set_filter(struct tap *tap, const struct tap_settings *settings, struct error *error)
 {
+    /* The ICMP types are errors: unreachable and time exceeded, and in IPv6 also too big. */
     char text[256];
     snprintf(text, sizeof text,
              "tcp portrange %u-%u or (icmp and (icmp[0] = 3 or icmp[0] = 11)) or "
@@ -75,22 +51,16 @@ static bool set_filter(struct tap *tap, const struct tap_settings *settings, str
              settings->first_port, settings->last_port);
     struct bpf_program program;
     if (pcap_compile(tap->pcap, &program, text, 1, PCAP_NETMASK_UNKNOWN) != 0)
-        return fail(tap, pcap_geterr(tap->pcap), error);
+        return fail(pcap_geterr(tap->pcap), error);
     const int status = pcap_setfilter(tap->pcap, &program);
     pcap_freecode(&program);
-    return status == 0 || fail(tap, pcap_geterr(tap->pcap), error);
+    return status == 0 || fail(pcap_geterr(tap->pcap), error);
 }
 
-struct tap *tap_open(unsigned interface, const struct tap_settings *settings, struct error *error)
+struct tap *tap_open(const struct tap_settings *settings, struct error *error)
 {
     struct tap *tap = memory_new(1, sizeof *tap);
-    tap->interface = interface;
-    if (interface == INTERFACE_ANY)
-        strcpy(tap->name, "any");
-    else if (!if_indextoname(interface, tap->name))
-        snprintf(tap->name, sizeof tap->name, "#%u", interface);
-    if (activate(tap, settings, error) && find_link_header(tap, error) &&
-        set_filter(tap, settings, error))
+    if (activate(tap, settings, error) && set_filter(tap, settings, error))
         return tap;
     tap_close(tap);
     return NULL;
@@ -103,11 +73,6 @@ void tap_close(struct tap *tap)
     free(tap);
 }
 
-bool tap_covers(const struct tap *tap, unsigned interface)
-{
-    return tap->interface == interface || tap->interface == INTERFACE_ANY;
-}
-
 int tap_descriptor(const struct tap *tap)
 {
     return pcap_get_selectable_fd(tap->pcap);
@@ -117,18 +82,20 @@ int tap_descriptor(const struct tap *tap)
 static void pass_on(u_char *user, const struct pcap_pkthdr *header, const u_char *bytes)
 {
     const struct tap *tap = (const void *)user;
-    if (header->caplen <= tap->link_header)
+    if (header->caplen <= SLL2_HDR_LEN)
         return;
     struct frame frame = {
         .time = header->ts.tv_sec * SECOND + header->ts.tv_usec, /* nanoseconds, as was asked */
         .link_type = LINK_RAW,
-        .bytes = bytes + tap->link_header,
-        .captured = header->caplen - tap->link_header,
-        .length = header->len - tap->link_header,
+        .bytes = bytes + SLL2_HDR_LEN,
+        .captured = header->caplen - SLL2_HDR_LEN,
+        .length = header->len - SLL2_HDR_LEN,
     };
-    const unsigned interface =
-        tap->interface != INTERFACE_ANY ? tap->interface : load_be32(bytes + offsetof(struct sll2_header, sll2_if_index));
-    tap->reader(tap->context, interface, &frame);
+    const struct tap_point point = {
+        .interface = load_be32(bytes + offsetof(struct sll2_header, sll2_if_index)),
+        .is_outgoing = bytes[offsetof(struct sll2_header, sll2_pkttype)] == LINUX_SLL_OUTGOING,
+    };
+    tap->reader(tap->context, point, &frame);
 }
 
 int tap_read(struct tap *tap, int limit, tap_reader *reader, void *context, struct error *error)
@@ -138,8 +105,7 @@ int tap_read(struct tap *tap, int limit, tap_reader *reader, void *context, stru
     const int count = pcap_dispatch(tap->pcap, limit, pass_on, (u_char *)tap);
     if (count >= 0)
         return count;
-    error_set(error, "the capture on %s failed (%s); run again when the interface is back",
-              tap->name, pcap_geterr(tap->pcap));
+    error_set(error, "the capture failed (%s); run again", pcap_geterr(tap->pcap));
     return -1;
 }
 

@@ -1,12 +1,11 @@
-/* Live capture on one interface, or with INTERFACE_ANY on all. Frames come out as raw IP, so that
- * those of any mix of interfaces fit one pcap file. */
+/* Live capture on all interfaces, since a reply need not come back by the one that its request
+ * left by. Frames come out as raw IP, so that those of any mix of links fit one pcap file. */
 #ifndef TPROBE_NET_WIRE_TAP_H
 #define TPROBE_NET_WIRE_TAP_H
 
 #include <stddef.h>
 
 #include "base/error.h"
-#include "net/wire/route.h"
 #include "packet/frame.h"
 
 struct tap_settings {
@@ -18,16 +17,21 @@ struct tap_settings {
 struct tap;
 
 /* Needs CAP_NET_RAW. NULL on failure. */
-struct tap *tap_open(unsigned interface, const struct tap_settings *settings, struct error *error);
+struct tap *tap_open(const struct tap_settings *settings, struct error *error);
 void tap_close(struct tap *tap);
 
-bool tap_covers(const struct tap *tap, unsigned interface);
 int tap_descriptor(const struct tap *tap);
 
-/* The frame has the kernel's wall-clock stamp and no number, and lasts for the call. */
-typedef void tap_reader(void *context, unsigned interface, struct frame *frame);
+/* Where a frame was captured. */
+struct tap_point {
+    unsigned interface;
+    bool is_outgoing; /* never on loopback, where a packet is seen as it arrives */
+};
 
-/* Passes on at most `limit` waiting frames. Returns how many, or -1 when the interface is gone. */
+/* The frame has the kernel's wall-clock stamp and no number, and lasts for the call. */
+typedef void tap_reader(void *context, struct tap_point point, struct frame *frame);
+
+/* Passes on at most `limit` waiting frames. Returns how many, or -1 on failure. */
 int tap_read(struct tap *tap, int limit, tap_reader *reader, void *context, struct error *error);
 
 /* How many frames the kernel has dropped for want of room since the last call. */
