@@ -37,6 +37,7 @@ struct plan live_plan(const struct options *options)
         .max_time = options->max_time,
         .only = options->only,
         .repeat = options->repeat,
+        .connections = options->connections,
         .outages = options->outages.items,
         .outage_count = options->outages.count,
     };
