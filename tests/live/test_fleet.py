@@ -40,7 +40,7 @@ def test_a_fleet_is_measured_at_once_and_its_capture_gives_the_same_results(host
     assert time.monotonic() - began < 30
     assert statuses(live.results) == dict.fromkeys(names, "ok")
     for result in live.results:
-        for name in ("rto_initial", "rto_min", "rto_max"):
+        for name in {"rto_initial", "rto_min", "rto_max"} - KERNEL.hidden:
             measure, (low, high) = result["measures"][name], KERNEL.ranges[name]
             assert is_found(measure) and low <= measure["value"] <= high, (name, measure)
 
