@@ -32,7 +32,12 @@ static inline struct report *fuzz_report(size_t size)
     static FILE *nowhere;
     if (!nowhere)
         nowhere = memory_checked(fopen("/dev/null", "w"));
-    return report_open(nowhere, (enum report_format)(size % FORMAT_COUNT), size & 8);
+    const struct report_settings settings = {
+        .format = (enum report_format)(size % FORMAT_COUNT),
+        .colour = size & 8,
+        .verbose = size & 16,
+    };
+    return report_open(nowhere, &settings);
 }
 
 #endif
