@@ -32,7 +32,7 @@ static const struct {
     {"\xe3\x80\x80", " "},               /* ideographic space */
 };
 
-static const char *wide_encoding(const char *bytes, size_t size)
+const char *text_wide_encoding(const char *bytes, size_t size)
 {
     for (size_t i = 0; i < COUNT_OF(encodings); i++) {
         const char *pattern = encodings[i].pattern;
@@ -81,7 +81,7 @@ static void respell(char *text)
 
 char *text_decode(const char *bytes, size_t size, struct error *error)
 {
-    const char *encoding = wide_encoding(bytes, size);
+    const char *encoding = text_wide_encoding(bytes, size);
     char *text = memory_new((encoding ? 2 * size : size) + 1, 1);
     if (!encoding)
         memcpy(text, bytes, size);

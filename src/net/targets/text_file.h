@@ -19,6 +19,9 @@ char *text_file_read(const char *path, struct error *error);
  * text. Release with free(). */
 char *text_decode(const char *bytes, size_t size, struct error *error);
 
+/* iconv's name for the UTF-16 or UTF-32 that text beginning so is in; else NULL. */
+const char *text_wide_encoding(const char *bytes, size_t size);
+
 /* Cuts spaces and tabs from both ends, in place. */
 char *text_trim(char *text);
 
