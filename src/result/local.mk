@@ -6,4 +6,6 @@ libtprobe_a_SOURCES += \
 	src/result/result.c \
 	src/result/result.h \
 	src/result/sft.c \
-	src/result/sft.h
+	src/result/sft.h \
+	src/result/stall.c \
+	src/result/stall.h
