@@ -1,7 +1,7 @@
 # Large files are asked for here and not in config.h, which few sources include.
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src $(DEPS_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow -Wformat=2 \
-	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR)
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla $(CLANG_WARNINGS) $(WERROR)
 ARFLAGS = cr
 LDADD = $(SIM_LIBS) libtprobe.a $(DEPS_LIBS)
 tprobe_LDADD = libtprobe.a $(DEPS_LIBS)

@@ -28,6 +28,10 @@ AM_CONDITIONAL([HAVE_SLIRP], [test "$have_slirp" = yes])
 AC_CHECK_PROG([PYTHON], [python3], [python3], [:])
 AM_CONDITIONAL([HAVE_PYTHON], [test "$PYTHON" != :])
 
+# Named integer constants are enums here, and in C those are plain ints. From release 18, clang's
+# -Wconversion holds C to C++'s ban on mixing them with floating point.
+AC_CHECK_DECL([__clang__], [AC_SUBST([CLANG_WARNINGS], [-Wno-enum-float-conversion])])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
