@@ -7,34 +7,16 @@ throwaway overlays of the system's directories, which only the test's own shell 
 import json
 import os
 import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 
-TOP = Path(__file__).resolve().parents[2]
-TEST_LIBRARIES = ("cmocka", "lwip")
+from overlays import OVERLAYS, TOP, shell
 
-OVERLAYS = """
-    scratch=$(mktemp -d -p .) && mount -t tmpfs tmpfs "$scratch"
-    for place in /usr /etc /var; do
-        mkdir -p "$scratch/upper$place" "$scratch/work$place"
-        mount -t overlay overlay "$place" \
-            -o "lowerdir=$place,upperdir=$scratch/upper$place,workdir=$scratch/work$place"
-    done"""
+TEST_LIBRARIES = ("cmocka", "lwip")
 LAB = "tprobe lab --sysctl net.ipv4.tcp_retries2=3 --sysctl net.ipv4.tcp_synack_retries=1 " \
       "--max-time 15s --format json"
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="installing needs root")
-
-
-def shell(script, directory, *prefix):
-    environment = {"PATH": "/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin", "HOME": directory,
-                   "CFLAGS": "-O0", "MAKEFLAGS": "-s -j2", "TPROBE_SEEDS": "20"}
-    done = subprocess.run([*prefix, "sh", "-ec", script], cwd=directory, env=environment,
-                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=800)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 def tracked_files():
