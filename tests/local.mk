@@ -10,6 +10,6 @@ TESTS += $(unit_tests)
 endif
 
 # scripts/check runs these, some of them as root; `make check` does not.
-EXTRA_DIST += tests/conftest.py tests/pytest.ini
+EXTRA_DIST += tests/conftest.py tests/pytest.ini tests/vm
 EXTRA_DIST += $(wildcard $(srcdir)/tests/cli/*.py $(srcdir)/tests/cli/*.json)
 EXTRA_DIST += $(wildcard $(srcdir)/tests/live/*.py $(srcdir)/tests/packaging/*.py)
