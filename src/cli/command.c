@@ -74,10 +74,12 @@ static const struct command commands[] = {
         .operands = "",
         .summary = "calculate a survivable failure time",
         .description = "Calculate the survivable failure time (SFT): the time from the first to "
-                       "the last resend of a timer that doubles. Sends nothing.",
+                       "the last resend of a timer that doubles. Or find the settings that "
+                       "survive an outage, or let go of a dead peer in time. Sends nothing.",
         .examples = "tprobe sft --rto 150ms --retries 7\n"
                     "tprobe sft --rto 1.2s --retries 12 --max-rto 64s\n"
                     "tprobe sft --survive 40s\n"
+                    "tprobe sft --give-up 30s\n"
                     "tprobe sft --table\n",
     },
 };

@@ -61,3 +61,34 @@ def test_survive_finds_the_fewest_retries(tprobe, outage, retries):
 def test_survive_names_linux_s_setting(tprobe, arguments, setting):
     assert calculate(tprobe, "--survive", *arguments)["tcp_retries2"] == setting
     assert f"tcp_retries2={setting} " in tprobe("sft", "--survive", *arguments).stdout
+
+
+@pytest.mark.parametrize("arguments, retries, give_up", [
+    (["25.4s"], 6, 25.4), (["25.3s"], 5, 12.6), (["925s"], 15, 924.6),  # as in ip-sysctl.rst
+    (["60s", "--rto", "1s", "--max-rto", "8s"], 8, 55),  # 1 + 2 + 4 + 6 * 8
+])
+def test_give_up_finds_the_most_retries(tprobe, arguments, retries, give_up):
+    answer = calculate(tprobe, "--give-up", *arguments)
+    assert (answer["retries"], answer["give_up"]) == (retries, give_up)
+
+
+@pytest.mark.parametrize("limit", [7, 30, 300, 86400])
+def test_give_up_advises_socket_settings_that_fit(tprobe, limit):
+    answer = calculate(tprobe, "--give-up", limit)
+    idle, interval, probes = (answer[f"tcp_keepalive_{key}"] for key in ("time", "intvl", "probes"))
+    assert limit / 2 < idle + interval * probes < limit and idle <= 32767
+    assert limit / 2 < answer["tcp_user_timeout_ms"] / 1000 < limit
+    assert answer["tcp_retries2_any_rto"] <= answer["tcp_retries2"]
+    assert f"tcp_retries2={answer['tcp_retries2']} " in tprobe("sft", "--give-up", limit).stdout
+
+
+@pytest.mark.parametrize("question", ["--survive", "--give-up"])
+@pytest.mark.parametrize("arguments", ["1h --max-rto 600s", "40s --max-rto 500ms", "1h --rto 200s"])
+def test_there_is_no_linux_advice_for_a_timer_that_linux_cannot_have(tprobe, question, arguments):
+    answer = calculate(tprobe, question, *arguments.split())
+    assert answer["tcp_retries2"] is answer["tcp_retries2_any_rto"] is None
+    assert "tcp_" not in tprobe("sft", question, *arguments.split()).stdout
+
+
+def test_advice_under_a_lower_cap_sets_that_cap_too(tprobe):
+    assert tprobe("sft", "--survive", "40s", "--max-rto", "4s").stdout.count("rto_max_ms=4000") == 2

@@ -61,6 +61,7 @@ MISTAKES = [
     ("analyze --since 2024-05-02 --until 2024-05-01 x", "swap them"),
     ("sft --survive 40s --give-up 30s", "cannot go together"),
     ("lab extra", "remove 'extra'"),
+    ("sft --give-up 500ms", "lower --rto"),
     ("sft --rto 1s", "--retries"),
     ("sft --rto 150 --retries 3 --max-rto 64s", "give both a unit"),
     ("sft --survive 1h --max-rto 1s", "raise --max-rto"),

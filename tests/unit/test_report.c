@@ -106,9 +106,9 @@ TEST(the_advised_tcp_retries2_outlasts_the_outage)
     for (int round = 0; round < 2000; round++) {
         const double outage = pow(10, 3.5 * random_fraction(&random));
         const double rto = pow(10, 2.5 * random_fraction(&random) - 2);
-        const unsigned setting = linux_retries_to_survive(outage, rto, LINUX_RTO_MAX);
+        const unsigned setting = linux_advice_to_survive(outage, rto, LINUX_RTO_MAX).retries2;
         assert_true(last_linux_resend(setting, rto, &random) >= outage);
-        const unsigned any = linux_retries_to_survive_any_rto(outage, LINUX_RTO_MAX);
+        const unsigned any = linux_advice_to_survive(outage, rto, LINUX_RTO_MAX).retries2_any_rto;
         assert_true(last_linux_resend(any, rto, &random) >= outage);
     }
 }

@@ -6,7 +6,6 @@
 #include "cli/files/output.h"
 #include "cli/message.h"
 #include "report/calculator/calculation.h"
-#include "report/calculator/planning.h"
 
 static double cap_of(const struct options *options, double otherwise)
 {
@@ -21,7 +20,6 @@ static struct calculation calculate(double rto, unsigned retries, double cap)
         .cap = cap,
         .sft = sft_from_retries(rto, retries, cap),
         .uncapped = sft_from_retries(rto, retries, INFINITY),
-        .outage = NAN,
     };
 }
 
@@ -38,22 +36,27 @@ static void fill_table(const struct options *options, calculation_list *cells)
 }
 
 /* Without --rto the sender is taken to be Linux on a short path. */
-static bool plan_survival(const struct options *options, calculation_list *cells,
-                          struct error *error)
+static bool plan(const struct options *options, calculation_list *cells, struct error *error)
 {
-    const double outage = duration_seconds(options->survive);
+    const bool survive = options->survive > 0;
+    const double asked = duration_seconds(survive ? options->survive : options->give_up);
     const double linux_cap = cap_of(options, LINUX_RTO_MAX);
     const double cap = options->rto ? cap_of(options, INFINITY) : linux_cap;
     const double rto = options->rto ? duration_seconds(options->rto) : fmin(LINUX_RTO_MIN, cap);
-    const unsigned retries = retries_to_survive(outage, rto, cap);
-    if (retries == 0)
+    const unsigned retries = (survive ? retries_to_survive : retries_to_give_up)(asked, rto, cap);
+    if (retries == 0 && survive)
         return error_set(error, "not even %d retries outlast %s; raise --max-rto",
-                         PLANNING_MOST_RETRIES, seconds_text(outage).text);
+                         PLANNING_MOST_RETRIES, seconds_text(asked).text);
+    if (retries == 0)
+        return error_set(error,
+                         "even one retry takes %s to give up; lower --rto or raise --give-up",
+                         seconds_text(give_up_time(rto, 1, cap)).text);
 
     struct calculation answer = calculate(rto, retries, cap);
-    answer.outage = outage;
-    answer.linux_retries = linux_retries_to_survive(outage, rto, linux_cap);
-    answer.linux_retries_any_rto = linux_retries_to_survive_any_rto(outage, linux_cap);
+    answer.question = survive ? QUESTION_SURVIVE : QUESTION_GIVE_UP;
+    answer.asked = asked;
+    answer.advice =
+        (survive ? linux_advice_to_survive : linux_advice_to_give_up)(asked, rto, linux_cap);
     ARRAY_PUSH(*cells, answer);
     return true;
 }
@@ -63,15 +66,16 @@ static bool answer(const struct options *options, calculation_list *cells, struc
     if (options->max_rto && options->max_rto < options->rto)
         return error_set(error, "--max-rto is below --rto; a bare number is seconds, so give both "
                                 "a unit");
-    if (options->survive)
-        return plan_survival(options, cells, error);
+    if (options->survive || options->give_up)
+        return plan(options, cells, error);
     if (options->table)
         fill_table(options, cells);
     else if (options->rto && options->retries)
         ARRAY_PUSH(*cells, calculate(duration_seconds(options->rto), options->retries,
                                      cap_of(options, INFINITY)));
     return cells->count > 0 ||
-           error_set(error, "give both --rto and --retries, or --survive, or --table");
+           error_set(error,
+                     "give both --rto and --retries, or one of --survive, --give-up and --table");
 }
 
 enum exit_status command_sft(const struct options *options)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/time.h"
+#include "report/calculator/explanation.h"
 #include "report/data/csv.h"
 #include "report/data/json.h"
 #include "report/summary/wording.h"
@@ -13,32 +14,50 @@ struct field {
 };
 
 enum {
-    PLAIN_FIELDS = 5,
-    ALL_FIELDS = 8,
+    MOST_FIELDS = 16
 };
 
-static size_t list_fields(const struct calculation *cell, struct field fields[ALL_FIELDS])
+static double setting_or_none(unsigned setting)
 {
-    const struct field all[ALL_FIELDS] = {
-        {"sft", cell->sft},
-        {"rto", cell->rto},
-        {"retries", cell->retries},
-        {"max_rto", cell->cap},
-        {"uncapped", cell->uncapped},
-        {"survive", cell->outage},
-        {"tcp_retries2", cell->linux_retries ? (double)cell->linux_retries : NAN},
-        {"tcp_retries2_any_rto",
-         cell->linux_retries_any_rto ? (double)cell->linux_retries_any_rto : NAN},
+    return setting ? (double)setting : NAN;
+}
+
+static size_t list_fields(const struct calculation *cell, struct field fields[MOST_FIELDS])
+{
+    const struct linux_advice *advice = &cell->advice;
+    const bool survive = cell->question == QUESTION_SURVIVE;
+    const bool give_up = cell->question == QUESTION_GIVE_UP;
+    const struct {
+        bool shown;
+        struct field field;
+    } all[MOST_FIELDS] = {
+        {true, {"sft", cell->sft}},
+        {true, {"rto", cell->rto}},
+        {true, {"retries", cell->retries}},
+        {true, {"max_rto", cell->cap}},
+        {true, {"uncapped", cell->uncapped}},
+        {survive, {"survive", cell->asked}},
+        {give_up, {"within", cell->asked}},
+        {give_up, {"give_up", give_up_time(cell->rto, cell->retries, cell->cap)}},
+        {survive || give_up, {"tcp_retries2", setting_or_none(advice->retries2)}},
+        {survive || give_up, {"tcp_retries2_any_rto", setting_or_none(advice->retries2_any_rto)}},
+        {give_up, {"tcp_user_timeout_ms", setting_or_none(advice->user_timeout_ms)}},
+        {give_up, {"tcp_keepalive_time", setting_or_none(advice->keepalive_time)}},
+        {give_up, {"tcp_keepalive_intvl", setting_or_none(advice->keepalive_interval)}},
+        {give_up, {"tcp_keepalive_probes", setting_or_none(advice->keepalive_probes)}},
     };
-    memcpy(fields, all, sizeof all);
-    return isnan(cell->outage) ? PLAIN_FIELDS : ALL_FIELDS;
+    size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        if (all[i].shown)
+            fields[count++] = all[i].field;
+    return count;
 }
 
 static void write_json(FILE *stream, const calculation_list *cells, bool wrapped)
 {
     fputs(wrapped ? "{\"table\": [\n" : "", stream);
     ARRAY_EACH(cell, *cells) {
-        struct field fields[ALL_FIELDS];
+        struct field fields[MOST_FIELDS];
         json_t *object = json_object();
         for (size_t i = 0, count = list_fields(cell, fields); i < count; i++)
             json_object_set_new(object, fields[i].name, json_from_number(fields[i].value));
@@ -51,7 +70,7 @@ static void write_json(FILE *stream, const calculation_list *cells, bool wrapped
 static void write_csv(FILE *stream, const calculation_list *cells)
 {
     struct csv csv = {.stream = stream};
-    struct field fields[ALL_FIELDS];
+    struct field fields[MOST_FIELDS];
     for (size_t i = 0, count = list_fields(cells->items, fields); i < count; i++)
         csv_text(&csv, fields[i].name);
     csv_end_row(&csv);
@@ -86,51 +105,6 @@ static void write_table(struct terminal *terminal, const calculation_list *cells
     terminal_newline(terminal);
 }
 
-static void write_linux_advice(struct terminal *terminal, const struct calculation *cell)
-{
-    terminal_newline(terminal);
-    if (cell->linux_retries == 0) {
-        terminal_line(terminal, 0, STYLE_PLAIN, "On Linux, no tcp_retries2 lasts that long.");
-        return;
-    }
-    terminal_line(terminal, 0, STYLE_BOLD, "On Linux, set net.ipv4.tcp_retries2=%u or more.",
-                  cell->linux_retries);
-    if (cell->linux_retries_any_rto > cell->linux_retries)
-        terminal_line(terminal, 0, STYLE_PLAIN,
-                      "That setting is a deadline, not a count: to be safe from any RTO, use %u.",
-                      cell->linux_retries_any_rto);
-    terminal_line(terminal, 0, STYLE_PLAIN,
-                  "A socket that the application has closed follows tcp_orphan_retries instead.");
-    terminal_line(terminal, 0, STYLE_PLAIN, "To try it:");
-    terminal_line(terminal, 2, STYLE_PLAIN,
-                  "tprobe lab --sysctl net.ipv4.tcp_retries2=%u --outage %gs", cell->linux_retries,
-                  cell->outage);
-}
-
-static void write_text(struct terminal *terminal, const struct calculation *cell)
-{
-    const struct phrase retries = counted(cell->retries, "retry", "retries");
-    if (isnan(cell->outage))
-        terminal_line(terminal, 0, STYLE_BOLD, "Connections survive an outage of up to %.6g s.",
-                      cell->sft);
-    else
-        terminal_line(terminal, 0, STYLE_BOLD,
-                      "An outage of %.6g s takes %s, which survive up to %.6g s.", cell->outage,
-                      retries.text, cell->sft);
-
-    const bool capped = cell->sft < cell->uncapped;
-    terminal_line(terminal, 0, STYLE_PLAIN,
-                  "That is from the first to the last of %s, with a timeout that starts at %s and "
-                  "doubles%s.",
-                  retries.text, seconds_text(cell->rto).text,
-                  capped ? phrase(" up to %s (without that cap: %.6g s)",
-                                  seconds_text(cell->cap).text, cell->uncapped)
-                               .text
-                         : "");
-    if (!isnan(cell->outage))
-        write_linux_advice(terminal, cell);
-}
-
 void calculations_write(struct terminal *terminal, enum report_format format,
                         const calculation_list *cells, bool as_table)
 {
@@ -141,5 +115,5 @@ void calculations_write(struct terminal *terminal, enum report_format format,
     else if (as_table)
         write_table(terminal, cells);
     else
-        write_text(terminal, cells->items);
+        calculation_explain(terminal, cells->items);
 }

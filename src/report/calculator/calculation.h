@@ -2,15 +2,23 @@
 #ifndef TPROBE_REPORT_CALCULATOR_CALCULATION_H
 #define TPROBE_REPORT_CALCULATOR_CALCULATION_H
 
+#include "report/calculator/planning.h"
 #include "report/report.h"
 #include "report/text/terminal.h"
 
+enum question {
+    QUESTION_SFT,
+    QUESTION_SURVIVE, /* which settings outlast an outage */
+    QUESTION_GIVE_UP, /* which let go of a dead peer in time */
+};
+
 struct calculation {
+    enum question question;
     double rto, cap; /* the cap may be INFINITY */
     unsigned retries;
     double sft, uncapped;
-    double outage;                                 /* to survive; or NAN */
-    unsigned linux_retries, linux_retries_any_rto; /* 0 if none is enough */
+    double asked; /* the outage, or the time to let go within */
+    struct linux_advice advice;
 };
 
 typedef ARRAY(struct calculation) calculation_list;

@@ -1,6 +1,9 @@
-/* From an outage that must be survived to the settings that survive it. Seconds. */
+/* From an outage that must be survived, or a time within which a dead peer must be let go, to
+ * the settings that do it. Seconds. */
 #ifndef TPROBE_REPORT_CALCULATOR_PLANNING_H
 #define TPROBE_REPORT_CALCULATOR_PLANNING_H
+
+#include <stdbool.h>
 
 enum {
     PLANNING_MOST_RETRIES = 255 /* the most that tcp_retries2 takes */
@@ -8,16 +11,32 @@ enum {
 
 #define LINUX_RTO_MIN 0.2
 #define LINUX_RTO_MAX 120.0
+#define LINUX_LEAST_RTO_MAX 1.0 /* tcp_rto_max_ms runs from this to the default */
+#define LINUX_FAR_RTO 0.5       /* of a settled connection with an RTT of 300 ms */
 
-/* Each returns 0 if no setting up to PLANNING_MOST_RETRIES is enough. */
-
-/* The fewest resends whose SFT is as long as the outage. */
+/* The fewest resends whose SFT is as long as the outage; 0 if it takes too many. */
 unsigned retries_to_survive(double outage, double rto, double cap);
 
-/* The least tcp_retries2 for a Linux connection that starts from this RTO. */
-unsigned linux_retries_to_survive(double outage, double rto, double cap);
+/* From the original to the timeout that follows the last resend. */
+double give_up_time(double rto, unsigned retries, double cap);
 
-/* The same, whatever RTO the connection starts from. */
-unsigned linux_retries_to_survive_any_rto(double outage, double cap);
+/* The most resends that give up within the limit; 0 if not even one does. */
+unsigned retries_to_give_up(double limit, double rto, double cap);
+
+/* A setting is 0 where none does what was asked. */
+struct linux_advice {
+    bool applies; /* false for a timer that Linux cannot have */
+    double cap;
+    unsigned retries2;         /* for a connection that starts from the given RTO */
+    unsigned retries2_any_rto; /* whatever it starts from; for giving up, to LINUX_FAR_RTO */
+
+    /* For giving up only. */
+    double give_up; /* at the latest, with `retries2` */
+    unsigned user_timeout_ms;
+    unsigned keepalive_time, keepalive_interval, keepalive_probes;
+};
+
+struct linux_advice linux_advice_to_survive(double outage, double rto, double cap);
+struct linux_advice linux_advice_to_give_up(double limit, double rto, double cap);
 
 #endif

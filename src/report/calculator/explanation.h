@@ -1,0 +1,9 @@
+/* One calculation in words, with the settings for Linux. */
+#ifndef TPROBE_REPORT_CALCULATOR_EXPLANATION_H
+#define TPROBE_REPORT_CALCULATOR_EXPLANATION_H
+
+#include "report/calculator/calculation.h"
+
+void calculation_explain(struct terminal *terminal, const struct calculation *cell);
+
+#endif
