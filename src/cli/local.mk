@@ -15,6 +15,8 @@ tprobe_SOURCES = \
 	src/cli/files/output.h \
 	src/cli/files/output_file.c \
 	src/cli/files/output_file.h \
+	src/cli/files/plain_text.c \
+	src/cli/files/plain_text.h \
 	src/cli/files/read_progress.c \
 	src/cli/files/read_progress.h \
 	src/cli/files/rename_keeper.c \

@@ -1,6 +1,8 @@
 libtprobe_a_SOURCES += \
 	src/report/calculator/calculation.c \
 	src/report/calculator/calculation.h \
+	src/report/calculator/explanation.c \
+	src/report/calculator/explanation.h \
 	src/report/calculator/planning.c \
 	src/report/calculator/planning.h \
 	src/report/compare/comparison.c \

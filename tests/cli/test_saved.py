@@ -1,13 +1,15 @@
 """Reading results back: whole, from any layout, and never from something else."""
 
+import gzip
 import json
+import subprocess
 from pathlib import Path
 
 import jsonschema
 import pytest
 
 from captures import encapsulated
-from samples import failed, hostile, outage, probed, seen
+from samples import failed, hostile, measured, outage, probed, seen
 
 VARIETY = [probed(), seen("2001:db8::1", [1, 2], port=None), failed("www.example.com"),
            probed(outages=[outage(4, True, 6.6), outage(7, False),
@@ -129,8 +131,40 @@ def test_what_is_no_result_is_refused_with_the_cause(tprobe, cause):
     assert cause in run.stderr and run.stdout == ""
 
 
-@pytest.mark.parametrize("content, remedy", [(b"\xd4\xc3\xb2\xa1" + bytes(20), b"tprobe analyze"),
-                                             ("{}".encode("utf-16"), b"save it as UTF-8")])
+def zstd(content):
+    return subprocess.check_output(["zstd", "-c"], input=content)
+
+
+# Long enough that characters of four bytes straddle the reader's buffers.
+WIDE = probed(notes=["\U0001f310x" * 40000])
+TEXT = json.dumps(WIDE, ensure_ascii=False) + "\r\n"
+PACKINGS = {
+    "UTF-16 from PowerShell": lambda: TEXT.encode("utf-16"),
+    "UTF-16 without a mark": lambda: TEXT.encode("utf-16-be"),
+    "gzip": lambda: gzip.compress(TEXT.encode()),
+    "zstd": lambda: zstd(TEXT.encode()),
+    "UTF-16 in gzip": lambda: gzip.compress(TEXT.encode("utf-16")),
+}
+
+
+@pytest.mark.parametrize("packing", PACKINGS)
+def test_encoding_and_compression_do_not_matter(tprobe, tmp_path, save, packing):
+    content = PACKINGS[packing]()
+    (tmp_path / "packed.jsonl").write_bytes(content)
+    assert read(tprobe, "packed.jsonl")["results"] == [WIDE]
+    assert read(tprobe, "-", input=content, text=False)["results"] == [WIDE]
+    changed = save(probed(measures={"rto_min": measured(1)}))
+    tprobe("compare", "packed.jsonl", changed, status=1)
+    tprobe("compare", "-", changed, input=content, text=False, status=1)
+
+
+@pytest.mark.parametrize("content, remedy", [
+    (b"\xd4\xc3\xb2\xa1" + bytes(20), b"tprobe analyze"),
+    (gzip.compress(b"\xd4\xc3\xb2\xa1" + bytes(20)), b"tprobe analyze"),
+    (gzip.compress(json.dumps(probed()).encode())[:-9], b"cut off"),
+    (gzip.compress(json.dumps(probed()).encode())[:-8] + bytes(8), b"damaged gzip"),
+    ('{"a": "\ud800x"}'.encode("utf-16", "surrogatepass"), b"damaged UTF-16"),
+], ids=["capture", "packed capture", "cut gzip", "wrong checksum", "lone surrogate"])
 def test_other_kinds_of_file_are_recognised(tprobe, content, remedy):
     assert remedy in tprobe("report", "-", input=content, text=False, status=3).stderr
 
@@ -147,3 +181,9 @@ def test_a_gate_applies_to_saved_results_only_when_asked_for(tprobe, save):
     tprobe("report", "--fail-on", "should", deviating, status=1)
     tprobe("report", save(*VARIETY))
     tprobe("report", "--fail-on", "must", save(*VARIETY), status=3)
+
+
+@pytest.mark.parametrize("content", ["", "\n", "[]", '{"schema": 1, "results": []}', '{"schema": 1, "a'])
+def test_no_result_does_not_pass_a_gate(tprobe, content):
+    tprobe("report", "-", input=content)
+    assert "no result" in tprobe("report", "--fail-on", "must", "-", input=content, status=3).stderr

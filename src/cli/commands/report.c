@@ -60,6 +60,10 @@ enum exit_status command_report(const struct options *options)
         FILE *stream = saved_open(path);
         if (!stream || !saved_read(stream, path, &reading))
             status = EXIT_NOT_MEASURED;
+        else if (merge.count == before && options->fail_on != GATE_NONE)
+            status = fail(EXIT_NOT_MEASURED,
+                          "%s holds no result for --fail-on to judge; check the run that wrote it",
+                          path);
         else if (merge.count == before && !reading.is_document)
             warning("%s holds no results", path);
     }

@@ -98,7 +98,7 @@ bool output_resume(struct output *output, void (*visit)(void *context, const str
     struct resumption resumption = {output, visit, context};
     struct results_reading reading = {.take = take_finished, .context = &resumption};
     FILE *stream = saved_open(path);
-    if (!stream || !saved_read(stream, path, &reading))
+    if (!stream || !saved_read_to_extend(stream, path, &reading))
         return false;
     if (reading.is_document) {
         fail(EXIT_NOT_MEASURED,

@@ -11,6 +11,7 @@
 enum {
     LARGEST_VALUE_MIB = 128,
     MOST_KEYS = 1000,
+    MOST_TRAILING_ZEROS = 1 << 20, /* more than one write; and /dev/zero is refused at once */
 };
 
 struct scanner {
@@ -59,7 +60,7 @@ static bool fault(struct scanner *scanner, uint64_t line, const char *what)
 static bool unexpected(struct scanner *scanner)
 {
     /* After a power cut, a file may end in zeros where its last write should be. */
-    for (size_t zeros = 0; scanner->next == 0 && zeros < 1 << 20; zeros++)
+    for (size_t zeros = 0; scanner->next == 0 && zeros < MOST_TRAILING_ZEROS; zeros++)
         advance(scanner);
     scanner->ran_out = scanner->next == EOF;
     return fault(scanner, scanner->line,
@@ -209,8 +210,6 @@ static bool read_object(struct scanner *scanner)
 static bool read_all(struct scanner *scanner)
 {
     struct results_reading *reading = scanner->reading;
-    if (scanner->next == 0xff || scanner->next == 0xfe)
-        return error_set(scanner->error, "it is UTF-16 or no text at all; save it as UTF-8");
     if (accept(scanner, 0xef) && !(accept(scanner, 0xbb) && accept(scanner, 0xbf)))
         return fault(scanner, 1, "this is not JSON; give a file made with -f json or -f jsonl");
 
