@@ -1,2 +1,0 @@
-libtprobe_a_SOURCES += \
-
