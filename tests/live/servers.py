@@ -21,13 +21,19 @@ def kernel_server(host, *switches):
     return host.start_ready(sys.executable, STACKS / "kernel_server.py", *switches)
 
 
-def tap_stack(host, name):
+def tap_stack(host, name, *arguments):
     """Puts "lwip" or "slirp" at TARGET, port 80, behind a tap device of the probing host."""
     program = require(str(TPROBE.parent / "tests" / "stacks" / f"{name}_server"))
     if name == "slirp":
         kernel_server(host)
-    make_punctual(host.start_ready(program, "tap0", TARGET))
+    make_punctual(host.start_ready(program, "tap0", TARGET, *arguments))
     host.bring_up("tap0", f"{PROBER}/24")
+
+
+def small_lwip(host, connections=5, heap_bytes=16000):
+    """lwIP as on a small device. It drops the SYNs that it has no room for, and the default heap
+    is smaller than its page, so one unacknowledged reply starves the other connections."""
+    tap_stack(host, "lwip", connections, heap_bytes)
 
 
 def certificate(host):

@@ -4,7 +4,8 @@ tap_sources = tests/stacks/tap.c tests/stacks/tap.h
 
 if HAVE_LWIP
 check_PROGRAMS += tests/stacks/lwip_server
-tests_stacks_lwip_server_SOURCES = tests/stacks/lwip_server.c $(tap_sources)
+tests_stacks_lwip_server_SOURCES = tests/stacks/lwip_server.c $(tap_sources) \
+	tests/stacks/lwip_memory.c tests/stacks/lwip_memory.h
 # As system headers, lwIP's are spared our warnings.
 tests_stacks_lwip_server_CPPFLAGS = -D_GNU_SOURCE $(LWIP_CFLAGS:-I%=-isystem %)
 tests_stacks_lwip_server_LDADD = $(LWIP_LIBS)

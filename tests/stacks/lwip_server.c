@@ -1,5 +1,5 @@
-/* lwip_server DEVICE ADDRESS: an HTTP server on lwIP's TCP, behind a new tap device.
- * It answers every request, and never closes a connection first. */
+/* lwip_server DEVICE ADDRESS [CONNECTIONS HEAP_BYTES]: an HTTP server on lwIP's TCP, behind a new
+ * tap device. It answers every request, and never closes a connection first. */
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +10,7 @@
 #include <lwip/tcpip.h>
 #include <netif/ethernet.h>
 
+#include "lwip_memory.h"
 #include "tap.h"
 
 #define REPLY_HEAD "HTTP/1.1 200 OK\r\nContent-Length: 16384\r\n\r\n"
@@ -18,6 +19,7 @@
 enum {
     BODY_SIZE = 16384,
     MAX_OWED = 256,
+    POLL_TICKS = 1, /* of 500 ms */
 };
 
 struct connection {
@@ -82,6 +84,13 @@ static err_t on_sent(void *connection, struct tcp_pcb *pcb, u16_t size)
     return ERR_OK;
 }
 
+/* Another connection may have freed the memory that this one waits for. */
+static err_t on_poll(void *connection, struct tcp_pcb *pcb)
+{
+    write_replies(connection, pcb);
+    return ERR_OK;
+}
+
 static void on_gone(void *connection, err_t error)
 {
     (void)error;
@@ -97,6 +106,7 @@ static err_t on_accept(void *unused, struct tcp_pcb *pcb, err_t error)
     tcp_arg(pcb, connection);
     tcp_recv(pcb, on_receive);
     tcp_sent(pcb, on_sent);
+    tcp_poll(pcb, on_poll, POLL_TICKS);
     tcp_err(pcb, on_gone);
     return ERR_OK;
 }
@@ -135,8 +145,10 @@ static void listen_on(struct netif *netif, const ip4_addr_t *address, int *tap)
 int main(int argc, char **argv)
 {
     ip4_addr_t address;
-    if (argc != 3 || !ip4addr_aton(argv[2], &address))
-        errx(2, "usage: lwip_server DEVICE ADDRESS");
+    if ((argc != 3 && argc != 5) || !ip4addr_aton(argv[2], &address))
+        errx(2, "usage: lwip_server DEVICE ADDRESS [CONNECTIONS HEAP_BYTES]");
+    if (argc == 5)
+        lwip_memory_limit(strtoul(argv[3], NULL, 10), strtoul(argv[4], NULL, 10));
     tcpip_init(NULL, NULL);
     int tap = tap_open(argv[1]);
     struct netif netif = {0};
@@ -151,7 +163,7 @@ int main(int argc, char **argv)
             err(1, "cannot read %s", argv[1]);
         /* Straight into the stack: its mailbox would drop part of a burst. */
         LOCK_TCPIP_CORE();
-        struct pbuf *packet = pbuf_alloc(PBUF_RAW, (u16_t)size, PBUF_RAM);
+        struct pbuf *packet = lwip_memory_receive_buffer((u16_t)size);
         if (packet) {
             pbuf_take(packet, frame, (u16_t)size);
             ethernet_input(packet, &netif);
