@@ -28,6 +28,7 @@ include src/conformance/local.mk
 include src/probe/local.mk
 include src/net/local.mk
 include src/report/local.mk
+include src/report/html/assets.mk
 include src/cli/local.mk
 include share/local.mk
 include tests/unit/local.mk

@@ -22,7 +22,6 @@ libtprobe_a_SOURCES += \
 	src/report/data/reader.c \
 	src/report/data/reader.h \
 	src/report/html/html.c \
-	src/report/html/html_assets.c \
 	src/report/html/html_assets.h \
 	src/report/html/html_host.c \
 	src/report/html/html_host.h \
