@@ -1,6 +1,7 @@
 libtprobe_a_SOURCES += \
 	src/result/failover.c \
 	src/result/failover.h \
+	src/result/measure.h \
 	src/result/rehearsal.c \
 	src/result/rehearsal.h \
 	src/result/result.c \
@@ -8,4 +9,5 @@ libtprobe_a_SOURCES += \
 	src/result/sft.c \
 	src/result/sft.h \
 	src/result/stall.c \
-	src/result/stall.h
+	src/result/stall.h \
+	src/result/survival.h
