@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "packet/mark.h"
+#include "probe/capacity.h"
 #include "probe/client.h"
 #include "probe/profile.h"
 
@@ -43,6 +44,12 @@ enum need {
     NEED_WARM_RTO = 4,
 };
 
+enum readiness {
+    READY_WAIT,
+    READY_GO,
+    READY_LEAVE_OUT, /* it has nothing to show here, which is no shortfall */
+};
+
 struct variant {
     const struct step *script;
     unsigned copies;
@@ -54,9 +61,20 @@ struct variant {
     enum request request; /* for the wide shape */
     unsigned segments;    /* 0 means 1 */
     bool timestamps, sack;
-    bool full_segments; /* no smaller than any stack's least MSS, where the reply allows */
-    bool to_death;      /* it checks for life for as long as the server resends */
-    bool optional;      /* the run does not wait long for it */
+    bool full_segments;    /* no smaller than any stack's least MSS, where the reply allows */
+    bool to_death;         /* it checks for life for as long as the server resends */
+    bool optional;         /* the run does not wait long for it */
+    bool watches;          /* it has no end of its own, and is told when it is `alone` */
+    unsigned bulk_packets; /* the most that it sends beyond `packets`, over all its attempts */
+
+    /* Each of these may be NULL. */
+
+    /* Asked once `needs` are met, and again whenever a trial ends or the profile changes. */
+    enum readiness (*ready)(const struct trial *trial);
+    /* Has the last word on the SYN, and on the trial's request and shape. */
+    void (*prepare)(struct trial *trial, struct offer *offer);
+    /* Called before each attempt's connection is reset, unless the end of the run cuts it short. */
+    void (*ended)(struct trial *trial, enum outcome outcome);
 };
 
 struct experiment {
@@ -90,16 +108,47 @@ struct liveness {
     bool ever_answered;
 };
 
+/* Where a trial comes in the queue when connections are scarce. */
+enum tier {
+    TIER_FIRST,  /* without it, something stays unknown */
+    TIER_SECOND, /* confirms a slow one of the first */
+    TIER_SPARE,  /* insures against loss */
+    TIER_COUNT
+};
+
+struct standing {
+    enum tier tier;
+    unsigned rank;      /* the lower, the sooner */
+    bool awaits_synack; /* it lets the SYN-ACK time out */
+};
+
+/* How far a connection has got. */
+struct milestones {
+    bool synack, resent_synack, open, data;
+};
+
 /* One variant's run, over as many connections as it takes. */
 struct trial {
     const struct experiment *experiment;
     const struct variant *variant;
+    const struct plan *plan;
+    unsigned copy; /* of its variant, from 0 */
     struct profile *profile;
     struct random random;
     duration outage; /* for that experiment only */
+    struct standing standing;
+    bool alone; /* for one that watches: the run now waits for none but such trials */
     unsigned attempts;
+    unsigned excused;             /* attempts that failed through no fault of the trial's */
+    enum setback setback;         /* of the last attempt */
+    unsigned tiny_syn_ignored_at; /* 1 + the load at which a SYN with a tiny MSS was; or 0 */
 
     struct client client;
+    struct load load;
+    bool started_by_value;
+    struct milestones seen;
+    uint32_t first_byte; /* the server's */
+    bool widened;        /* its narrow window drew nothing, and was opened */
     enum request request;
     bool narrow;
     uint16_t segment;

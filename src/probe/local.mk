@@ -1,4 +1,6 @@
 libtprobe_a_SOURCES += \
+	src/probe/capacity.c \
+	src/probe/capacity.h \
 	src/probe/client.c \
 	src/probe/client.h \
 	src/probe/conversation.c \
@@ -36,6 +38,12 @@ libtprobe_a_SOURCES += \
 	src/probe/protocols.h \
 	src/probe/roster.c \
 	src/probe/roster.h \
+	src/probe/schedule.c \
+	src/probe/schedule.h \
+	src/probe/setback.h \
+	src/probe/shortfall.c \
+	src/probe/shortfall.h \
+	src/probe/survival/notes.h \
 	src/probe/tls.c \
 	src/probe/tls.h \
 	src/probe/trial.c \

@@ -45,6 +45,12 @@ struct plan {
     unsigned connections; /* the most to have open at once; 0 leaves it to the prober */
 };
 
+/* The most connections to have open at once, whatever the target can take; 0 for no limit. */
+unsigned plan_connections(const struct plan *plan);
+
+/* The most that a service with a login is to accept in the whole run; 0 for no limit. */
+unsigned plan_ration(const struct plan *plan);
+
 /* The experiments that --only can name. NULL past the last. */
 const char *experiment_name(size_t index);
 const char *experiment_summary(size_t index);

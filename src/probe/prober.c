@@ -4,7 +4,9 @@
 
 #include "probe/failures.h"
 #include "probe/liveness.h"
-#include "probe/roster.h"
+#include "probe/protocols.h"
+#include "probe/schedule.h"
+#include "probe/shortfall.h"
 #include "probe/trial.h"
 
 /* Connections start a random time apart. That spares the server's accept queue,
@@ -15,23 +17,12 @@
 #define HARMLESS_QUEUE (20 * MILLISECOND)
 #define MOST_YIELD (400 * MILLISECOND)
 
+/* What a full target gets to free the place of a connection that we have reset. */
+#define TIME_TO_CLOSE (20 * MILLISECOND)
+
 /* What optional trials get once the others have finished. */
 #define GRACE (3 * SECOND)
 #define SHORTEST_RUN (10 * SECOND)
-
-enum stage {
-    STAGE_QUEUED,
-    STAGE_RUNNING,
-    STAGE_FINISHED,
-};
-
-/* Kept apart from the trials, so that the searches made for every segment stay in cache. */
-struct slot {
-    instant wake;
-    uint16_t port; /* 0 unless running */
-    uint8_t stage; /* enum stage */
-    bool optional;
-};
 
 struct prober {
     struct prober_setup setup;
@@ -40,14 +31,12 @@ struct prober {
     struct profile profile;
     struct failures failures;
     struct random random;
-    roster trials;
-    struct slot *slots;
+    struct schedule schedule;
     size_t next_port;
-    size_t running, discoveries_left, essential_left, left;
     instant started; /* NEVER before the first SYN */
     instant end;
-    instant next_launch; /* NEVER while nothing can start */
-    instant last_launch;
+    instant next_launch;     /* NEVER while nothing can start */
+    instant earliest_launch; /* whatever happens meanwhile */
     bool done;
 };
 
@@ -61,19 +50,10 @@ struct prober *prober_new(const struct prober_setup *setup, instant now)
     prober->next_port = (size_t)random_between(&prober->random, 0, (int64_t)setup->port_count);
     wire_init(&prober->wire, &setup->link, plan_budget(&setup->plan));
     request_set_init(&prober->set, &setup->plan.service, &setup->target);
-
-    prober->trials = roster_for(&setup->plan);
-    prober->left = prober->trials.count;
-    prober->slots = memory_new(prober->trials.count, sizeof *prober->slots);
-    for (size_t i = 0; i < prober->trials.count; i++) {
-        struct trial *trial = &prober->trials.items[i];
+    schedule_init(&prober->schedule, &prober->setup.plan, &prober->profile, setup->port_count);
+    ARRAY_EACH(trial, prober->schedule.trials) {
         trial->profile = &prober->profile;
         trial->random.state = random_next(&prober->random);
-        /* Whatever the user asked for by name is worth waiting for. */
-        const bool optional = trial->variant->optional && !setup->plan.only;
-        prober->slots[i] = (struct slot){.wake = NEVER, .optional = optional};
-        prober->essential_left += !optional;
-        prober->discoveries_left += trial->experiment == &experiment_discovery;
     }
     return prober;
 }
@@ -82,17 +62,16 @@ void prober_free(struct prober *prober)
 {
     if (!prober)
         return;
-    ARRAY_EACH(trial, prober->trials)
+    ARRAY_EACH(trial, prober->schedule.trials)
         conversation_free(&trial->client.conversation);
-    ARRAY_FREE(prober->trials);
+    schedule_free(&prober->schedule);
     request_set_free(&prober->set);
-    free(prober->slots);
     free(prober);
 }
 
 static void end_run(struct prober *prober, instant now)
 {
-    ARRAY_EACH(trial, prober->trials)
+    ARRAY_EACH(trial, prober->schedule.trials)
         client_close(&trial->client, now);
     prober->done = true;
 }
@@ -103,20 +82,18 @@ void prober_stop(struct prober *prober, instant now)
     end_run(prober, now);
 }
 
-static void finish(struct prober *prober, size_t index, instant now)
+/* Something has changed that a queued trial may have been waiting for. */
+static void look_again(struct prober *prober, instant now)
 {
-    prober->slots[index].stage = STAGE_FINISHED;
-    prober->left--;
-    if (!prober->slots[index].optional && !--prober->essential_left)
-        prober->end = time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
-    if (prober->trials.items[index].experiment == &experiment_discovery &&
-        !--prober->discoveries_left) {
-        struct reply_sizes *replies = prober->profile.replies;
-        if (!replies[REQUEST_FULL]
-                 .first) /* its discovery was unlucky, or it needs a brief request */
-            replies[REQUEST_FULL] = replies[REQUEST_BRIEF];
-        prober->failures.no_data = !replies[REQUEST_FULL].first;
-    }
+    prober->next_launch = time_min(prober->next_launch, time_max(now, prober->earliest_launch));
+}
+
+static void end_discovery(struct prober *prober)
+{
+    struct reply_sizes *replies = prober->profile.replies;
+    if (!replies[REQUEST_FULL].first) /* its discovery was unlucky, or it needs a brief request */
+        replies[REQUEST_FULL] = replies[REQUEST_BRIEF];
+    prober->failures.no_data = !replies[REQUEST_FULL].first;
 }
 
 static void note_failures(struct failures *failures, const struct trial *trial)
@@ -130,157 +107,215 @@ static void note_failures(struct failures *failures, const struct trial *trial)
 }
 
 /* A refusal, an ICMP error or a local block from a target that never answered is final. */
-static bool is_hopeless(const struct prober *prober)
+static bool is_hopeless(const struct prober *prober, const struct trial *trial)
 {
     const struct failures *failures = &prober->failures;
-    return !prober->profile.rtt && (failures->refused || failures->icmp || failures->send_failure);
+    return !prober->profile.rtt && (failures->refused || failures->icmp || failures->send_failure ||
+                                    trial->attempts == ROSTER_ATTEMPTS);
 }
 
-static void end_attempt(struct prober *prober, size_t index, enum outcome outcome, instant now)
+static void close_trial(struct prober *prober, struct trial *trial, instant now)
 {
-    struct trial *trial = &prober->trials.items[index];
-    struct slot *slot = &prober->slots[index];
     note_failures(&prober->failures, trial);
+    if (trial->variant->ended)
+        trial->variant->ended(trial, trial->setback ? STEP_SPOILED : STEP_OVER);
     client_close(&trial->client, now);
-    *slot = (struct slot){.wake = NEVER, .stage = STAGE_QUEUED, .optional = slot->optional};
-    prober->running--;
-    const bool exhausted = trial->attempts == ROSTER_ATTEMPTS;
-    if (outcome != STEP_SPOILED || exhausted)
-        finish(prober, index, now);
-    if (is_hopeless(prober) || (exhausted && !prober->profile.rtt))
+    schedule_stop(&prober->schedule, trial, now);
+    if (trial->experiment == &experiment_discovery && !prober->schedule.discoveries_left)
+        end_discovery(prober);
+    if (schedule_limit(&prober->schedule) != CAPACITY_ANY)
+        prober->earliest_launch = time_max(prober->earliest_launch, now + TIME_TO_CLOSE);
+    look_again(prober, now);
+}
+
+static void abandon(struct prober *prober, struct trial *trial, enum setback setback, instant now)
+{
+    trial->setback = setback;
+    close_trial(prober, trial, now);
+}
+
+static void shed_surplus(struct prober *prober, instant now)
+{
+    struct trial *trial = NULL;
+    while ((trial = schedule_surplus(&prober->schedule, now)))
+        abandon(prober, trial, SETBACK_RESTARTED, now);
+}
+
+static void end_attempt(struct prober *prober, struct trial *trial, instant now)
+{
+    close_trial(prober, trial, now);
+    if (setback_is_refusal(trial->setback))
+        shed_surplus(prober, now);
+    if (is_hopeless(prober, trial))
         end_run(prober, now);
 }
 
-static void advance(struct prober *prober, size_t index, instant now)
+static void note_milestones(struct capacity *capacity, const struct trial *trial,
+                            struct milestones before)
 {
-    struct trial *trial = &prober->trials.items[index];
-    const bool knew_all = prober->profile.rtt && prober->profile.warm_rto;
+    if (trial->seen.synack && !before.synack)
+        capacity_note_answer(capacity, trial->load);
+    if (trial->seen.resent_synack && !before.resent_synack)
+        capacity_note_resent_synack(capacity, trial->load);
+    if (trial->seen.data && !before.data)
+        capacity_note_data(capacity, trial->load);
+}
+
+static void advance(struct prober *prober, struct trial *trial, instant now)
+{
+    unsigned char known[sizeof prober->profile];
+    memcpy(known, &prober->profile, sizeof known);
+    const struct milestones before = trial->seen;
     const enum outcome outcome = trial_advance(trial, now);
-    prober->slots[index].wake = trial->wake;
+    schedule_slot(&prober->schedule, trial)->wake = trial->wake;
+    note_milestones(&prober->schedule.capacity, trial, before);
     if (outcome != STEP_WAITS)
-        end_attempt(prober, index, outcome, now);
-    if (prober->next_launch == NEVER && (outcome != STEP_WAITS || !knew_all))
-        prober->next_launch = time_max(now, prober->last_launch + LEAST_STAGGER);
+        end_attempt(prober, trial, now);
+    else if (memcmp(&before, &trial->seen, sizeof before) != 0 ||
+             memcmp(known, (const unsigned char *)&prober->profile, sizeof known) != 0)
+        look_again(prober, now);
 }
 
-static size_t slot_of_port(const struct prober *prober, uint16_t port)
+/* NULL if no connection of ours has it. */
+static struct trial *trial_on_port(const struct prober *prober, uint16_t port)
 {
-    size_t index = 0;
-    while (index < prober->trials.count && prober->slots[index].port != port)
-        index++;
-    return index;
+    const struct schedule *schedule = &prober->schedule;
+    for (size_t i = 0; i < schedule->trials.count; i++)
+        if (schedule->slots[i].port == port)
+            return &schedule->trials.items[i];
+    return NULL;
 }
 
-enum readiness {
-    READY,
-    READY_LATER,
-    READY_NEVER,
-};
-
-static enum readiness readiness(const struct prober *prober, size_t index)
-{
-    enum {
-        BEFORE_ANY_ANSWER = 2 /* trials that a target gets until it shows that it is there */
-    };
-    const struct variant *variant = prober->trials.items[index].variant;
-    const struct profile *profile = &prober->profile;
-    if (!profile->rtt)
-        return index < BEFORE_ANY_ANSWER ? READY : READY_LATER;
-    if (!variant->supply)
-        return READY;
-    if (prober->discoveries_left)
-        return READY_LATER;
-    if (profile_supply(profile) < variant->supply ||
-        (profile->rtt < variant->least_rtt && !prober->setup.plan.only) ||
-        (variant->needs & NEED_TIMESTAMPS && !profile->timestamps) ||
-        (variant->needs & NEED_NUDGES && !profile_allows_nudges(profile)))
-        return READY_NEVER;
-    return variant->needs & NEED_WARM_RTO && !profile->warm_rto ? READY_LATER : READY;
-}
-
-static void launch(struct prober *prober, size_t index, instant now)
+static void launch(struct prober *prober, struct trial *trial, instant now)
 {
     const struct prober_setup *setup = &prober->setup;
     uint16_t port = 0;
     do {
         port = setup->ports[prober->next_port++ % setup->port_count];
-    } while (slot_of_port(prober, port) < prober->trials.count);
+    } while (trial_on_port(prober, port));
 
     if (prober->started == NEVER) {
         prober->started = now;
         prober->end = now + setup->plan.max_time;
     }
-    prober->slots[index].stage = STAGE_RUNNING;
-    prober->slots[index].port = port;
-    prober->running++;
-    prober->last_launch = now;
+    schedule_start(&prober->schedule, trial, port, now);
     const struct endpoint ends[2] = {{setup->source, port}, setup->target};
-    trial_open(&prober->trials.items[index], &prober->wire, &prober->set, ends, now);
+    trial_open(trial, &prober->wire, &prober->set, ends, now);
     if (!prober->profile.rtt)
         prober->failures.send_failure = prober->wire.failure;
-    advance(prober, index, now);
+    advance(prober, trial, now);
 }
 
-/* Starts the first trial that can start. Returns when to look again. */
+static duration stagger(struct prober *prober)
+{
+    const struct profile *profile = &prober->profile;
+    const duration queue = time_max(0, profile->queue - HARMLESS_QUEUE - profile->rtt / 4);
+    return random_between(&prober->random, LEAST_STAGGER, MOST_STAGGER) +
+           time_min(4 * queue, MOST_YIELD);
+}
+
+/* Starts the next trial if it can start. Returns when to look again. */
 static instant launch_next(struct prober *prober, instant now)
 {
-    for (size_t i = 0; i < prober->trials.count && prober->running < prober->setup.port_count;
-         i++) {
-        const enum readiness state =
-            prober->slots[i].stage == STAGE_QUEUED ? readiness(prober, i) : READY_LATER;
-        if (state == READY_NEVER)
-            finish(prober, i, now);
-        if (state != READY)
-            continue;
-        const struct prober_link *link = &prober->setup.link;
-        const unsigned packets = prober->trials.items[i].variant->packets;
-        const instant allowed = link->admit ? link->admit(link->context, now, packets) : now;
-        if (allowed > now)
-            return allowed;
-        launch(prober, i, now);
-        const duration queue =
-            time_max(0, prober->profile.queue - HARMLESS_QUEUE - prober->profile.rtt / 4);
-        return now + random_between(&prober->random, LEAST_STAGGER, MOST_STAGGER) +
-               time_min(4 * queue, MOST_YIELD);
-    }
-    return NEVER;
+    instant allowed = now;
+    struct trial *trial = schedule_next(&prober->schedule, now, &allowed);
+    if (!trial)
+        return NEVER;
+    const struct prober_link *link = &prober->setup.link;
+    allowed = time_max(allowed, prober->earliest_launch);
+    if (allowed <= now && link->admit)
+        allowed = prober->earliest_launch =
+            link->admit(link->context, now, trial->variant->packets);
+    if (allowed > now)
+        return allowed;
+    prober->earliest_launch = now + stagger(prober);
+    launch(prober, trial, now);
+    return prober->earliest_launch;
 }
 
 static void end_if_over(struct prober *prober, instant now)
 {
-    const bool stuck = !prober->running && prober->next_launch == NEVER;
+    const struct schedule *schedule = &prober->schedule;
+    const bool stuck = !schedule->running && prober->next_launch == NEVER;
     const bool silent = prober->failures.no_data;
-    if (!prober->left || stuck || silent || prober->wire.spent || now >= prober->end)
+    if (!schedule->left || stuck || silent || prober->wire.spent || now >= prober->end)
         end_run(prober, now);
+}
+
+static void release_watchers(struct prober *prober, instant now)
+{
+    struct schedule *schedule = &prober->schedule;
+    if (!schedule_only_watchers_left(schedule))
+        return;
+    ARRAY_EACH(trial, schedule->trials) {
+        if (!trial->variant->watches || trial->alone || prober->done ||
+            schedule_slot(schedule, trial)->stage != STAGE_RUNNING)
+            continue;
+        trial->alone = true;
+        advance(prober, trial, now);
+    }
 }
 
 void prober_wake(struct prober *prober, instant now)
 {
-    for (size_t i = 0; i < prober->trials.count && !prober->done; i++)
-        if (prober->slots[i].wake <= now)
-            advance(prober, i, now);
-    if (!prober->done && prober->next_launch <= now && now < prober->end)
+    struct schedule *schedule = &prober->schedule;
+    for (size_t i = 0; i < schedule->trials.count && !prober->done; i++)
+        if (schedule->slots[i].wake <= now)
+            advance(prober, &schedule->trials.items[i], now);
+    if (!prober->done && prober->next_launch <= now && now < prober->end) {
         prober->next_launch = launch_next(prober, now);
+        release_watchers(prober, now);
+        if (!schedule_has_essentials(schedule))
+            prober->end =
+                time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
+    }
     if (!prober->done)
         end_if_over(prober, now);
 }
 
 /* An RST of ours leaves only as a connection closes, so one on an open connection is not ours. */
-static void take_own(struct prober *prober, size_t index, const struct segment *own, instant now)
+static void take_own(struct prober *prober, struct trial *trial, const struct segment *own,
+                     instant now)
 {
-    struct client *client = &prober->trials.items[index].client;
-    const bool belongs = own->seq - client->offer.iss <= client->snd_nxt - client->offer.iss;
-    if (own->icmp_error && belongs) {
-        prober->failures.icmp = own->icmp_error;
-        if (client->state == CLIENT_SYN_SENT)
-            end_attempt(prober, index, STEP_SPOILED, now);
-    } else if (own->flags & TCP_RST && belongs) {
-        prober->failures.local_reset = true;
-        end_attempt(prober, index, STEP_SPOILED, now);
-    } else {
+    const struct client *client = &trial->client;
+    if (own->seq - client->offer.iss > client->snd_nxt - client->offer.iss)
         return;
-    }
-    prober->next_launch = time_min(prober->next_launch, now + MOST_STAGGER);
+    if (own->icmp_error)
+        prober->failures.icmp = own->icmp_error;
+    else
+        prober->failures.local_reset = true;
+    if (own->icmp_error && client->state != CLIENT_SYN_SENT)
+        return;
+    trial->setback = own->icmp_error ? SETBACK_REFUSED : SETBACK_DISTURBED;
+    end_attempt(prober, trial, now);
+}
+
+/* A banner can give away a service on a port of its own choice. If it does, discovery starts again
+ * without HTTP, and a login brings its limits. */
+static bool adopt_banner(struct prober *prober, const struct segment *first_data, instant now)
+{
+    struct service *service = &prober->setup.plan.service;
+    if (service->protocol || service->tls || service->dialect == DIALECT_CUSTOM ||
+        !service_use_banner(service, first_data->payload, first_data->captured))
+        return false;
+    request_set_free(&prober->set);
+    request_set_init(&prober->set, service, &prober->setup.target);
+    ARRAY_EACH(trial, prober->schedule.trials)
+        if (trial->client.conversation.requests && trial->client.state != CLIENT_CLOSED)
+            abandon(prober, trial, SETBACK_RESTARTED, now);
+    shed_surplus(prober, now);
+    return true;
+}
+
+static void take_inbound(struct prober *prober, struct trial *trial, const struct segment *segment,
+                         instant now)
+{
+    const bool greets = trial->seen.open && !trial->seen.data && segment->length &&
+                        segment->seq == trial->first_byte;
+    if (greets && adopt_banner(prober, segment, now) && trial->client.state == CLIENT_CLOSED)
+        return;
+    client_receive(&trial->client, segment, now);
+    advance(prober, trial, now);
 }
 
 void prober_receive(struct prober *prober, const struct segment *segment, instant now)
@@ -290,16 +325,15 @@ void prober_receive(struct prober *prober, const struct segment *segment, instan
     const bool is_routine_echo = !inbound && !segment->icmp_error && !(segment->flags & TCP_RST);
     if (prober->done || !port || is_routine_echo || (inbound && segment->icmp_error))
         return;
-    const size_t index = slot_of_port(prober, port);
-    if (index == prober->trials.count) {
+    struct trial *trial = trial_on_port(prober, port);
+    if (!trial) {
         /* Our RST was lost. A mere ACK needs no answer: it crossed the RST on its way. */
         if (inbound && segment_end(segment) != segment->seq)
             wire_reject(&prober->wire, segment);
     } else if (inbound) {
-        client_receive(&prober->trials.items[index].client, segment, now);
-        advance(prober, index, now);
+        take_inbound(prober, trial, segment, now);
     } else {
-        take_own(prober, index, segment, now);
+        take_own(prober, trial, segment, now);
     }
     if (!prober->done)
         end_if_over(prober, now);
@@ -310,8 +344,8 @@ instant prober_deadline(const struct prober *prober)
     if (prober->done)
         return NEVER;
     instant deadline = time_min(prober->end, prober->next_launch);
-    for (size_t i = 0; i < prober->trials.count; i++)
-        deadline = time_min(deadline, prober->slots[i].wake);
+    for (size_t i = 0; i < prober->schedule.trials.count; i++)
+        deadline = time_min(deadline, prober->schedule.slots[i].wake);
     return deadline;
 }
 
@@ -323,6 +357,8 @@ bool prober_done(const struct prober *prober)
 void prober_annotate(const struct prober *prober, struct result *result)
 {
     failures_report(&prober->failures, &prober->setup, &prober->profile, &prober->wire, result);
+    if (result_is_ok(result))
+        shortfall_report(&prober->schedule, prober->failures.interrupted, result);
     /* A trial that never got as far as its silence left nothing in the capture. */
     const struct plan *plan = &prober->setup.plan;
     for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
@@ -335,17 +371,18 @@ void prober_annotate(const struct prober *prober, struct result *result)
 
 struct prober_progress prober_progress(const struct prober *prober)
 {
+    const struct schedule *schedule = &prober->schedule;
     struct prober_progress progress = {
-        .finished = (unsigned)(prober->trials.count - prober->left),
-        .total = (unsigned)prober->trials.count,
+        .finished = (unsigned)schedule->trials.count - schedule->left,
+        .total = (unsigned)schedule->trials.count,
         .waiting_for = prober->done ? NULL : "its turn",
         .next_resend = NEVER,
     };
     /* The roster puts the slowest first. */
-    for (size_t i = 0; i < prober->trials.count && !prober->done; i++) {
-        if (prober->slots[i].stage != STAGE_RUNNING)
+    for (size_t i = 0; i < schedule->trials.count && !prober->done; i++) {
+        if (schedule->slots[i].stage != STAGE_RUNNING)
             continue;
-        const struct trial *trial = &prober->trials.items[i];
+        const struct trial *trial = &schedule->trials.items[i];
         const struct flight *flight = &trial->client.flight;
         progress.waiting_for = trial->experiment->waiting_for;
         progress.resends = flight->resends;

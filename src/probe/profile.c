@@ -4,8 +4,8 @@
 
 enum {
     USUAL_SEGMENT = 128,
-    SCARCE_SEGMENT = 64, /* Linux will not go under 48 */
-    SAFE_SEGMENT = 536,  /* for firewalls that drop a SYN with a smaller MSS */
+    SCARCE_SEGMENT = 64,    /* Linux will not go under 48 */
+    LARGEST_SEGMENT = 1464, /* Ethernet's MSS, rounded up to a window that carries our mark */
     SCARCE_BYTES = 8192,
     AMPLE_BYTES = 65536,
     SEGMENTS_TO_TAIL = 26, /* within a warm-up */
@@ -20,16 +20,28 @@ static uint64_t bytes_on_offer(const struct profile *profile)
     return reply->first + (uint64_t)reply->again * REQUESTS_PER_TRAIN;
 }
 
+void profile_raise_segment(struct profile *profile, uint32_t size)
+{
+    const uint32_t rounded = (size + MARK_WINDOW_UNIT - 1) / MARK_WINDOW_UNIT * MARK_WINDOW_UNIT;
+    const uint16_t least =
+        (uint16_t)time_min(time_max(rounded, PROFILE_SAFE_SEGMENT), LARGEST_SEGMENT);
+    if (least > profile->least_segment) {
+        profile->least_segment = least;
+        profile->narrow_worked = false;
+    }
+}
+
 uint16_t profile_segment(const struct profile *profile)
 {
-    if (profile->narrow_failed && !profile->narrow_worked)
-        return SAFE_SEGMENT;
+    if (profile->least_segment)
+        return profile->least_segment;
     return bytes_on_offer(profile) < SCARCE_BYTES ? SCARCE_SEGMENT : USUAL_SEGMENT;
 }
 
 uint16_t profile_full_segment(const struct profile *profile)
 {
-    return bytes_on_offer(profile) < AMPLE_BYTES ? profile_segment(profile) : SAFE_SEGMENT;
+    const bool ample = bytes_on_offer(profile) >= AMPLE_BYTES;
+    return (uint16_t)time_max(profile_segment(profile), ample ? PROFILE_SAFE_SEGMENT : 0);
 }
 
 uint16_t profile_tail_segment(const struct profile *profile)

@@ -4,9 +4,11 @@
 #define TPROBE_PROBE_PROFILE_H
 
 #include "probe/conversation.h"
+#include "probe/survival/notes.h"
 
 enum {
     PROFILE_ENDLESS = 32 * 1024, /* a reply this long outlasts every experiment */
+    PROFILE_SAFE_SEGMENT = 536,  /* every host must take it (RFC 9293 3.7.1) */
 };
 
 /* Bytes that a request draws. */
@@ -22,11 +24,17 @@ struct profile {
     duration think;     /* how long the service takes to reply */
     struct reply_sizes replies[REQUEST_COUNT];
     bool timestamps;
-    bool narrow_worked; /* a connection with tiny segments has carried data */
-    bool narrow_failed; /* one has not */
-    duration warm_rto;  /* the first timeout after prompt ACKs; 0 until seen */
-    duration warm_life; /* from then to the death of a connection kept as busy as can be */
+    uint16_t least_segment; /* smaller ones have drawn nothing; 0 if none has failed */
+    bool narrow_worked;     /* the size that profile_segment() gives has carried data */
+    bool narrow_failed;
+    unsigned tiny_syns_filtered; /* times that only a SYN with a usual MSS was answered */
+    duration warm_rto;           /* the first timeout after prompt ACKs; 0 until seen */
+    duration warm_life;          /* from then to the death of a connection kept as busy as can be */
+    struct survival_notes survival;
 };
+
+/* Takes note that segments under `size` bytes draw nothing. */
+void profile_raise_segment(struct profile *profile, uint32_t size);
 
 /* The segment size that gets long trains of ACKs out of this service. */
 uint16_t profile_segment(const struct profile *profile);

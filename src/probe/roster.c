@@ -1,15 +1,55 @@
 #include "probe/roster.h"
 
-static const struct experiment *const experiments[] = {
-    &experiment_ladder,     &experiment_synack,        &experiment_aged_echo, &experiment_pre_ack,
-    &experiment_first_data, &experiment_syn_loss,      &experiment_tick,      &experiment_normal,
-    &experiment_stretch,    &experiment_advanced_echo, &experiment_steady,    &experiment_estimator,
-    &experiment_karn,       &experiment_quiet,         &experiment_flight,
+enum {
+    /* dropbear serves five strangers from one address. That leaves two places for real clients. */
+    LOGIN_CONNECTIONS = 3,
+    /* Connections in all, for each at once. By default that stays under the 15 at which sshd's
+     * penalties begin, and far under MySQL's 100. */
+    LOGIN_RATION = 4,
+    AGREEING_COPIES = 2, /* a rule fails only on two connections */
+};
+
+/* What an experiment is worth when connections are scarce, the most first. */
+enum value {
+    VALUE_GROUNDWORK, /* the others depend on it */
+    VALUE_HEADLINE,   /* how long an outage is survived, and the initial RTO */
+    VALUE_TIMER,      /* the value of a timer */
+    VALUE_RULE,       /* a verdict */
+    VALUE_REFINEMENT, /* what another experiment may show as well, or what takes long to see */
+    VALUE_COUNT
+};
+
+struct entry {
+    const struct experiment *experiment;
+    enum value value;
+    bool slow;          /* it holds a connection for about a minute, so one copy goes first */
+    bool awaits_synack; /* it lets the SYN-ACK time out */
+};
+
+static const struct entry discovery = {&experiment_discovery, .value = VALUE_GROUNDWORK};
+static const struct entry outage = {&experiment_outage, .value = VALUE_HEADLINE};
+
+static const struct entry entries[] = {
+    {&experiment_ladder, .value = VALUE_HEADLINE},
+    {&experiment_synack, .value = VALUE_HEADLINE, .slow = true, .awaits_synack = true},
+    {&experiment_aged_echo, .value = VALUE_REFINEMENT, .slow = true},
+    {&experiment_pre_ack, .value = VALUE_RULE},
+    {&experiment_first_data, .value = VALUE_TIMER},
+    {&experiment_syn_loss, .value = VALUE_TIMER, .awaits_synack = true},
+    {&experiment_tick, .value = VALUE_RULE},
+    {&experiment_normal, .value = VALUE_TIMER},
+    {&experiment_stretch, .value = VALUE_REFINEMENT, .slow = true},
+    {&experiment_advanced_echo, .value = VALUE_RULE},
+    {&experiment_steady, .value = VALUE_REFINEMENT, .slow = true},
+    {&experiment_estimator, .value = VALUE_RULE},
+    {&experiment_karn, .value = VALUE_RULE},
+    {&experiment_quiet, .value = VALUE_RULE},
+    {&experiment_flight, .value = VALUE_RULE},
 };
 
 const struct experiment *experiment_at(size_t index)
 {
-    return index < COUNT_OF(experiments) ? experiments[index] : NULL;
+    return index < COUNT_OF(entries) ? entries[index].experiment : NULL;
 }
 
 const char *experiment_name(size_t index)
@@ -22,36 +62,76 @@ const char *experiment_summary(size_t index)
     return experiment_at(index) ? experiment_at(index)->summary : NULL;
 }
 
-static void enrol(roster *trials, const struct experiment *experiment, duration outage)
+static struct standing standing_of(const struct entry *entry, unsigned round, unsigned copy)
 {
-    for (const struct variant *variant = experiment->variants; variant->script; variant++)
+    const enum tier tier = copy >= AGREEING_COPIES ? TIER_SPARE
+                           : copy && entry->slow   ? TIER_SECOND
+                                                   : TIER_FIRST;
+    const unsigned place = (round * TIER_COUNT + tier) * VALUE_COUNT + entry->value;
+    return (struct standing){tier, place * AGREEING_COPIES + (copy > 0), entry->awaits_synack};
+}
+
+static void enrol(roster *trials, const struct entry *entry, unsigned round, duration length)
+{
+    for (const struct variant *variant = entry->experiment->variants; variant->script; variant++)
         for (unsigned copy = 0; copy < variant->copies; copy++)
-            ARRAY_PUSH(
-                *trials,
-                (struct trial){.experiment = experiment, .variant = variant, .outage = outage});
+            ARRAY_PUSH(*trials, (struct trial){.experiment = entry->experiment,
+                                               .variant = variant,
+                                               .copy = copy,
+                                               .outage = length,
+                                               .standing = standing_of(entry, round, copy)});
 }
 
 roster roster_for(const struct plan *plan)
 {
     roster trials = {0};
-    enrol(&trials, &experiment_discovery, 0);
+    enrol(&trials, &discovery, 0, 0);
     const size_t discoveries = trials.count;
     for (unsigned round = 0; round < plan->repeat || !round; round++) {
         for (size_t i = 0; i < plan->outage_count; i++)
-            enrol(&trials, &experiment_outage, plan->outages[i]);
-        for (size_t i = 0; i < COUNT_OF(experiments) && !plan->outage_count; i++)
+            enrol(&trials, &outage, round, plan->outages[i]);
+        for (size_t i = 0; i < COUNT_OF(entries) && !plan->outage_count; i++)
             if (!plan->only || plan->only >> i & 1)
-                enrol(&trials, experiments[i], 0);
+                enrol(&trials, &entries[i], round, 0);
     }
 
     bool needs_data = false;
-    ARRAY_EACH(trial, trials)
+    ARRAY_EACH(trial, trials) {
+        trial->plan = plan;
         needs_data |= trial->variant->supply > 0;
+    }
     if (!needs_data && trials.count > discoveries) {
         trials.count -= discoveries;
         memmove(trials.items, trials.items + discoveries, trials.count * sizeof *trials.items);
     }
     return trials;
+}
+
+size_t *roster_by_value(const roster *trials)
+{
+    size_t *order = memory_new(trials->count, sizeof *order);
+    for (size_t i = 0; i < trials->count; i++) {
+        const unsigned rank = trials->items[i].standing.rank;
+        size_t at = i;
+        for (; at && trials->items[order[at - 1]].standing.rank > rank; at--)
+            order[at] = order[at - 1];
+        order[at] = i;
+    }
+    return order;
+}
+
+unsigned plan_connections(const struct plan *plan)
+{
+    return plan->connections || !plan->service.login ? plan->connections : LOGIN_CONNECTIONS;
+}
+
+/* Outages are few, and each was asked for by name. */
+unsigned plan_ration(const struct plan *plan)
+{
+    if (!plan->service.login || plan->outage_count)
+        return 0;
+    const unsigned at_once = (unsigned)time_max(plan_connections(plan), LOGIN_CONNECTIONS);
+    return LOGIN_RATION * at_once * (unsigned)time_max(plan->repeat, 1);
 }
 
 /* Twice what a clean run sends, for loss and repeated attempts. */
@@ -73,7 +153,7 @@ struct budget plan_budget(const struct plan *plan)
         budget.connections += ROSTER_ATTEMPTS;
         budget.expected_packets += variant->packets;
         budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
-                          (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
+                          variant->bulk_packets + (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
     }
     ARRAY_FREE(trials);
     /* A long request takes several packets. No more than every other packet is one. */

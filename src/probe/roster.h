@@ -5,12 +5,15 @@
 #include "probe/experiment.h"
 
 enum {
-    ROSTER_ATTEMPTS = 4 /* connections for one trial, at most */
+    ROSTER_ATTEMPTS = 4 /* connections that the budget has for each trial */
 };
 
 typedef ARRAY(struct trial) roster;
 
-/* In the order they should start. Only the experiment, variant and outage of each are set. */
+/* The slowest first. Of each, only what the plan decides is set. */
 roster roster_for(const struct plan *plan);
+
+/* Their indices, the most valuable first. The caller frees them. */
+size_t *roster_by_value(const roster *trials);
 
 #endif

@@ -8,7 +8,8 @@
 void trial_open(struct trial *trial, struct wire *wire, const struct request_set *set,
                 const struct endpoint ends[2], instant now);
 
-/* Runs the script as far as it goes now. While it waits, trial->wake says until when. */
+/* Runs the script as far as it goes now. While it waits, trial->wake says until when.
+ * If it is spoiled, trial->setback says why. */
 enum outcome trial_advance(struct trial *trial, instant now);
 
 #endif

@@ -1,0 +1,64 @@
+/* Decides which trial gets the next connection. A roomy target gets them all at once, the slowest
+ * first. Under a limit they queue by value. */
+#ifndef TPROBE_PROBE_SCHEDULE_H
+#define TPROBE_PROBE_SCHEDULE_H
+
+#include "probe/roster.h"
+
+enum stage {
+    STAGE_QUEUED,
+    STAGE_RUNNING,
+    STAGE_FINISHED,
+};
+
+/* Kept apart from the trials, so that the searches made for every segment stay in cache. */
+struct slot {
+    instant wake;
+    uint16_t port; /* 0 unless running */
+    uint8_t stage; /* enum stage */
+};
+
+struct schedule {
+    const struct plan *plan;
+    const struct profile *profile;
+    struct capacity capacity;
+    roster trials;
+    struct slot *slots; /* one for each trial */
+    size_t *by_value;   /* indices of trials, the most valuable first */
+    unsigned ports;
+    unsigned running, left, discoveries_left;
+    unsigned syns_left; /* of the budget */
+    unsigned accepted;  /* connections that the application may have seen */
+};
+
+void schedule_init(struct schedule *schedule, const struct plan *plan,
+                   const struct profile *profile, size_t ports);
+void schedule_free(struct schedule *schedule);
+
+/* How many connections to hold at once, by choice or by need; or CAPACITY_ANY. */
+unsigned schedule_limit(const struct schedule *schedule);
+
+/* The trial to start next and, in `when`, the earliest time for it. NULL if none can start until
+ * something changes. It finishes those that never can. */
+struct trial *schedule_next(struct schedule *schedule, instant now, instant *when);
+
+/* A running trial that should make way, or NULL. */
+struct trial *schedule_surplus(const struct schedule *schedule, instant now);
+
+void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now);
+
+/* Takes back a trial's connection, and queues it again if its setback allows. */
+void schedule_stop(struct schedule *schedule, struct trial *trial, instant now);
+
+/* Whether a trial is left that the run should wait for. */
+bool schedule_has_essentials(const struct schedule *schedule);
+
+/* Whether, of those, none is running or ready to run but ones that watch. */
+bool schedule_only_watchers_left(const struct schedule *schedule);
+
+static inline struct slot *schedule_slot(const struct schedule *schedule, const struct trial *trial)
+{
+    return &schedule->slots[trial - schedule->trials.items];
+}
+
+#endif
