@@ -364,8 +364,10 @@ void prober_annotate(const struct prober *prober, struct result *result)
     for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
         if (!result_has_outage(result, plan->outages[i]))
             ARRAY_PUSH(result->outages,
-                       (struct outage){outage_seconds(plan->outages[i]), VERDICT_UNKNOWN, NAN,
-                                       "no connection got as far as the outage; raise --max-time"});
+                       (struct outage){
+                           .duration = outage_seconds(plan->outages[i]),
+                           .stall = NAN,
+                           .reason = "no connection got as far as the outage; raise --max-time"});
     }
 }
 
