@@ -4,6 +4,8 @@
 #include <grp.h>
 #include <limits.h>
 #include <netinet/in.h>
+#include <pwd.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/capability.h>
 #include <sys/prctl.h>
@@ -104,6 +106,30 @@ bool privilege_drop(struct error *error)
         return true;
     return error_set(error, "cannot give up privileges, so nothing was sent; run tprobe as an "
                             "ordinary user with `setcap cap_net_raw=ep`");
+}
+
+/* What sudo changed, unless it was told to keep the home directory. */
+static void restore_environment(const struct passwd *account, bool home_is_roots)
+{
+    setenv("USER", account->pw_name, 1);
+    setenv("LOGNAME", account->pw_name, 1);
+    setenv("HOME", account->pw_dir, home_is_roots);
+}
+
+bool privilege_become_invoker(void)
+{
+    struct owner owner;
+    if (!owner_behind_sudo(&owner))
+        return getuid() == 0 || privilege_drop_capabilities();
+    const char *home = getenv("HOME");
+    const struct passwd *account = getpwuid(0);
+    const bool home_is_roots = account && home && strcmp(home, account->pw_dir) == 0;
+    account = getpwuid(owner.user);
+    if (account)
+        restore_environment(account, home_is_roots);
+    return (account ? initgroups(account->pw_name, owner.group) : setgroups(0, NULL)) == 0 &&
+           setresgid(owner.group, owner.group, owner.group) == 0 &&
+           setresuid(owner.user, owner.user, owner.user) == 0 && privilege_drop_capabilities();
 }
 
 void privilege_keep_file_access(void)

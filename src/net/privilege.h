@@ -13,6 +13,10 @@ bool privilege_check(struct error *error);
  * Capabilities belong to threads, so call this before there is a second one. */
 bool privilege_drop(struct error *error);
 
+/* For running the user's own programs: becomes the user behind sudo, with that user's groups,
+ * name and home. Root that is nobody else stays as it is. False comes with errno. */
+bool privilege_become_invoker(void);
+
 /* Capabilities alone. */
 bool privilege_drop_capabilities(void);
 

@@ -11,9 +11,9 @@ TEST(a_path_delays_by_half_its_rtt_give_or_take_half_its_jitter_and_loses_its_sh
     unsigned lost = 0;
     for (instant now = 0; now < 20000 * SECOND; now += SECOND) {
         const instant delivery = path_delivery(&path, &lane, now);
-        lost += delivery == NEVER;
+        lost += path_loses(&path, &lane);
         least = time_min(least, delivery - now);
-        most = time_max(most, delivery == NEVER ? 0 : delivery - now);
+        most = time_max(most, delivery - now);
     }
     assert_in_range(lost, 900, 1100);
     assert_in_range(least, 17000 * MICROSECOND, 17050 * MICROSECOND);

@@ -7,14 +7,16 @@
 #include <unistd.h>
 
 #include "base/array.h"
+#include "net/lab/divert.h"
 #include "net/lab/link.h"
 #include "net/lab/namespace.h"
 #include "net/lab/relay.h"
 #include "net/lab/server.h"
-#include "net/lab/sysctl.h"
+#include "net/lab/user_server.h"
 
 struct lab {
     struct server server;
+    struct user_server user_server;
     struct relay relay;
     bool has_relay;
     int stop;
@@ -27,26 +29,11 @@ struct places {
     int target, relay, prober;
 };
 
-/* Call it from the target's namespace. */
-static bool apply_sysctls(const struct lab_settings *settings, bool *misuse, struct error *error)
+static bool join_relay(struct lab *lab, enum relay_side side, int relay, int host)
 {
-    for (size_t i = 0; i < settings->sysctl_count; i++) {
-        if (!sysctl_apply(settings->sysctls[i], misuse, error))
-            return false;
-    }
-    return true;
-}
-
-static bool lay_direct(const struct places *places)
-{
-    return link_add_pair("eth0", "eth0", places->target, false);
-}
-
-static bool lay_through_relay(struct lab *lab, const struct places *places)
-{
-    return namespace_enter(places->relay) && link_add_pair("near", "eth0", places->prober, true) &&
-           link_add_pair("far", "eth0", places->target, true) && link_bring_up("near", NULL) &&
-           link_bring_up("far", NULL) && relay_open(&lab->relay, "near", "far");
+    const char *name = side == RELAY_PROBER ? "near" : "far";
+    return namespace_enter(relay) && link_add_pair(name, "eth0", host, true) &&
+           link_bring_up(name, NULL) && (lab->relay.rings[side] = ring_open(name, NULL));
 }
 
 static bool set_up_host(int place, const char *address)
@@ -54,13 +41,31 @@ static bool set_up_host(int place, const char *address)
     return namespace_enter(place) && link_bring_up("lo", NULL) && link_bring_up("eth0", address);
 }
 
-static bool await_links(const struct lab *lab, const struct places *places)
+static bool await_link(int place, const char *name)
 {
-    if (lab->has_relay &&
-        !(namespace_enter(places->relay) && link_await("near") && link_await("far")))
-        return false;
-    return namespace_enter(places->prober) && link_await("eth0") &&
-           namespace_enter(places->target) && link_await("eth0");
+    return namespace_enter(place) && link_await(name);
+}
+
+/* Each of these three leaves the thread in the target's namespace. */
+static bool lay_direct(const struct places *places)
+{
+    return link_add_pair("eth0", "eth0", places->target, false) &&
+           set_up_host(places->prober, LAB_PROBER) && set_up_host(places->target, LAB_TARGET) &&
+           await_link(places->prober, "eth0") && await_link(places->target, "eth0");
+}
+
+static bool lay_to_relay(struct lab *lab, const struct places *places)
+{
+    return join_relay(lab, RELAY_PROBER, places->relay, places->prober) &&
+           set_up_host(places->prober, LAB_PROBER) && await_link(places->relay, "near") &&
+           await_link(places->prober, "eth0") && namespace_enter(places->target);
+}
+
+static bool lay_from_relay(struct lab *lab, const struct places *places)
+{
+    return join_relay(lab, RELAY_TARGET, places->relay, places->target) &&
+           set_up_host(places->target, LAB_TARGET) && await_link(places->relay, "far") &&
+           await_link(places->target, "eth0");
 }
 
 static bool fail(struct error *error)
@@ -69,6 +74,35 @@ static bool fail(struct error *error)
                      "cannot build the lab's network (%s); it needs a kernel with veth "
                      "devices, so try `sudo modprobe veth`",
                      strerror(errno));
+}
+
+static bool start_user_server(struct lab *lab, const struct lab_settings *settings,
+                              struct error *error)
+{
+    struct user_server *server = &lab->user_server;
+    if (!user_server_open(server, settings->server, settings->port, error))
+        return false;
+    const struct timeline timeline = timeline_start(clock_read());
+    user_server_start(server, timeline_now(&timeline), settings->patience);
+    enum server_state state = SERVER_STARTING;
+    while ((state = user_server_check(server, timeline_now(&timeline), error)) == SERVER_STARTING)
+        usleep(SERVER_CHECK_PERIOD / MICROSECOND);
+    lab->relay.local = server->address;
+    return state == SERVER_LISTENING;
+}
+
+/* A listening socket comes last, since it copies some settings when it is made. */
+static bool set_up_target(struct lab *lab, const struct lab_settings *settings,
+                          const struct places *places, bool *misuse, struct error *error)
+{
+    if (settings->server)
+        return (lab->relay.rings[RELAY_TARGET] = divert_open(settings->port, error)) &&
+               sysctl_apply(&settings->sysctls, misuse, error) &&
+               start_user_server(lab, settings, error);
+    if (lab->has_relay && !lay_from_relay(lab, places))
+        return fail(error);
+    return sysctl_apply(&settings->sysctls, misuse, error) &&
+           (server_open(&lab->server) || fail(error));
 }
 
 static bool build(struct lab *lab, const struct lab_settings *settings, struct places *places,
@@ -85,27 +119,26 @@ static bool build(struct lab *lab, const struct lab_settings *settings, struct p
                          "cannot make the lab's namespaces (%s); check that /proc is "
                          "mounted and that user.max_net_namespaces allows more",
                          strerror(errno));
-    if (!(lab->has_relay ? lay_through_relay(lab, places) : lay_direct(places)) ||
-        !set_up_host(places->prober, LAB_PROBER) || !set_up_host(places->target, LAB_TARGET) ||
-        !await_links(lab, places))
+    if (!(lab->has_relay ? lay_to_relay(lab, places) : lay_direct(places)))
         return fail(error);
-    /* The listening socket comes last, since it copies some settings when it is made. */
-    return apply_sysctls(settings, misuse, error) &&
-           ((server_open(&lab->server) && namespace_enter(places->prober)) || fail(error));
+    return set_up_target(lab, settings, places, misuse, error) &&
+           (namespace_enter(places->prober) || fail(error));
 }
 
 struct lab *lab_open(const struct lab_settings *settings, bool *misuse, struct error *error)
 {
     struct lab *lab = memory_new(1, sizeof *lab);
     const struct path_settings *path = &settings->path;
-    lab->has_relay = path->rtt > 0 || path->jitter > 0 || path->loss > 0;
+    lab->has_relay = settings->server || path->rtt > 0 || path->jitter > 0 || path->loss > 0;
     lab->stop = eventfd(0, EFD_CLOEXEC);
     lab->server = (struct server){.listener = -1, .stop = lab->stop};
-    lab->relay = (struct relay){.path = *path, .sockets = {-1, -1}, .alarm = -1, .stop = lab->stop};
+    lab->relay = (struct relay){.path = *path, .alarm = timeline_alarm_open(), .stop = lab->stop};
 
     struct places places = {-1, -1, -1};
     *misuse = false;
-    const bool built = lab->stop >= 0 ? build(lab, settings, &places, misuse, error) : fail(error);
+    const bool built = lab->stop >= 0 && lab->relay.alarm >= 0
+                           ? build(lab, settings, &places, misuse, error)
+                           : fail(error);
     /* From here on, sockets keep the namespaces alive. */
     const int descriptors[] = {places.target, places.relay, places.prober};
     for (size_t i = 0; i < COUNT_OF(descriptors); i++) {
@@ -114,7 +147,8 @@ struct lab *lab_open(const struct lab_settings *settings, bool *misuse, struct e
     }
     if (built)
         return lab;
-    lab_close(lab);
+    struct error unused;
+    lab_close(lab, &unused);
     return NULL;
 }
 
@@ -128,20 +162,23 @@ static bool spawn(struct lab *lab, void *(*work)(void *), void *context, struct 
 
 bool lab_start(struct lab *lab, struct error *error)
 {
-    return spawn(lab, server_run, &lab->server, error) &&
+    return (lab->server.listener < 0 || spawn(lab, server_run, &lab->server, error)) &&
            (!lab->has_relay || spawn(lab, relay_run, &lab->relay, error));
 }
 
-void lab_close(struct lab *lab)
+bool lab_close(struct lab *lab, struct error *error)
 {
     eventfd_write(lab->stop, 1);
     for (size_t i = 0; i < lab->thread_count; i++)
         pthread_join(lab->threads[i], NULL);
-    const int descriptors[] = {lab->stop, lab->server.listener, lab->relay.sockets[0],
-                               lab->relay.sockets[1], lab->relay.alarm};
+    const bool stopped = user_server_close(&lab->user_server, error);
+    for (enum relay_side side = 0; side < RELAY_SIDES; side++)
+        ring_close(lab->relay.rings[side]);
+    const int descriptors[] = {lab->stop, lab->server.listener, lab->relay.alarm};
     for (size_t i = 0; i < COUNT_OF(descriptors); i++) {
         if (descriptors[i] >= 0)
             close(descriptors[i]);
     }
     free(lab);
+    return stopped;
 }

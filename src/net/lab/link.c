@@ -2,6 +2,9 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <linux/if_ether.h>
+#include <linux/pkt_cls.h>
+#include <linux/pkt_sched.h>
 #include <linux/veth.h>
 #include <net/if.h>
 #include <string.h>
@@ -12,15 +15,14 @@
 enum {
     AWAIT_STEP_US = 5000,
     AWAIT_STEPS = 1000,
+    SUBNET_HOST_BITS = 8,
 };
 
-/* Without ARP a frame is addressed to its sender's own address, so every end has this one. */
-static const uint8_t shared_address[] = {0x02, 0, 0, 0, 0, 1};
+const uint8_t link_address[] = {0x02, 0, 0, 0, 0, 1};
 
 static struct netlink *begin(void)
 {
-    struct error unused;
-    return netlink_open(&unused);
+    return netlink_open_bus(NETLINK_ROUTE);
 }
 
 static bool finish(struct netlink *netlink, mnl_cb_t read, void *context)
@@ -34,7 +36,7 @@ static bool finish(struct netlink *netlink, mnl_cb_t read, void *context)
 static void put_end(struct nlmsghdr *request, const char *name, bool single_segments)
 {
     mnl_attr_put_strz(request, IFLA_IFNAME, name);
-    mnl_attr_put(request, IFLA_ADDRESS, sizeof shared_address, shared_address);
+    mnl_attr_put(request, IFLA_ADDRESS, sizeof link_address, link_address);
     if (single_segments)
         mnl_attr_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
 }
@@ -61,19 +63,70 @@ bool link_add_pair(const char *name, const char *peer, int peer_namespace, bool 
     return finish(netlink, NULL, NULL);
 }
 
-static bool add_address(const char *name, const char *address)
+static bool add_address(const char *name, const struct address *address, unsigned host_bits)
 {
     struct netlink *netlink = begin();
     if (!netlink)
         return false;
+    const size_t skipped = address_is_v4(address) ? ADDRESS_V4_OFFSET : 0;
+    const size_t size = sizeof address->bytes - skipped;
     const struct ifaddrmsg header = {
-        .ifa_family = AF_INET,
-        .ifa_prefixlen = 24,
+        .ifa_family = skipped ? AF_INET : AF_INET6,
+        .ifa_prefixlen = (uint8_t)(8 * size - host_bits),
+        .ifa_flags = IFA_F_NODAD,
         .ifa_index = if_nametoindex(name),
     };
     struct nlmsghdr *request =
         netlink_begin(netlink, RTM_NEWADDR, NLM_F_CREATE, &header, sizeof header);
-    mnl_attr_put_u32(request, IFA_LOCAL, inet_addr(address));
+    mnl_attr_put(request, IFA_LOCAL, size, address->bytes + skipped);
+    return finish(netlink, NULL, NULL);
+}
+
+bool link_add_host_address(const char *name, const struct address *address)
+{
+    return add_address(name, address, 0);
+}
+
+bool link_limit_packets(const char *name, unsigned mtu)
+{
+    struct netlink *netlink = begin();
+    if (!netlink)
+        return false;
+    const struct ifinfomsg header = {.ifi_index = (int)if_nametoindex(name)};
+    struct nlmsghdr *request = netlink_begin(netlink, RTM_SETLINK, 0, &header, sizeof header);
+    mnl_attr_put_u32(request, IFLA_MTU, mtu);
+    mnl_attr_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
+    return finish(netlink, NULL, NULL);
+}
+
+bool link_filter_ingress(const char *name, const struct sock_fprog *program)
+{
+    struct netlink *netlink = begin();
+    if (!netlink)
+        return false;
+    const int index = (int)if_nametoindex(name);
+    const struct tcmsg queue = {
+        .tcm_ifindex = index,
+        .tcm_handle = TC_H_MAJ(TC_H_INGRESS),
+        .tcm_parent = TC_H_INGRESS,
+    };
+    mnl_attr_put_strz(netlink_begin(netlink, RTM_NEWQDISC, NLM_F_CREATE, &queue, sizeof queue),
+                      TCA_KIND, "ingress");
+    netlink_ask(netlink, NULL, NULL); /* without the queue, the filter fails too */
+
+    const struct tcmsg filter = {
+        .tcm_ifindex = index,
+        .tcm_parent = queue.tcm_handle,
+        .tcm_info = htons(ETH_P_ALL),
+    };
+    struct nlmsghdr *request =
+        netlink_begin(netlink, RTM_NEWTFILTER, NLM_F_CREATE, &filter, sizeof filter);
+    mnl_attr_put_strz(request, TCA_KIND, "bpf");
+    struct nlattr *options = mnl_attr_nest_start(request, TCA_OPTIONS);
+    mnl_attr_put_u16(request, TCA_BPF_OPS_LEN, program->len);
+    mnl_attr_put(request, TCA_BPF_OPS, program->len * sizeof *program->filter, program->filter);
+    mnl_attr_put_u32(request, TCA_BPF_FLAGS, TCA_BPF_FLAG_ACT_DIRECT);
+    mnl_attr_nest_end(request, options);
     return finish(netlink, NULL, NULL);
 }
 
@@ -89,7 +142,9 @@ static bool ask_link(const char *name, uint16_t type, unsigned flags, mnl_cb_t r
 
 bool link_bring_up(const char *name, const char *address)
 {
-    return (!address || add_address(name, address)) &&
+    struct address parsed;
+    return (!address ||
+            (address_parse(address, &parsed) && add_address(name, &parsed, SUBNET_HOST_BITS))) &&
            ask_link(name, RTM_SETLINK, IFF_UP, NULL, NULL);
 }
 

@@ -55,11 +55,12 @@ bool namespace_acquire_right(struct error *error)
         return true;
     const int failure = enter_user_namespace();
     if (failure)
-        return error_set(error,
-                         "the lab needs network namespaces, which are not allowed here (%s); run "
-                         "it with sudo, enable unprivileged user namespaces, or start the "
-                         "container with `--privileged`",
-                         strerror(failure));
+        return error_set(
+            error,
+            "this command needs network namespaces, which are not allowed here (%s); run "
+            "it with sudo, enable unprivileged user namespaces, or start the "
+            "container with `--privileged`",
+            strerror(failure));
     return true;
 }
 

@@ -17,13 +17,15 @@ struct path_lane {
     instant last_delivery;
 };
 
-/* When a packet that entered at `entered` is delivered, or NEVER if it is
- * lost. As in a queue, none overtakes another. */
+static inline bool path_loses(const struct path_settings *path, struct path_lane *lane)
+{
+    return random_fraction(&lane->random) < path->loss;
+}
+
+/* When a packet that entered at `entered` is delivered. As in a queue, none overtakes another. */
 static inline instant path_delivery(const struct path_settings *path, struct path_lane *lane,
                                     instant entered)
 {
-    if (random_fraction(&lane->random) < path->loss)
-        return NEVER;
     const duration stray = random_between(&lane->random, -path->jitter, path->jitter);
     lane->last_delivery =
         time_max(lane->last_delivery, entered + time_max(0, (path->rtt + stray) / 2));

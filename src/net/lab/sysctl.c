@@ -94,7 +94,7 @@ static bool fail_as_unknown(const char *key, char *path, struct error *error)
     return false;
 }
 
-bool sysctl_apply(const char *setting, bool *misuse, struct error *error)
+static bool apply_one(const char *setting, bool *misuse, struct error *error)
 {
     struct sysctl sysctl = {.value = ""};
     *misuse = true;
@@ -119,4 +119,26 @@ bool sysctl_apply(const char *setting, bool *misuse, struct error *error)
                                  "the kernel refuses '%.100s' for %s (%s); its ip-sysctl document "
                                  "gives the allowed values",
                                  sysctl.value, key, strerror(failure));
+}
+
+bool sysctl_apply(const struct sysctl_list *list, bool *misuse, struct error *error)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (!apply_one(list->settings[i], misuse, error))
+            return false;
+    }
+    return true;
+}
+
+long sysctl_number(const char *key, long otherwise)
+{
+    char *path = text_format(ROOT "net/ipv4/%s", key);
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    free(path);
+    if (descriptor < 0)
+        return otherwise;
+    char text[32] = "";
+    const ssize_t size = read(descriptor, text, sizeof text - 1);
+    close(descriptor);
+    return size > 0 ? strtol(text, NULL, 10) : otherwise;
 }
