@@ -2,12 +2,11 @@
 
 #include <math.h>
 
-const char *const rehearsal_then_names[THEN_COUNT] = {"resume", "reset", "drop"};
 const char *const party_names[PARTY_COUNT] = {"client", "server"};
 const char *const end_cause_names[ENDED_COUNT] = {
     NULL, "retransmission", "keepalive", "application", "reset", "unknown",
 };
-const char *const governor_names[GOVERNOR_COUNT] = {
+const char *const end_setting_names[SETTING_COUNT] = {
     NULL, "tcp_retries2", "tcp_orphan_retries", "TCP_USER_TIMEOUT", "keepalive", "application",
 };
 
@@ -44,8 +43,10 @@ struct connection_ending connection_ending(const struct rehearsed_connection *co
     const struct rehearsed_end *server = &connection->ends[PARTY_SERVER];
     const struct rehearsed_end *first = precedes(server, client) ? server : client;
     const bool by_server = (first == server) != (first->cause == ENDED_RESET);
+    if (first->cause == ENDED_NOT)
+        return (struct connection_ending){.after = NAN};
     return (struct connection_ending){by_server ? PARTY_SERVER : PARTY_CLIENT, first->cause,
-                                      first->cause == ENDED_NOT ? NAN : first->ended_after};
+                                      first->ended_after, first->setting};
 }
 
 static void count_connection(struct rehearsal_outcome *outcome, const struct rehearsal *rehearsal,
@@ -89,7 +90,7 @@ static enum verdict judge_time(const struct rehearsal *rehearsal,
 static enum verdict judge(const struct rehearsal *rehearsal,
                           const struct rehearsal_outcome *outcome)
 {
-    const bool must_survive = rehearsal->then == THEN_RESUME && isfinite(rehearsal->outage);
+    const bool must_survive = rehearsal->then == FAILOVER_RESUME && isfinite(rehearsal->outage);
     if (outcome->in_time == VERDICT_FAIL || (must_survive && outcome->survived == VERDICT_FAIL))
         return VERDICT_FAIL;
     const bool untried = rehearsal->connections.count + rehearsal->reconnections.count == 0;

@@ -3,15 +3,8 @@
 #ifndef TPROBE_RESULT_REHEARSAL_H
 #define TPROBE_RESULT_REHEARSAL_H
 
+#include "result/failover.h"
 #include "result/result.h"
-
-/* What becomes of the old connections when the outage ends. */
-enum rehearsal_then {
-    THEN_RESUME,
-    THEN_RESET, /* a standby that took over the address answers them with a reset */
-    THEN_DROP,  /* they stay cut */
-    THEN_COUNT
-};
 
 enum party {
     PARTY_CLIENT,
@@ -31,20 +24,20 @@ enum end_cause {
 };
 
 /* What ended a connection at one end, or will end it if nothing else does. */
-enum governor {
-    GOVERNOR_NONE,
-    GOVERNOR_RETRIES,
-    GOVERNOR_ORPHAN_RETRIES,
-    GOVERNOR_USER_TIMEOUT,
-    GOVERNOR_KEEPALIVE,
-    GOVERNOR_APPLICATION,
-    GOVERNOR_COUNT
+enum end_setting {
+    SETTING_NONE,
+    SETTING_RETRIES,
+    SETTING_ORPHAN_RETRIES,
+    SETTING_USER_TIMEOUT,
+    SETTING_KEEPALIVE,
+    SETTING_APPLICATION,
+    SETTING_COUNT
 };
 
 /* One end of a connection that was open at the cut. */
 struct rehearsed_end {
     enum end_cause cause;
-    enum governor governor;
+    enum end_setting setting;
     double ended_after;
     unsigned unanswered; /* timeouts or probes in a row, by its kernel's count */
     ARRAY(double) sent;  /* when it sent a resend or a probe */
@@ -70,7 +63,7 @@ struct rehearsal {
     uint16_t port;
     char *forward; /* the real server, whose TCP was not tried; or NULL */
     double outage; /* INFINITY for one that never ends */
-    enum rehearsal_then then;
+    enum failover then;
     double within;
 
     double watched; /* when the rehearsal ended */
@@ -84,13 +77,10 @@ struct rehearsal {
     ARRAY(char *) notes;
 };
 
-typedef ARRAY(struct rehearsal *) rehearsal_list;
-
 /* The spellings that rehearsals are written with. NULL where null is written. */
-extern const char *const rehearsal_then_names[THEN_COUNT];
 extern const char *const party_names[PARTY_COUNT];
 extern const char *const end_cause_names[ENDED_COUNT];
-extern const char *const governor_names[GOVERNOR_COUNT];
+extern const char *const end_setting_names[SETTING_COUNT];
 
 /* Takes NULL. */
 void rehearsal_free(struct rehearsal *rehearsal);
@@ -100,6 +90,7 @@ struct connection_ending {
     enum party party;
     enum end_cause cause; /* ENDED_NOT if neither end has let go */
     double after;
+    enum end_setting setting;
 };
 
 /* The first end to let go ended it. An end that was reset was ended by the other. */
