@@ -32,6 +32,20 @@ static const struct command commands[] = {
                     "tprobe lab --quick --rtt 80ms --jitter 5ms --loss 1 -o lab.html\n",
     },
     {
+        .name = "rehearse",
+        .id = COMMAND_REHEARSE,
+        .run = command_rehearse,
+        .operands = "-- CLIENT [ARGUMENT]...",
+        .summary = "try an outage on your own client and server",
+        .description = "Run your client, and your server or a forwarder to a real one, in a "
+                       "private network namespace. Drop the port's packets both ways, and tell "
+                       "which end gave up, when and why. Needs no privilege.",
+        .examples =
+            "tprobe rehearse --port 5432 --forward db:5432 --outage 40s -- psql -h db\n"
+            "tprobe rehearse --port 6379 --server redis-server --outage forever -- ./worker\n"
+            "tprobe rehearse --port 80 --server ./serve --outage 5s --then reset -- ./poll\n",
+    },
+    {
         .name = "analyze",
         .id = COMMAND_ANALYZE,
         .run = command_analyze,

@@ -6,7 +6,12 @@ tprobe_SOURCES = \
 	src/cli/commands/analyze.h \
 	src/cli/commands/compare.c \
 	src/cli/commands/lab.c \
+	src/cli/commands/private_network.c \
+	src/cli/commands/private_network.h \
 	src/cli/commands/probe.c \
+	src/cli/commands/rehearse.c \
+	src/cli/commands/rehearse_progress.c \
+	src/cli/commands/rehearse_progress.h \
 	src/cli/commands/report.c \
 	src/cli/commands/sft.c \
 	src/cli/files/backup.c \

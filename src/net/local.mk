@@ -17,6 +17,14 @@ libtprobe_a_SOURCES += \
 	src/net/fleet/pace.h \
 	src/net/fleet/recorder.c \
 	src/net/fleet/recorder.h \
+	src/net/lab/child.c \
+	src/net/lab/child.h \
+	src/net/lab/delay.c \
+	src/net/lab/delay.h \
+	src/net/lab/divert.c \
+	src/net/lab/divert.h \
+	src/net/lab/frames.c \
+	src/net/lab/frames.h \
 	src/net/lab/lab.c \
 	src/net/lab/lab.h \
 	src/net/lab/link.c \
@@ -24,16 +32,47 @@ libtprobe_a_SOURCES += \
 	src/net/lab/namespace.c \
 	src/net/lab/namespace.h \
 	src/net/lab/path.h \
+	src/net/lab/program.c \
+	src/net/lab/program.h \
 	src/net/lab/relay.c \
 	src/net/lab/relay.h \
+	src/net/lab/ring.c \
+	src/net/lab/ring.h \
 	src/net/lab/server.c \
 	src/net/lab/server.h \
+	src/net/lab/sock_diag.c \
+	src/net/lab/sock_diag.h \
+	src/net/lab/supervisor.c \
+	src/net/lab/supervisor.h \
 	src/net/lab/sysctl.c \
 	src/net/lab/sysctl.h \
+	src/net/lab/user_server.c \
+	src/net/lab/user_server.h \
 	src/net/privilege.c \
 	src/net/privilege.h \
 	src/net/punctual.c \
 	src/net/punctual.h \
+	src/net/rehearsal/connection.c \
+	src/net/rehearsal/connection.h \
+	src/net/rehearsal/emulator.c \
+	src/net/rehearsal/emulator.h \
+	src/net/rehearsal/end.c \
+	src/net/rehearsal/end.h \
+	src/net/rehearsal/forwarded.c \
+	src/net/rehearsal/forwarded.h \
+	src/net/rehearsal/forwarder.c \
+	src/net/rehearsal/forwarder.h \
+	src/net/rehearsal/monitor.c \
+	src/net/rehearsal/monitor.h \
+	src/net/rehearsal/problems.c \
+	src/net/rehearsal/problems.h \
+	src/net/rehearsal/run.c \
+	src/net/rehearsal/run.h \
+	src/net/rehearsal/schedule.h \
+	src/net/rehearsal/testbed.c \
+	src/net/rehearsal/testbed.h \
+	src/net/rehearsal/upstream.c \
+	src/net/rehearsal/upstream.h \
 	src/net/targets/destination.c \
 	src/net/targets/destination.h \
 	src/net/targets/list_file.c \

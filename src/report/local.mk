@@ -34,6 +34,16 @@ libtprobe_a_SOURCES += \
 	src/report/html/plots.h \
 	src/report/html/svg.c \
 	src/report/html/svg.h \
+	src/report/rehearsal/advice.c \
+	src/report/rehearsal/explain.c \
+	src/report/rehearsal/explain.h \
+	src/report/rehearsal/rehearsal_csv.c \
+	src/report/rehearsal/rehearsal_html.c \
+	src/report/rehearsal/rehearsal_json.c \
+	src/report/rehearsal/rehearsal_junit.c \
+	src/report/rehearsal/rehearsal_text.c \
+	src/report/rehearsal/rehearsals.c \
+	src/report/rehearsal/rehearsals.h \
 	src/report/report.c \
 	src/report/report.h \
 	src/report/section.c \

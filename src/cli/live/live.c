@@ -115,19 +115,19 @@ static bool open_sockets(const struct live_work *work, struct fleet *fleet, stru
     return sockets_open(fleet->sockets, load, fleet->seed, error);
 }
 
-static bool open_writer(struct live *live, struct fleet *fleet, struct error *error)
+bool live_open_writer(struct live *live, struct capture_writer **writer, struct error *error)
 {
     if (!live->capture)
         return true;
     if (!output_file_keep(live->capture, 0, error))
         return false;
     const int descriptor = fcntl(fileno(output_file_stream(live->capture)), F_DUPFD_CLOEXEC, 0);
-    fleet->writer = capture_writer_open(descriptor, live->options->write, LINK_RAW, error);
+    *writer = capture_writer_open(descriptor, live->options->write, LINK_RAW, error);
     struct output_file *file = live->capture;
     live->capture = NULL;
     struct error unused;
     output_file_commit(file, &unused); /* nothing was written through it */
-    return fleet->writer != NULL;
+    return *writer != NULL;
 }
 
 static bool prepare(struct live *live, const struct live_work *work, struct fleet *fleet,
@@ -139,7 +139,8 @@ static bool prepare(struct live *live, const struct live_work *work, struct flee
     fleet->signals = fleet_catch_signals();
     if (fleet->signals < 0)
         return error_set(error, "cannot catch signals (%s); raise `ulimit -n`", strerror(errno));
-    return (!work->lab || lab_start(work->lab, error)) && open_writer(live, fleet, error);
+    return (!work->lab || lab_start(work->lab, error)) &&
+           live_open_writer(live, &fleet->writer, error);
 }
 
 static enum exit_status run_prepared(const struct live *live, const char *note, struct fleet *fleet)

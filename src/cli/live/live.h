@@ -3,6 +3,7 @@
 #ifndef TPROBE_CLI_LIVE_LIVE_H
 #define TPROBE_CLI_LIVE_LIVE_H
 
+#include "capture/writer.h"
 #include "cli/files/output.h"
 #include "cli/files/output_file.h"
 #include "net/lab/lab.h"
@@ -24,6 +25,9 @@ struct live_work {
 /* Opens -o and -w, and changes neither yet. It comes before any thread or
  * namespace. These functions print their own errors. */
 bool live_open(struct live *live, const struct options *options);
+
+/* Empties the file of -w and begins the capture. Without -w it does nothing. */
+bool live_open_writer(struct live *live, struct capture_writer **writer, struct error *error);
 
 enum exit_status live_run(struct live *live, const struct live_work *work);
 

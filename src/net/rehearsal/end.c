@@ -1,0 +1,138 @@
+#include "net/rehearsal/end.h"
+
+/* A close this soon after the cut was on its way anyhow. */
+#define CLOSE_GRACE (100 * MILLISECOND)
+
+/* The kernel tells a timer's expiry in ticks of up to 10 ms, and a look takes time. */
+#define EXPIRY_ERROR (30 * MILLISECOND)
+
+struct end end_new(const struct endpoint *endpoint)
+{
+    return (struct end){
+        .endpoint = *endpoint,
+        .waiting_since = NEVER,
+        .fin_at = NEVER,
+        .reset_at = NEVER,
+        .reset_heard_at = NEVER,
+        .closed_at = NEVER,
+        .gone_at = NEVER,
+    };
+}
+
+void end_look(struct end *end, const struct socket_state *state, instant now)
+{
+    end->looked_at = now;
+    if (end->gone_at != NEVER)
+        return;
+    if (!state->exists) {
+        /* A server may have no socket yet, as under TCP_DEFER_ACCEPT. */
+        end->gone_at = end->state.exists ? now : NEVER;
+        if (end->fin_at != NEVER) /* closed, and done with, since the last look */
+            end->closed_at = time_min(end->closed_at, now);
+        return;
+    }
+    if (state->held)
+        end->fin_at = NEVER; /* it only shut down its own direction */
+    else if (end->closed_at == NEVER)
+        end->closed_at = now;
+    /* Once a timer is overdue, the kernel no longer says since when. */
+    const bool overdue = end->state.exists && state->timer != SOCKET_TIMER_NONE &&
+                         state->timer == end->state.timer && state->expires_in == 0 &&
+                         state->unanswered == end->state.unanswered;
+    const duration expires_in =
+        overdue ? end->seen_at + end->state.expires_in - now : state->expires_in;
+    end->state = *state;
+    end->state.expires_in = expires_in;
+    end->seen_at = now;
+}
+
+bool end_is_changing(const struct end *end)
+{
+    return end->closed_at == end->looked_at || end->gone_at == end->looked_at;
+}
+
+bool end_closed_in_outage(const struct end *end, const struct schedule *schedule)
+{
+    return end->closed_at < end->looked_at &&
+           time_min(end->fin_at, end->closed_at) > schedule->cut + CLOSE_GRACE;
+}
+
+static instant expiry(const struct end *end)
+{
+    return end->seen_at + end->state.expires_in;
+}
+
+static bool is_resending(const struct end *end)
+{
+    return end->state.timer == SOCKET_TIMER_RETRANSMIT ||
+           end->state.timer == SOCKET_TIMER_WINDOW_PROBE;
+}
+
+enum end_cause end_why_gone(const struct end *end, const struct schedule *schedule)
+{
+    if (end->gone_at >= end->looked_at)
+        return ENDED_NOT;
+    /* An older reset was lost on the way. */
+    if (end->reset_heard_at <= end->gone_at &&
+        end->reset_heard_at >= end->seen_at - schedule->latency - EXPIRY_ERROR)
+        return ENDED_RESET;
+    if (end->reset_at == NEVER)
+        return is_resending(end) ? ENDED_RETRANSMISSION : ENDED_UNKNOWN;
+    const bool on_timer = end->reset_at >= expiry(end) - EXPIRY_ERROR;
+    if (on_timer && end->probing && end->state.timer == SOCKET_TIMER_KEEPALIVE)
+        return ENDED_KEEPALIVE;
+    /* A closed socket has no application left, and may give up with a reset. */
+    if (!end->state.held)
+        return on_timer && is_resending(end) ? ENDED_RETRANSMISSION : ENDED_UNKNOWN;
+    return ENDED_APPLICATION;
+}
+
+/* No interface shows another process's TCP_USER_TIMEOUT. It shows as an end that
+ * tcp_retries2 cannot explain: that gives up at the first whole timeout past its deadline. */
+static bool shows_user_timeout(const struct end *end, const struct retry_settings *kernel)
+{
+    const size_t timeouts = end->state.unanswered;
+    const bool gone = end->gone_at != NEVER;
+    if (end->state.timer == SOCKET_TIMER_WINDOW_PROBE)
+        return gone && timeouts < kernel->retries;
+    if (timeouts == 0 || timeouts > end->resends.count)
+        return gone && timeouts == 0 && kernel->retries > 0;
+    const instant first = end->resends.items[end->resends.count - timeouts];
+    const instant last = ARRAY_LAST(end->resends);
+    const bool cut_short =
+        (gone || last < end->seen_at) && expiry(end) - last < end->state.rto - EXPIRY_ERROR;
+    const bool too_soon = gone && end->gone_at - first < kernel->deadline - EXPIRY_ERROR;
+    const bool too_late = last - first > kernel->deadline + EXPIRY_ERROR;
+    return cut_short || too_soon || too_late;
+}
+
+static enum end_setting setting_of(const struct end *end, enum end_cause cause,
+                                   const struct retry_settings *kernel)
+{
+    if (cause == ENDED_APPLICATION)
+        return SETTING_APPLICATION;
+    if (cause == ENDED_RESET || cause == ENDED_UNKNOWN)
+        return SETTING_NONE;
+    if (!is_resending(end))
+        return end->state.timer == SOCKET_TIMER_KEEPALIVE ? SETTING_KEEPALIVE : SETTING_NONE;
+    if (!end->state.held)
+        return SETTING_ORPHAN_RETRIES;
+    return shows_user_timeout(end, kernel) ? SETTING_USER_TIMEOUT : SETTING_RETRIES;
+}
+
+struct rehearsed_end end_describe(const struct end *end, enum end_cause cause,
+                                  const struct schedule *schedule)
+{
+    instant ended = time_min(end->gone_at, end->reset_at);
+    if (cause == ENDED_APPLICATION)
+        ended = time_min(ended, time_min(end->fin_at, end->closed_at));
+    struct rehearsed_end described = {
+        .cause = cause,
+        .setting = setting_of(end, cause, &schedule->kernel),
+        .ended_after = schedule_seconds(schedule, cause == ENDED_NOT ? NEVER : ended),
+        .unanswered = end->state.unanswered,
+    };
+    ARRAY_EACH(resend, end->resends)
+        ARRAY_PUSH(described.sent, schedule_seconds(schedule, *resend));
+    return described;
+}

@@ -1,0 +1,98 @@
+#include "net/rehearsal/problems.h"
+
+#include <errno.h>
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "net/rehearsal/forwarder.h"
+
+bool problems_gather(struct problems *problems, const struct testbed *testbed)
+{
+    const struct program *server = &testbed->server.program;
+    const int failure = testbed->settings->forward ? forwarder_failure(&testbed->forwarder) : 0;
+    if (failure)
+        problems->unreachable = failure;
+    problems->server_ended = testbed->settings->server && !server->running;
+    problems->dropped += ring_take_drops(testbed->emulator.ring);
+    return problems->unreachable || problems->server_ended;
+}
+
+static void explain_contact(const struct testbed *testbed, enum contact contact, const char *ending,
+                            struct error *error)
+{
+    const struct testbed_settings *settings = testbed->settings;
+    if (contact == CONTACT_NONE)
+        error_set(error,
+                  "the client %s without using port %u; point it at localhost:%u over TCP, as no "
+                  "other host is reachable and a Unix socket is not cut",
+                  ending, settings->port, settings->port);
+    else if (contact == CONTACT_CONNECTED)
+        error_set(error,
+                  "the client %s, and no data crossed port %u, so the path was never cut; have it "
+                  "send a request",
+                  ending, settings->port);
+    else if (settings->server)
+        error_set(error,
+                  "the client %s, refused on port %u; point it at %s, where the server listens",
+                  ending, settings->port, address_text(&testbed->server.address).text);
+    else
+        error_set(error,
+                  "the client %s, and nothing listens on port %u in the private network; add "
+                  "--server COMMAND or --forward HOST:PORT",
+                  ending, settings->port);
+}
+
+static void explain_client(const struct testbed *testbed, const struct monitor *monitor,
+                           instant end, struct error *error)
+{
+    const struct program *client = &testbed->client;
+    char *ending = client->exited ? text_format("exited with status %d", client->status)
+                                  : text_format("reached --max-time");
+    if (monitor_contact(monitor) != CONTACT_DATA)
+        explain_contact(testbed, monitor_contact(monitor), ending, error);
+    else
+        error_set(error, "the client %s %s before the cut; %s, or lower --after", ending,
+                  seconds_text(duration_seconds(monitor_schedule(monitor)->cut - end)).text,
+                  client->exited ? "give it work that lasts longer" : "raise that");
+    free(ending);
+}
+
+void problems_explain(const struct problems *problems, const struct testbed *testbed,
+                      const struct monitor *monitor, instant end, struct error *error)
+{
+    const int not_run = testbed->client.not_run;
+    if (not_run == ENOENT)
+        error_set(error, "the client '%.200s' was not found; check its name and PATH",
+                  testbed->settings->client[0]);
+    else if (not_run)
+        error_set(error, "cannot run the client '%.200s' (%s); check that it is an executable",
+                  testbed->settings->client[0], strerror(not_run));
+    else if (problems->unreachable)
+        error_set(error, "cannot reach %.300s (%s); check --forward, and that the server is up",
+                  target_name(&testbed->upstream.target).text, strerror(problems->unreachable));
+    else if (problems->server_ended && (testbed->server.program.status || !testbed->client.exited))
+        error_set(error,
+                  "the server exited with status %d before the cut; see its messages above, and "
+                  "try the --server command by itself",
+                  testbed->server.program.status);
+    else
+        explain_client(testbed, monitor, end, error);
+}
+
+void problems_note(const struct problems *problems, const struct testbed *testbed,
+                   struct rehearsal *rehearsal)
+{
+    if (problems->unreachable)
+        ARRAY_PUSH(rehearsal->notes,
+                   text_format("A connection could not be passed on to the real server (%s).",
+                               strerror(problems->unreachable)));
+    if (problems->server_ended)
+        ARRAY_PUSH(rehearsal->notes,
+                   text_format("The server exited during the rehearsal, with status %d.",
+                               testbed->server.program.status));
+    if (problems->dropped)
+        ARRAY_PUSH(rehearsal->notes,
+                   text_format("%" PRIu64 " packets came faster than the path could carry them, "
+                               "and were lost as on a congested link.",
+                               problems->dropped));
+}
