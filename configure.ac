@@ -10,7 +10,7 @@ AM_PROG_AR
 AC_PROG_RANLIB
 
 PKG_CHECK_MODULES([DEPS],
-    [libpcap >= 1.10 jansson libssl libcrypto libmnl libcares libcap zlib libzstd])
+    [libpcap >= 1.10 jansson libssl libcrypto libmnl libcap zlib libzstd])
 AC_CHECK_LIB([net], [libnet_pblock_coalesce], [],
     [AC_MSG_ERROR([libnet is missing; on Debian, install libnet1-dev])])
 AC_SEARCH_LIBS([cos], [m])
