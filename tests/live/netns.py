@@ -59,6 +59,10 @@ class Host:
         self.pid = holder.pid
         self.processes = [holder]
         self.ip("link set lo up")
+        # nscd, systemd-resolved and Avahi would look names up on the real network.
+        self.replace_file("/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files dns\n")
+        if os.path.isdir("/run/nscd"):
+            self.run("mount", "-t", "tmpfs", "tmpfs", "/run/nscd")
         self.sysctl({"net.ipv6.conf.default.accept_dad": 0})
 
     def command(self, *argv):
