@@ -14,6 +14,25 @@ from netns import Network
 from runs import ONLY_A_BOUND
 
 EXTRA_TRIES = 2
+USUAL_SECONDS = 15  # of a test without a `takes` mark
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "takes(seconds): about how long a long test runs")
+
+
+def pytest_collection_modifyitems(items):
+    def seconds(item):
+        mark = item.get_closest_marker("takes")
+        return mark.args[0] if mark else USUAL_SECONDS
+
+    items.sort(key=seconds, reverse=True)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    from schedule import LongestFirst
+    return LongestFirst(config, log)
 
 
 def only_a_bound(reports):
