@@ -75,8 +75,19 @@ libtprobe_a_SOURCES += \
 	src/net/rehearsal/upstream.h \
 	src/net/targets/destination.c \
 	src/net/targets/destination.h \
-	src/net/targets/list_file.c \
-	src/net/targets/list_file.h \
+	src/net/targets/lists/bare_row.c \
+	src/net/targets/lists/bare_row.h \
+	src/net/targets/lists/critic.h \
+	src/net/targets/lists/exclude_file.c \
+	src/net/targets/lists/exclude_file.h \
+	src/net/targets/lists/header.c \
+	src/net/targets/lists/header.h \
+	src/net/targets/lists/ports.c \
+	src/net/targets/lists/ports.h \
+	src/net/targets/lists/row.c \
+	src/net/targets/lists/row.h \
+	src/net/targets/lists/target_file.c \
+	src/net/targets/lists/target_file.h \
 	src/net/targets/locator.c \
 	src/net/targets/locator.h \
 	src/net/targets/name_set.c \

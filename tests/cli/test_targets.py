@@ -57,7 +57,10 @@ def test_a_dry_run_gives_routes_services_and_a_budget_and_touches_no_file(dry_ru
     ("# ours\n" + CLEAN + CLEAN).encode("utf-8-sig"),
     'Server list\n\nRôle;Host;Port\n"a;b";127.0.0.2;\nc;127.0.0.3;8080\n;;\nd;LocalHost;443'
     .encode("cp1252"),
-], ids=["utf-16", "duplicates", "spreadsheet"])
+    CLEAN.replace(":", " "),
+    CLEAN.replace(":", ","),
+    "name,ip,hostname,Port Number\na,127.0.0.2,,\nb,127.0.0.3,,8080\nc,127.0.0.1,localhost,443\n",
+], ids=["utf-16", "duplicates", "spreadsheet", "host port", "no header", "inventory"])
 def test_a_list_as_people_save_it_gives_the_same_plan(dry_run, content):
     assert dry_run(content).stdout == dry_run(CLEAN).stdout
 
@@ -85,6 +88,17 @@ def test_exclusion_applies_after_resolution(dry_run, tmp_path):
     (tmp_path / "exclude").write_text("127.0.0.0/31 # localhost\n")
     done = dry_run(CLEAN, "--exclude", "exclude")
     assert listed(done) == CLEAN.split()[:2] and "localhost:443  excluded" in done.stdout
+
+
+def test_a_netmask_excludes_its_whole_subnet(dry_run, tmp_path):
+    (tmp_path / "exclude").write_text("127.0.0.0 255.255.255.0\n")
+    assert listed(dry_run(CLEAN + "127.0.1.1", "--exclude", "exclude")) == ["127.0.1.1"]
+
+
+def test_a_column_that_was_passed_over_is_named_even_when_quiet(dry_run):
+    done = dry_run("host,Anschluss\x1b\n127.0.0.2,8080\n", "--quiet")
+    assert "list: column 2, 'Anschluss" in done.stderr and "\x1b" not in done.stderr
+    assert listed(done) == ["127.0.0.2"]
 
 
 def test_an_empty_exclusion_file_is_pointed_out(dry_run, tmp_path):

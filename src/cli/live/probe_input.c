@@ -1,7 +1,8 @@
 #include "cli/live/probe_input.h"
 
 #include "cli/message.h"
-#include "net/targets/list_file.h"
+#include "net/targets/lists/exclude_file.h"
+#include "net/targets/lists/target_file.h"
 #include "net/targets/text_file.h"
 
 enum {
@@ -26,6 +27,12 @@ static void complain(void *context, size_t line, const char *text, const char *w
              text, why);
 }
 
+static void remark(void *context, const char *clause)
+{
+    const struct complaints *complaints = context;
+    warning("%s: %s", file_name(complaints->path), clause);
+}
+
 /* Reads a file into whichever of `list` and `set` is not NULL. */
 static bool read_list(const char *path, struct target_list *list, struct prefix_set *set,
                       size_t *bad_lines)
@@ -37,7 +44,7 @@ static bool read_list(const char *path, struct target_list *list, struct prefix_
         return false;
     }
     struct complaints complaints = {.path = path};
-    const struct list_critic critic = {&complaints, complain};
+    const struct list_critic critic = {&complaints, complain, remark};
     if (list)
         list_read_targets(text, list, &critic);
     else

@@ -15,7 +15,8 @@ struct prefix_set {
     ARRAY(struct address_range) families[2];
 };
 
-/* Adds "192.0.2.7", "192.0.2.0/24" or "2001:db8::/32". The error is a clause, without the text. */
+/* Adds "192.0.2.7", "2001:db8::/32", "192.0.2.0/255.255.255.0" or "192.0.2.10-192.0.2.20".
+ * The error is a clause, without the text. */
 bool prefix_set_add(struct prefix_set *set, const char *text, struct error *error);
 
 size_t prefix_set_size(const struct prefix_set *set);
