@@ -65,6 +65,11 @@ def test_a_list_as_people_save_it_gives_the_same_plan(dry_run, content):
     assert dry_run(content).stdout == dry_run(CLEAN).stdout
 
 
+def test_a_dry_run_keeps_the_order_of_the_list_though_names_take_longer(dry_run):
+    names = [f"{host}:{port}" for port in range(1, 80) for host in ("localhost", "127.0.0.2")]
+    assert listed(dry_run("\n".join(names))) == names
+
+
 def test_a_list_may_come_from_standard_input(tprobe):
     assert listed(tprobe("--dry-run", "-4", "--targets", "-", input=CLEAN)) == CLEAN.split()
 

@@ -141,6 +141,12 @@ TEST(a_row_without_a_name_gives_its_address)
                  "line 4 a.example:81 192.0.2.2:82 ");
 }
 
+TEST(a_spreadsheets_error_is_no_comment)
+{
+    assert_reads("ip,host,port\n192.0.2.1,#N/A,81\n192.0.2.2,b,#REF!\n192.0.2.3,-,83 # a, b\n",
+                 "line 3 192.0.2.1:81 192.0.2.3:83 ");
+}
+
 TEST(a_label_is_the_host_only_where_nothing_else_is)
 {
     assert_reads("Server,Port\na,81\n", "a:81 ");
@@ -255,6 +261,7 @@ int main(void)
         cmocka_unit_test(a_field_may_hold_several_ports_unless_they_could_be_one_number),
         cmocka_unit_test(a_column_that_may_hold_ports_and_is_not_read_is_named),
         cmocka_unit_test(a_row_without_a_name_gives_its_address),
+        cmocka_unit_test(a_spreadsheets_error_is_no_comment),
         cmocka_unit_test(a_label_is_the_host_only_where_nothing_else_is),
         cmocka_unit_test(a_line_may_be_a_host_and_a_port),
         cmocka_unit_test(a_csv_without_a_header_is_read_by_the_looks_of_its_fields),

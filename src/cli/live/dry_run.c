@@ -88,6 +88,7 @@ enum exit_status dry_run(const struct options *options, struct locator *locator)
 {
     struct tally tally = {0};
     struct destination destination;
+    locator_keep_order(locator);
     while (locator_next(locator, -1, &destination)) {
         if (destination.status)
             list_left_out(&destination, &tally);

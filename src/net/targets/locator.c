@@ -20,6 +20,7 @@ struct locator {
     const struct destination_rules *rules;
     struct netlink *netlink;
     struct resolver *resolver;
+    bool keeps_order;
     size_t next;
     size_t pending_count;
     struct pending pending[MOST_LOOKUPS];
@@ -52,6 +53,11 @@ void locator_close(struct locator *locator)
     name_set_free(&locator->servers);
     pthread_mutex_destroy(&locator->servers_lock);
     free(locator);
+}
+
+void locator_keep_order(struct locator *locator)
+{
+    locator->keeps_order = true;
 }
 
 /* False when the server was claimed before. */
@@ -117,10 +123,11 @@ static struct pending *first_answered(struct locator *locator)
 {
     struct pending *first = NULL;
     for (struct pending *one = locator->pending; one < locator->pending + MOST_LOOKUPS; one++) {
-        if (one->in_use && one->lookup.done && (!first || one->index < first->index))
+        const bool counts = one->in_use && (one->lookup.done || locator->keeps_order);
+        if (counts && (!first || one->index < first->index))
             first = one;
     }
-    return first;
+    return first && first->lookup.done ? first : NULL;
 }
 
 bool locator_next(struct locator *locator, int cancel, struct destination *destination)

@@ -14,6 +14,9 @@ struct locator *locator_open(const struct target_list *list, const struct destin
                              struct error *error);
 void locator_close(struct locator *locator);
 
+/* From now on no target passes another, however slow its look-up. */
+void locator_keep_order(struct locator *locator);
+
 /* Counts a server as probed, by an earlier run. */
 void locator_mark_done(struct locator *locator, const struct endpoint *endpoint);
 

@@ -4,6 +4,13 @@
 
 #include "net/targets/text_file.h"
 
+/* As in "#N/A", "#REF!" and "#NAME?", which are no comments. */
+static bool is_spreadsheet_error(const char *field)
+{
+    return field[0] == '#' && field[1] && !strchr(field, ' ') &&
+           (strcmp(field, "#N/A") == 0 || strchr("!?", field[strlen(field) - 1]));
+}
+
 /* Returns whether the row goes on. */
 static bool take_field(struct row *row, struct row_cursor *cursor, char delimiter)
 {
@@ -25,7 +32,7 @@ static bool take_field(struct row *row, struct row_cursor *cursor, char delimite
     cursor->line += *in == '\n';
     cursor->at = *in ? in + 1 : NULL;
     *out = '\0';
-    ARRAY_PUSH(row->fields, text_without_comment(field));
+    ARRAY_PUSH(row->fields, is_spreadsheet_error(field) ? field : text_without_comment(field));
     return goes_on;
 }
 

@@ -1,5 +1,6 @@
 #include "net/targets/lists/target_file.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -102,6 +103,12 @@ static bool find_header(struct row_cursor *cursor, struct csv *csv)
     return false;
 }
 
+/* An export fills a gap with one of these. */
+static bool is_missing(const char *name)
+{
+    return !*name || *name == '#' || strcmp(name, "-") == 0 || strcasecmp(name, "n/a") == 0;
+}
+
 /* Returns whether it added a target that has only its default port. */
 static bool read_row(struct reading *reading, struct row_cursor *cursor, const struct csv *csv)
 {
@@ -119,13 +126,14 @@ static bool read_row(struct reading *reading, struct row_cursor *cursor, const s
     }
     const struct header *header = &csv->header;
     const char *host = "";
-    for (size_t i = 0; i < header->host_count && !*host; i++)
+    for (size_t i = 0; i < header->host_count && is_missing(host); i++)
         host = row_field(row, header->hosts[i]);
     const bool is_header_again = strcasecmp(host, row_field(&csv->headings, header->hosts[0])) == 0;
     if (row_is_blank(row) || is_header_again)
         return false;
     /* Ports that are parted by the delimiter itself spill into columns that have no heading. */
-    if (header->port == csv->headings.fields.count - 1 && *row_field(row, header->port + 1)) {
+    if (header->port == csv->headings.fields.count - 1 &&
+        isdigit((unsigned char)*row_field(row, header->port + 1))) {
         complain(reading, line, host,
                  "it has more fields than the header; put quotes around a list of ports");
         return false;
