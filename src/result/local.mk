@@ -1,6 +1,7 @@
 libtprobe_a_SOURCES += \
 	src/result/failover.c \
 	src/result/failover.h \
+	src/result/measure.c \
 	src/result/measure.h \
 	src/result/rehearsal.c \
 	src/result/rehearsal.h \

@@ -16,10 +16,10 @@ const struct measure_info measure_infos[MEASURE_COUNT] = {
     [MEASURE_RTO_MAX] = {"rto_max", "Maximum RTO", UNIT_SECONDS},
     [MEASURE_BACKOFF] = {"backoff", "Backoff factor", UNIT_FACTOR},
     [MEASURE_RETRIES] = {"retries", "Retries, busy", UNIT_COUNT},
-    [MEASURE_RETRIES_IDLE] = {"retries_idle", "Retries, idle", UNIT_COUNT},
+    [MEASURE_RETRIES_IDLE] = {"retries_idle", "Retries, last reply", UNIT_COUNT},
     [MEASURE_SYNACK_RETRIES] = {"synack_retries", "SYN-ACK retries", UNIT_COUNT},
     [MEASURE_SFT_OBSERVED] = {"sft_observed", "SFT observed, busy", UNIT_SECONDS},
-    [MEASURE_SFT_IDLE] = {"sft_idle", "SFT observed, idle", UNIT_SECONDS},
+    [MEASURE_SFT_IDLE] = {"sft_idle", "SFT, last reply", UNIT_SECONDS},
     [MEASURE_GIVE_UP] = {"give_up", "Gives up after", UNIT_SECONDS},
     [MEASURE_SFT_WC] = {"sft_wc", "SFT at RTT + 2G", UNIT_SECONDS},
     [MEASURE_SFT_MIN] = {"sft_min", "SFT at minimum RTO", UNIT_SECONDS},
@@ -27,6 +27,12 @@ const struct measure_info measure_infos[MEASURE_COUNT] = {
     [MEASURE_K] = {"k", "Variance weight K", UNIT_FACTOR},
     [MEASURE_ALPHA] = {"alpha", "SRTT gain alpha", UNIT_FACTOR},
     [MEASURE_BETA] = {"beta", "RTTVAR gain beta", UNIT_FACTOR},
+    [MEASURE_SFT_SAFE] = {"sft_safe", "SFT, any client", UNIT_SECONDS},
+    [MEASURE_SFT_DOWNLOAD] = {"sft_download", "SFT, download", UNIT_SECONDS},
+    [MEASURE_SFT_WAITING] = {"sft_waiting", "SFT, waiting", UNIT_SECONDS},
+    [MEASURE_KEEPALIVE_IDLE] = {"keepalive_idle", "Keep-alive after", UNIT_SECONDS},
+    [MEASURE_KEEPALIVE_INTERVAL] = {"keepalive_interval", "Keep-alive interval", UNIT_SECONDS},
+    [MEASURE_KEEPALIVE_PROBES] = {"keepalive_probes", "Keep-alive probes", UNIT_COUNT},
 };
 
 const char *const measure_kind_prefixes[KIND_COUNT] = {"", "", "", "at least ", "at most "};
@@ -41,6 +47,7 @@ const char *const segment_kind_names[SEGMENT_KIND_COUNT] = {"syn", "synack", "da
 const char *const ladder_end_names[END_COUNT] = {"open", "acked", "reset", "gave_up"};
 const char *const stimulus_names[STIMULUS_COUNT] = {NULL,      "prompt-ack",    "delayed-ack",
                                                     "pre-ack", "advanced-echo", "aged-echo"};
+const char *const state_names[STATE_COUNT] = {"reply", "download", "waiting"};
 const char *const ladder_role_names[ROLE_COUNT] = {NULL, "sft_observed", "sft_idle"};
 
 struct result *result_new(void)
@@ -49,6 +56,10 @@ struct result *result_new(void)
     result->status = "ok";
     for (size_t i = 0; i < MEASURE_COUNT; i++)
         result->measures[i] = measure_unknown("the host was not measured");
+    result->survival.limited_by = STATE_COUNT;
+    for (size_t i = 0; i < STATE_COUNT; i++)
+        result->survival.states[i].sft = result->survival.states[i].lets_go =
+            result->measures[MEASURE_SFT_SAFE];
     return result;
 }
 
@@ -62,6 +73,8 @@ void result_free(struct result *result)
         ARRAY_FREE(ladder->frames);
         ARRAY_FREE(ladder->gaps);
     }
+    for (size_t i = 0; i < STATE_COUNT; i++)
+        ARRAY_FREE(result->survival.states[i].stalls);
     ARRAY_EACH(text, result->texts)
         free(*text);
     ARRAY_FREE(result->checks);
@@ -97,36 +110,6 @@ void result_fail(struct result *result, const char *status, const char *error)
 bool result_is_ok(const struct result *result)
 {
     return strcmp(result->status, "ok") == 0;
-}
-
-struct measure measure_unknown(const char *reason)
-{
-    return measure_bound(KIND_UNKNOWN, NAN, reason);
-}
-
-struct measure measure_bound(enum measure_kind kind, double value, const char *reason)
-{
-    return (struct measure){
-        .kind = kind, .value = value, .low = NAN, .high = NAN, .reason = reason, .uncapped = NAN};
-}
-
-struct measure measure_found(double value, double low, double high, size_t samples,
-                             const char *method)
-{
-    return (struct measure){
-        .kind = KIND_MEASURED,
-        .value = value,
-        .low = fmax(0, fmin(low, value)),
-        .high = fmax(high, value),
-        .samples = (unsigned)samples,
-        .method = method,
-        .uncapped = NAN,
-    };
-}
-
-bool measure_is_known(const struct measure *measure)
-{
-    return measure->kind == KIND_MEASURED || measure->kind == KIND_DERIVED;
 }
 
 double outage_seconds(duration length)

@@ -6,6 +6,8 @@
 #include "base/array.h"
 #include "base/error.h"
 #include "base/time.h"
+#include "result/measure.h"
+#include "result/survival.h"
 
 enum measure_id {
     MEASURE_RTT_MIN,
@@ -30,6 +32,12 @@ enum measure_id {
     MEASURE_K,
     MEASURE_ALPHA,
     MEASURE_BETA,
+    MEASURE_SFT_SAFE,
+    MEASURE_SFT_DOWNLOAD,
+    MEASURE_SFT_WAITING,
+    MEASURE_KEEPALIVE_IDLE,
+    MEASURE_KEEPALIVE_INTERVAL,
+    MEASURE_KEEPALIVE_PROBES,
     MEASURE_COUNT
 };
 
@@ -47,45 +55,10 @@ struct measure_info {
 
 extern const struct measure_info measure_infos[MEASURE_COUNT];
 
-enum measure_kind {
-    KIND_UNKNOWN,
-    KIND_MEASURED,
-    KIND_DERIVED,
-    KIND_AT_LEAST,
-    KIND_AT_MOST,
-    KIND_COUNT
-};
-
-/* What ends a ladder: a number of resends, or a time. */
-enum retry_limit {
-    LIMIT_UNKNOWN,
-    LIMIT_BY_COUNT,
-    LIMIT_BY_DEADLINE,
-    LIMIT_COUNT
-};
-
-struct measure {
-    enum measure_kind kind;
-    double value;
-    double low, high; /* bracket the true setting; a bound has neither */
-    unsigned samples;
-    const char *method;     /* or NULL */
-    const char *reason;     /* why it is a bound or unknown, with the remedy; or NULL */
-    enum retry_limit limit; /* retries and retries_idle only */
-    double uncapped;        /* the paper's three SFTs only: equation 4-2 as printed */
-};
-
 enum level {
     LEVEL_SHOULD,
     LEVEL_MUST,
     LEVEL_COUNT
-};
-
-enum verdict {
-    VERDICT_UNKNOWN,
-    VERDICT_PASS,
-    VERDICT_FAIL,
-    VERDICT_COUNT
 };
 
 typedef ARRAY(uint64_t) frame_list;
@@ -160,13 +133,6 @@ struct result_ladder {
     double rto;     /* how long the timer really ran for the first timeout */
 };
 
-struct outage {
-    double duration;
-    enum verdict survived; /* unknown when the run ended first */
-    double stall;          /* until the transfer resumed */
-    const char *reason;    /* why it is unknown; or NULL */
-};
-
 typedef ARRAY(struct stall) stall_list; /* see result/stall.h */
 
 /* Every string is a literal or comes from result_text(), so it lives as long as the result. */
@@ -184,6 +150,7 @@ struct result {
     ARRAY(struct result_ladder) ladders;
     stall_list stalls; /* the earliest first; none on tprobe's own connections */
     ARRAY(struct outage) outages;
+    struct survival survival;
     ARRAY(const char *) notes; /* sentences that qualify the numbers */
     ARRAY(char *) texts;
 };
@@ -210,14 +177,6 @@ const char *result_text(struct result *result, const char *format, ...) PRINTF_L
 /* Marks the target as not measured. Copies both strings. */
 void result_fail(struct result *result, const char *status, const char *error);
 bool result_is_ok(const struct result *result);
-
-struct measure measure_unknown(const char *reason);
-struct measure measure_bound(enum measure_kind kind, double value, const char *reason);
-struct measure measure_found(double value, double low, double high, size_t samples,
-                             const char *method);
-
-/* Measured or derived: a value with an interval. */
-bool measure_is_known(const struct measure *measure);
 
 /* An outage's length as a result gives it: the capture records whole milliseconds. */
 double outage_seconds(duration length);
