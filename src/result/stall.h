@@ -25,6 +25,7 @@ struct stall {
     enum stall_cause cause;
     enum ladder_end end;
     enum stall_ender ended_by;
+    bool by_server;     /* the sender is the connection's server */
     bool began_earlier; /* or may have: the capture does not show its start */
     double start;
     double duration;     /* to the ACK or RST that ended it, or else to its last frame */

@@ -32,6 +32,12 @@ struct doubts {
     bool needs_backoff; /* without gaps that grow, these are keep-alives or fresh attempts */
 };
 
+/* From the first to the last TCP timestamp that a sender put on one connection, its SYN apart. */
+struct stamp_span {
+    duration length; /* 0 if there are none, or the capture's clock stepped */
+    uint32_t ticks;
+};
+
 struct ladder {
     enum segment_kind segment;
     struct endpoint src, dst;
@@ -43,7 +49,10 @@ struct ladder {
      * silence for well past the next expiry, which proves nothing on its own. */
     enum ladder_end end;
     bool reset_by_sender;
-    instant ended; /* of that ACK or RST */
+    bool reset_answers; /* the RST came just after another segment, as its answer would */
+    instant ended;      /* of that ACK or RST */
+    uint64_t end_frame; /* the same */
+    instant progress;   /* of the last ACK of earlier bytes before it timed out; or 0 */
 
     bool probed;           /* on a connection that tprobe made */
     bool from_start;       /* the capture would show an earlier transmission if there were one */
@@ -62,7 +71,8 @@ struct ladder {
     duration timer_gap; /* before the latest timeout; 0 until there is one */
     struct doubts doubts;
 
-    struct history history; /* zero unless probed */
+    struct stamp_span stamps; /* of its whole connection */
+    struct history history;   /* zero unless probed */
 };
 
 /* Between a rung and the one before it. */

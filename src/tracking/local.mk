@@ -10,12 +10,18 @@ libtprobe_a_SOURCES += \
 	src/tracking/flows/follow.h \
 	src/tracking/flows/hindsight.c \
 	src/tracking/flows/hindsight.h \
+	src/tracking/flows/padding.c \
+	src/tracking/flows/padding.h \
 	src/tracking/flows/recovery.c \
 	src/tracking/flows/recovery.h \
 	src/tracking/flows/sent_log.c \
 	src/tracking/flows/sent_log.h \
+	src/tracking/flows/stalls.c \
+	src/tracking/flows/stalls.h \
 	src/tracking/flows/transmission.c \
 	src/tracking/flows/transmission.h \
+	src/tracking/flows/waits.c \
+	src/tracking/flows/waits.h \
 	src/tracking/history.h \
 	src/tracking/ladder.h \
 	src/tracking/sender.c \

@@ -1,5 +1,7 @@
 #include "tracking/sender.h"
 
+#include "result/stall.h"
+
 /* Gives an array that was copied by assignment its own items. */
 #define DETACH(array)                                                                              \
     do {                                                                                           \
@@ -18,6 +20,7 @@ struct sender sender_copy(const struct sender *sender)
     DETACH(copy.ladders);
     ARRAY_EACH(ladder, copy.ladders)
         DETACH(ladder->rungs);
+    copy.stalls = stalls_copy(&sender->stalls);
     DETACH(copy.handshakes);
     DETACH(copy.observed.quiet_spells);
     DETACH(copy.observed.lone_synacks);
@@ -30,6 +33,7 @@ void sender_free(struct sender *sender)
     ARRAY_EACH(ladder, sender->ladders)
         ARRAY_FREE(ladder->rungs);
     ARRAY_FREE(sender->ladders);
+    stalls_free(&sender->stalls);
     ARRAY_FREE(sender->handshakes);
     ARRAY_FREE(sender->observed.quiet_spells);
     ARRAY_FREE(sender->observed.lone_synacks);

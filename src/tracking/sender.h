@@ -42,6 +42,7 @@ struct sender {
     bool probed;
     bool capture_dropped;
     ARRAY(struct ladder) ladders; /* in any order */
+    stall_list stalls;            /* the earliest first */
     ARRAY(duration) handshakes;   /* SYN to SYN-ACK, where neither was sent twice before it */
     struct observations observed;
 };

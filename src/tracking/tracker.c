@@ -1,6 +1,7 @@
 /* Routes segments to their flows, and the flows' ladders to their senders. */
 #include "tracking/tracker.h"
 
+#include "result/stall.h"
 #include "tracking/flows/collect.h"
 #include "tracking/flows/flow_table.h"
 #include "tracking/flows/follow.h"
@@ -179,15 +180,16 @@ size_t tracker_finish(struct tracker *tracker)
     return tracker->senders.count;
 }
 
-static struct sender with_drops(const struct tracker *tracker, struct sender copy)
+static struct sender completed(const struct tracker *tracker, struct sender copy)
 {
     copy.capture_dropped = tracker->dropped;
+    ARRAY_SORT(copy.stalls, stall_compare);
     return copy;
 }
 
 struct sender tracker_sender(const struct tracker *tracker, size_t index)
 {
-    return with_drops(tracker, sender_copy(&tracker->senders.items[index]->sender));
+    return completed(tracker, sender_copy(&tracker->senders.items[index]->sender));
 }
 
 struct sender tracker_sender_for(const struct tracker *tracker, const struct endpoint *server)
@@ -203,7 +205,7 @@ struct sender tracker_sender_for(const struct tracker *tracker, const struct end
                 flow_collect(flow, flow->server, &tracker->context, &copy);
         }
     }
-    return with_drops(tracker, copy);
+    return completed(tracker, copy);
 }
 
 uint64_t tracker_evicted(const struct tracker *tracker)

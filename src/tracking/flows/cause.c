@@ -1,6 +1,7 @@
 #include "tracking/flows/cause.h"
 
 #include "tracking/flows/hindsight.h"
+#include "tracking/flows/padding.h"
 
 /* No stack sets its timer for a SYN this low. A quicker SYN-ACK answers a
  * SYN that was duplicated beyond the capture. */
@@ -65,7 +66,12 @@ static bool is_one_byte(const struct resend *resend)
 /* RFC 9293 3.8.4: the last byte again, although nothing is outstanding. */
 static bool is_keep_alive(const struct resend *resend)
 {
-    if (!is_one_byte(resend) || resend->end != resend->stream->next)
+    if (!is_one_byte(resend))
+        return false;
+    /* A FIN takes the last sequence number, so a byte of data there is made up. */
+    if (resend->stream->has_fin && resend->end == resend->stream->next)
+        return true;
+    if (resend->end + resend->stream->has_fin != resend->stream->next)
         return false;
     if (resend->stream->hears_acks)
         return is_acked(resend);
@@ -97,7 +103,9 @@ static enum cause handshake_cause(const struct resend *resend)
 {
     const bool is_synack = resend->segment->flags & TCP_ACK;
     const instant repeat = resend->stream->recovery->syn_repeated_at;
-    return is_synack && repeat > 0 && answers(resend, repeat) ? CAUSE_PEER : CAUSE_TIMER;
+    if (is_synack && repeat > 0 && answers(resend, repeat))
+        return CAUSE_PEER;
+    return is_synack && resend->stream->syns_owed > 0 ? CAUSE_DOUBTFUL : CAUSE_TIMER;
 }
 
 /* Some stacks resend the whole flight at each timeout. */
@@ -165,6 +173,45 @@ static enum cause unheard_cause(const struct resend *resend)
                                                                             : CAUSE_DOUBTFUL;
 }
 
+/* Whether it comes when a timer that is backing off would next expire. */
+static bool is_due(const struct resend *resend)
+{
+    const duration doubled = resend->ladder ? 2 * resend->ladder->timer_gap : 0;
+    return is_about_as_long(gap_of(resend), doubled) && is_about_as_long(doubled, gap_of(resend));
+}
+
+/* Until its FIN is acknowledged, BSD sets it on every ACK. That leaves the timer running. */
+static bool is_only_an_ack(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    const struct segment *segment = resend->segment;
+    if ((segment->length > 0 && !may_be_padding(segment)) ||
+        stream->asked_at < resend->sent->latest.time - stream->reach ||
+        answers(resend, stream->advanced_at) || is_due(resend))
+        return false;
+    const bool acks_new_data = resend->peer->advanced_at == segment->time;
+    return segment->time - stream->asked_at <=
+           stream_answer_time(stream) + (acks_new_data ? DELAYED_ACK_MOST : 0);
+}
+
+/* A timer resends the oldest segment (RFC 6298 5.4). */
+static bool skips_oldest(const struct resend *resend)
+{
+    return resend->stream->hears_acks && resend->start > resend->stream->acked;
+}
+
+/* After a timeout, ACKs draw the rest of the flight again, as slowly as the link or the
+ * application allows. Each restarts the timer, which would need about as long as before. */
+static bool goes_back(const struct resend *resend)
+{
+    const struct recovery *recovery = resend->stream->recovery;
+    if (recovery->timeout_at <= resend->sent->latest.time ||
+        resend->start <= recovery->timeout_start)
+        return false;
+    const instant restarted = time_max(recovery->timeout_at, resend->stream->advanced_at);
+    return skips_oldest(resend) || resend->segment->time - restarted < recovery->timer_least / 2;
+}
+
 static enum cause data_cause(const struct resend *resend)
 {
     if (follows_resend(resend))
@@ -174,19 +221,42 @@ static enum cause data_cause(const struct resend *resend)
             return CAUSE_PEER;
         return is_tail_probe(resend) ? CAUSE_TAIL_PROBE : CAUSE_TIMER;
     }
+    if (is_only_an_ack(resend))
+        return CAUSE_NONE;
     /* Once a backoff is under way, an ACK that happens to come just before is chance. */
     const duration timer_gap = resend->ladder ? resend->ladder->timer_gap : 0;
     if (timer_gap > 0 && is_about_as_long(gap_of(resend), timer_gap))
         return CAUSE_TIMER;
     if (!resend->stream->hears_acks)
-        return unheard_cause(resend);
+        return goes_back(resend) ? CAUSE_DOUBTFUL : unheard_cause(resend);
     if (is_drawn_by_acks(resend))
         return CAUSE_PEER;
     if (is_tail_probe(resend))
         return CAUSE_TAIL_PROBE;
-    /* An RTO exceeds the RTT, unless a proxy hides part of the path from the sender. */
-    const bool is_early = gap_of(resend) < flow_rtt(resend->flow) && !backs_off(resend);
-    return is_early || gap_of(resend) < RESPONSE_TIME ? CAUSE_DOUBTFUL : CAUSE_TIMER;
+    if (gap_of(resend) < RESPONSE_TIME || goes_back(resend))
+        return CAUSE_DOUBTFUL;
+    /* An RTO exceeds the RTT, unless a proxy hides part of the path from the sender. And an
+     * older segment is outstanding, unless the capture missed its ACK. A backoff settles both. */
+    const bool is_unlikely = gap_of(resend) < flow_rtt(resend->flow) || skips_oldest(resend);
+    return is_unlikely && !backs_off(resend) ? CAUSE_DOUBTFUL : CAUSE_TIMER;
+}
+
+/* A capture near the receiver lacks what was lost, and shows the hole filled after a silence. */
+static enum cause hole_cause(const struct resend *resend)
+{
+    const struct stream *stream = resend->stream;
+    const instant last_ack = time_max(stream->advanced_at, stream->nudged_at);
+    const bool is_timer = stream->hears_acks && resend->start == stream->acked &&
+                          resend->segment->time - last_ack >= stream->reach + UNSEEN_RTT_MOST;
+    return is_timer ? CAUSE_UNSEEN_TIMER : CAUSE_FRESH_START;
+}
+
+/* No receiver takes only part of so short a segment: the rest was padding, and this is new. */
+static bool follows_padded_data(const struct resend *resend)
+{
+    const struct sent *sent = resend->sent;
+    return !resend->flow->probed && sent->original && sent->length <= PADDING_MOST &&
+           sent->start < resend->start;
 }
 
 enum cause resend_cause(const struct resend *resend)
@@ -194,7 +264,9 @@ enum cause resend_cause(const struct resend *resend)
     const bool is_syn = resend->segment->flags & TCP_SYN;
     if (is_keep_alive(resend) || (resend->sent && is_copy(resend)))
         return CAUSE_NONE;
-    if (!resend->sent || gap_of(resend) < 0 ||
+    if (!resend->sent)
+        return hole_cause(resend);
+    if (follows_padded_data(resend) || gap_of(resend) < 0 ||
         gap_of(resend) > (resend->flow->probed ? SILENCE_MOST : GAP_MOST))
         return CAUSE_FRESH_START;
     if (is_syn)

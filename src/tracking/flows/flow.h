@@ -16,6 +16,9 @@
 /* How long a host may take to answer a packet. */
 #define RESPONSE_TIME (10 * MILLISECOND)
 
+/* Common stacks delay an ACK by up to 200 ms, and their timers may be late. */
+#define DELAYED_ACK_MOST (300 * MILLISECOND)
+
 /* How many times its least an RTT may be, with the queues full. */
 #define QUEUED_RTT_FACTOR 3
 
@@ -37,6 +40,13 @@ struct recovery {
     position recover;      /* `next` at the latest resend; an ACK beyond it is a clean sample */
     position resent_start; /* of the latest resend */
     instant resent_at;
+
+    /* The latest expiry of the timer, and the shortest run that it has had; 0 until there is one.
+     */
+    instant timeout_at;
+    position timeout_start;
+    duration timer_least;
+
     instant syn_repeated_at; /* by the peer, and not yet answered; or 0 */
 };
 
@@ -46,7 +56,9 @@ struct stream {
     position acked; /* with `hears_acks` */
     struct sent_log log;
     struct recovery *recovery; /* NULL until something is resent */
+    struct waits *waits;       /* NULL until its window closes, or it sends a keep-alive */
 
+    instant asked_at;    /* of the peer's last data or FIN, which calls for an ACK */
     instant sent_at;     /* of the last new data */
     instant advanced_at; /* of the last ACK of new data */
     instant nudged_at;   /* of the last duplicate ACK */
@@ -61,12 +73,20 @@ struct stream {
 
     position pre_acked; /* the highest ACK of data not yet seen, on a probed flow */
     position initial;   /* with `has_syn` */
+
+    /* Its first and last TCP timestamps; the times are 0 until there is one. */
+    instant first_stamped_at, last_stamped_at;
+    uint32_t first_tsval, last_tsval;
+
     uint16_t last_ip_id;
-    bool located;    /* `next` is set */
-    bool has_spoken; /* it has sent anything at all */
-    bool has_sent;   /* and used sequence space */
+    uint8_t syns_owed;  /* repeats of the peer's SYN that it may yet answer */
+    bool pads;          /* it counts padding as payload */
+    bool ends_in_doubt; /* the last range in its log may be padding */
+    bool located;       /* `next` is set */
+    bool has_spoken;    /* it has sent anything at all */
+    bool has_sent;      /* and used sequence space */
     bool has_syn, has_fin, syn_resent;
-    bool offers_sack, stamps, ids_vary;
+    bool offers_sack, ids_vary;
     bool hears_acks, window_closed, timing, backed_off;
 };
 
@@ -122,6 +142,35 @@ static inline struct staleness stream_staleness(const struct flow *flow,
 static inline position stream_locate(const struct stream *stream, uint32_t seq)
 {
     return stream->next + (int32_t)(seq - (uint32_t)stream->next);
+}
+
+/* How soon after a packet passes the capture this side's prompt answer would. Half is for queues.
+ */
+static inline duration stream_answer_time(const struct stream *stream)
+{
+    return stream->reach + stream->reach / 2 + RESPONSE_TIME;
+}
+
+/* Whether all that it sent is known to be acknowledged. */
+static inline bool stream_is_idle(const struct stream *stream)
+{
+    return stream->hears_acks && stream->acked >= stream->next;
+}
+
+/* Whether a segment starts at the last acknowledged byte, as keep-alives and some window probes
+ * do (RFC 9293 3.8.4). After a FIN, some stacks go back to the last byte of data. */
+static inline bool stream_repeats_last_byte(const struct stream *stream,
+                                            const struct segment *segment)
+{
+    const uint32_t behind = (uint32_t)stream->acked - segment->seq;
+    return behind == 1 || (behind == 2 && stream->has_fin);
+}
+
+/* Whether the capture would show an answer to the ladder. Where it would not, data that falls
+ * silent may just have been acknowledged. */
+static inline bool ladder_is_answerable(const struct ladder *ladder, const struct stream *stream)
+{
+    return ladder->segment == SEGMENT_SYN || stream->hears_acks;
 }
 
 #endif

@@ -1,7 +1,9 @@
 #include "tracking/flows/follow.h"
 
 #include "packet/mark.h"
+#include "tracking/flows/padding.h"
 #include "tracking/flows/recovery.h"
+#include "tracking/flows/waits.h"
 
 enum {
     /* Further than this from the last byte, a sequence number is another connection's. */
@@ -38,6 +40,8 @@ static void stream_clear(struct stream *stream, struct flow_context *context)
     sent_log_shrink(&stream->log, 0, &context->budget);
     recovery_free(stream->recovery);
     stream->recovery = NULL;
+    waits_free(stream->waits);
+    stream->waits = NULL;
 }
 
 void flow_clear(struct flow *flow, struct flow_context *context)
@@ -80,15 +84,16 @@ static void take_reach_sample(struct flow *flow, unsigned side, instant now)
         flow->handshake = flow_rtt(flow);
 }
 
-static void advance(struct flow *flow, unsigned side, position acked, instant now)
+static void advance(struct flow *flow, unsigned side, position acked, const struct segment *segment)
 {
     struct stream *stream = &flow->streams[side];
+    const instant now = segment->time;
     stream->acked = acked;
     stream->advanced_at = now;
     if (stream->timing && acked >= stream->timed_end)
         take_reach_sample(flow, side, now);
     if (stream->recovery)
-        recovery_acked(stream, now);
+        recovery_acked(stream, segment);
 }
 
 /* Takes what a segment says of the stream that `side` sends. */
@@ -106,7 +111,7 @@ static void take_ack(struct flow *flow, unsigned side, const struct segment *seg
         return;
     }
     if (acked > stream->acked || !stream->hears_acks) {
-        advance(flow, side, acked, segment->time);
+        advance(flow, side, acked, segment);
     } else if (acked < stream->acked) {
         return;
     } else {
@@ -114,8 +119,10 @@ static void take_ack(struct flow *flow, unsigned side, const struct segment *seg
         if (is_pure || segment->options & OPTION_SACK)
             stream->nudged_at = segment->time;
         if (stream->recovery)
-            recovery_acked(stream, segment->time);
+            recovery_acked(stream, segment);
     }
+    if (segment->window == 0 && !stream->window_closed && !flow->probed)
+        waits_window_closed(stream, segment);
     stream->hears_acks = true;
     stream->window_closed = segment->window == 0;
 }
@@ -133,7 +140,7 @@ static void take_new_data(struct flow *flow, unsigned side, const struct segment
 {
     struct stream *stream = &flow->streams[side];
     if (start <= stream->pre_acked && start > stream->acked)
-        advance(flow, side, start, segment->time);
+        advance(flow, side, start, segment);
     if (stream->log.count == stream->log.capacity)
         sent_log_make_room(&stream->log, stream_staleness(flow, stream, segment->time),
                            &context->budget);
@@ -158,7 +165,7 @@ static void take_new_data(struct flow *flow, unsigned side, const struct segment
         stream->timed_at = segment->time;
     }
     if (stream->recovery && !stream->hears_acks)
-        recovery_moved_on(stream, segment->time);
+        recovery_moved_on(stream, segment);
     stream->ids_vary |= stream->has_sent && segment->ip_id != stream->last_ip_id && segment->ip_id;
     stream->last_ip_id = segment->ip_id;
     stream->has_sent = true;
@@ -181,8 +188,11 @@ static void take_sequence_space(struct flow *flow, unsigned side, const struct s
         if (start < unseen) { /* it only rode along with the resend */
             stream->sent_at = sent_at;
             stream->timing = false;
+        } else {
+            stream->ends_in_doubt = may_be_padding(segment) && !flow->probed;
         }
     }
+    flow->streams[!side].asked_at = segment->time;
     stream->has_fin |= segment->flags & TCP_FIN;
 }
 
@@ -240,6 +250,9 @@ static void take_syn(struct flow *flow, unsigned side, const struct segment *seg
         return;
     start_at(stream, segment->seq);
     stream->initial = stream->next;
+    /* It answers the latest SYN if it follows at once. Else that may still be on its way. */
+    if (segment->time - stream->asked_at <= RESPONSE_TIME)
+        stream->syns_owed = 0;
     stream->has_syn = true;
     stream->offers_sack = segment->options & (OPTION_SACK_PERMITTED | OPTION_CUT_OFF);
 }
@@ -253,7 +266,20 @@ static void close_flow(struct flow *flow, struct flow_context *context)
 
 static bool is_finished(const struct stream *stream)
 {
-    return stream->has_fin && stream->hears_acks && stream->acked >= stream->next;
+    return stream->has_fin && stream_is_idle(stream);
+}
+
+/* A SYN's timestamp may hold a cookie, or come from a proxy's clock. */
+static void take_stamp(struct stream *stream, const struct segment *segment)
+{
+    if (!(segment->options & OPTION_TIMESTAMPS) || segment->flags & TCP_SYN)
+        return;
+    if (stream->first_stamped_at == 0) {
+        stream->first_stamped_at = segment->time;
+        stream->first_tsval = segment->tsval;
+    }
+    stream->last_stamped_at = segment->time;
+    stream->last_tsval = segment->tsval;
 }
 
 static void take_segment(struct flow *flow, unsigned side, const struct segment *segment,
@@ -266,10 +292,14 @@ static void take_segment(struct flow *flow, unsigned side, const struct segment 
     else if (!stream->located)
         start_at(stream, segment->seq);
     stream->has_spoken = true;
-    stream->stamps = segment->options & OPTION_TIMESTAMPS;
+    take_stamp(stream, segment);
 
+    if (!flow->probed && (stream->waits || stream_repeats_last_byte(stream, segment)))
+        waits_sent(stream, segment, segment->time - flow->last_time);
     if (segment->flags & TCP_ACK)
         take_ack(flow, !side, segment);
+    if (peer->waits)
+        waits_heard(peer, segment);
     if (segment_end(segment) != segment->seq)
         take_sequence_space(flow, side, segment, context);
     flow->established = stream->hears_acks && peer->hears_acks;
@@ -277,6 +307,27 @@ static void take_segment(struct flow *flow, unsigned side, const struct segment 
     if (is_finished(peer) && is_finished(stream) && !flow->probed &&
         segment_end(segment) == segment->seq)
         close_flow(flow, context);
+}
+
+static void take_reset(struct flow *flow, unsigned side, const struct segment *segment,
+                       struct flow_context *context)
+{
+    const bool answers =
+        segment->time - flow->last_time <= stream_answer_time(&flow->streams[side]);
+    for (unsigned i = 0; i < 2; i++) {
+        if (flow->streams[i].recovery)
+            recovery_reset(&flow->streams[i], i == side, answers, segment);
+        if (flow->streams[i].waits)
+            waits_reset(&flow->streams[i], i == side, segment);
+    }
+    close_flow(flow, context);
+}
+
+static bool is_padded(struct flow *flow, unsigned side, const struct segment *segment)
+{
+    struct stream *stream = &flow->streams[side];
+    return (stream->ends_in_doubt || may_be_padding(segment)) && !flow->probed &&
+           padding_check(stream, &flow->streams[!side], segment);
 }
 
 bool flow_add(struct flow *flow, unsigned side, const struct segment *segment,
@@ -290,13 +341,15 @@ bool flow_add(struct flow *flow, unsigned side, const struct segment *segment,
     if (belonging == BELONGS_NOWHERE)
         return true;
 
-    flow->last_time = segment->time;
     if (segment->flags & TCP_RST) {
-        recovery_reset(&flow->streams[side], true, segment->time);
-        recovery_reset(&flow->streams[!side], false, segment->time);
-        close_flow(flow, context);
+        take_reset(flow, side, segment, context);
+    } else if (is_padded(flow, side, segment)) {
+        struct segment bare = *segment;
+        bare.length = 0;
+        take_segment(flow, side, &bare, context);
     } else {
         take_segment(flow, side, segment, context);
     }
+    flow->last_time = segment->time;
     return true;
 }

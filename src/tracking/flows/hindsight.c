@@ -16,6 +16,15 @@
 #define STAMP_SKEW_MOST 0.05
 #define STAMP_JITTER_MOST 0.25
 
+enum {
+    FINAL_SILENCE_GAPS = 7 /* two doublings take 2 + 4, and one is to spare */
+};
+
+bool silence_is_final(duration silence, duration gap)
+{
+    return silence > FINAL_SILENCE_GAPS * gap + SECOND;
+}
+
 static double gap_ratio(const struct ladder *ladder, size_t later, size_t earlier)
 {
     return (double)ladder_gap(ladder, later) / (double)time_max(ladder_gap(ladder, earlier), 1);

@@ -7,6 +7,10 @@
 /* A gap this many times the last one has backed off: halfway to a doubling. */
 #define BACKOFF_LEAST 1.5
 
+/* Whether a sender has stopped: past two more expiries of a timer that last ran for
+ * `gap`, should one be missing from the capture. */
+bool silence_is_final(duration silence, duration gap);
+
 /* Whether a timer, for retransmission or a tail loss probe, caused any of it. */
 bool ladder_shows_timer(const struct ladder *ladder);
 

@@ -2,6 +2,7 @@
 
 #include "tracking/flows/cause.h"
 #include "tracking/flows/hindsight.h"
+#include "tracking/flows/padding.h"
 
 enum {
     GROWING_MOST = 8,
@@ -9,8 +10,7 @@ enum {
 };
 
 /* A tail loss probe comes after two RTTs and a delayed ACK (RFC 8985 7.2), or
- * after a second where there is no RTT. Both bounds leave a margin. */
-#define DELAYED_ACK_MOST (300 * MILLISECOND)
+ * after a second where there is no RTT. This leaves a margin. */
 #define FIRST_PROBE_MOST (2 * SECOND)
 
 /* Windows repeats a SYN half a second after each RST; its timer takes a second or more. */
@@ -70,35 +70,44 @@ static struct ladder *least_likely_to_grow(const struct recovery *recovery)
     return &ARRAY_LAST(recovery->growing);
 }
 
-static void end_ladders(struct recovery *recovery, position below, enum ladder_end end,
-                        bool by_sender, instant now)
+static void end_ladder(struct ladder *ladder, enum ladder_end end, const struct segment *segment)
+{
+    ladder->end = end;
+    ladder->ended = time_max(segment->time, ARRAY_LAST(ladder->rungs).time);
+    ladder->end_frame = segment->frame;
+}
+
+static void acknowledge(struct recovery *recovery, position below, const struct segment *segment)
 {
     ARRAY_EACH(ladder, recovery->growing) {
-        if (ladder->end != END_OPEN || ladder->start >= below)
-            continue;
-        ladder->end = end;
-        ladder->reset_by_sender = by_sender;
-        ladder->ended = time_max(now, ARRAY_LAST(ladder->rungs).time);
+        if (ladder->end == END_OPEN && ladder->start < below)
+            end_ladder(ladder, END_ACKED, segment);
     }
 }
 
-void recovery_acked(struct stream *stream, instant now)
+void recovery_acked(struct stream *stream, const struct segment *segment)
 {
-    end_ladders(stream->recovery, stream->acked, END_ACKED, false, now);
+    acknowledge(stream->recovery, stream->acked, segment);
     if (stream->acked > stream->recovery->recover)
         stream->backed_off = false;
 }
 
-void recovery_moved_on(struct stream *stream, instant now)
+void recovery_moved_on(struct stream *stream, const struct segment *segment)
 {
-    if (now > stream->recovery->resent_at)
-        end_ladders(stream->recovery, INT64_MAX, END_ACKED, false, now);
+    if (segment->time > stream->recovery->resent_at)
+        acknowledge(stream->recovery, INT64_MAX, segment);
 }
 
-void recovery_reset(struct stream *stream, bool by_sender, instant now)
+void recovery_reset(struct stream *stream, bool by_sender, bool answers,
+                    const struct segment *segment)
 {
-    if (stream->recovery)
-        end_ladders(stream->recovery, INT64_MAX, END_RESET, by_sender, now);
+    ARRAY_EACH(ladder, stream->recovery->growing) {
+        if (ladder->end != END_OPEN)
+            continue;
+        end_ladder(ladder, END_RESET, segment);
+        ladder->reset_by_sender = by_sender;
+        ladder->reset_answers = answers;
+    }
 }
 
 static enum segment_kind kind_of(const struct segment *segment)
@@ -182,6 +191,7 @@ static struct doubts doubts_of(const struct resend *resend, enum cause cause,
         doubts.needs_backoff = ladder->segment == SEGMENT_SYN
                                    ? gap < SYN_RETRY_MOST
                                    : segment->length == 1 && !(segment->flags & TCP_FIN);
+    doubts.needs_backoff |= may_be_padding(segment) && !resend->flow->probed;
     return doubts;
 }
 
@@ -216,6 +226,9 @@ static void add_rung(const struct resend *resend, struct ladder *ladder, enum ca
 {
     ladder->clock_stepped |= context->step_frame > ARRAY_LAST(ladder->rungs).frame;
     ARRAY_PUSH(ladder->rungs, rung_of(transmission_of(resend->segment), cause == CAUSE_TIMER));
+    if (ladder->timer_gap == 0 && resend->stream->hears_acks &&
+        resend->start >= resend->stream->acked)
+        ladder->progress = resend->stream->advanced_at;
     if (cause == CAUSE_TIMER)
         ladder->timer_gap = ladder_gap(ladder, ladder->rungs.count - 1);
 
@@ -230,6 +243,17 @@ static void add_rung(const struct resend *resend, struct ladder *ladder, enum ca
     }
 }
 
+static void note_timeout(struct recovery *recovery, const struct resend *resend)
+{
+    const instant now = resend->segment->time;
+    const duration run =
+        now - time_max(resend->stream->advanced_at, resend->sent ? resend->sent->latest.time : 0);
+    if (recovery->timeout_at == 0 || run < recovery->timer_least)
+        recovery->timer_least = run;
+    recovery->timeout_at = now;
+    recovery->timeout_start = resend->start;
+}
+
 /* Karn's rule spoils an RTT sample, but the latest SYN still tells how far away its peer is. */
 static void note_resend(struct flow *flow, unsigned side, const struct resend *resend,
                         enum cause cause)
@@ -242,12 +266,20 @@ static void note_resend(struct flow *flow, unsigned side, const struct resend *r
     stream->backed_off |= cause == CAUSE_TIMER;
     stream->timing &= (bool)(segment->flags & TCP_SYN);
     stream->timed_at = segment->time;
-    if (!(segment->flags & TCP_SYN))
+    if (!(segment->flags & TCP_SYN)) {
+        if (cause == CAUSE_TIMER || cause == CAUSE_UNSEEN_TIMER)
+            note_timeout(stream->recovery, resend);
         return;
+    }
     stream->syn_resent = true;
+    if (stream->syns_owed > 0)
+        stream->syns_owed--;
+    struct stream *peer = &flow->streams[!side];
+    if (!peer->has_syn && !flow->probed && peer->syns_owed < UINT8_MAX)
+        peer->syns_owed++;
     stream->recovery->syn_repeated_at = 0;
-    if (!(segment->flags & TCP_ACK) && (flow->probed || flow->streams[!side].has_syn))
-        recovery_of(&flow->streams[!side])->syn_repeated_at = segment->time;
+    if (!(segment->flags & TCP_ACK) && (flow->probed || peer->has_syn))
+        recovery_of(peer)->syn_repeated_at = segment->time;
 }
 
 static void remember(struct stream *stream, const struct resend *resend, enum cause cause,
@@ -273,7 +305,8 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
 {
     struct stream *stream = &flow->streams[side];
     struct recovery *recovery = recovery_of(stream);
-    struct resend resend = {.flow = flow, .stream = stream, .segment = segment};
+    struct resend resend = {
+        .flow = flow, .stream = stream, .peer = &flow->streams[!side], .segment = segment};
     resend.start = stream_locate(stream, segment->seq);
     resend.end = resend.start + (segment_end(segment) - segment->seq);
     resend.sent = sent_log_find(&stream->log, resend.start);
@@ -283,7 +316,7 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
     const enum cause cause = resend_cause(&resend);
     if (cause == CAUSE_NONE)
         return;
-    const bool is_rung = cause != CAUSE_FRESH_START && cause != CAUSE_WINDOW_PROBE;
+    const bool is_rung = cause >= CAUSE_PEER;
     if (ladder && (!is_rung || ladder->rungs.count == RUNGS_MOST ||
                    segment->time < ARRAY_LAST(ladder->rungs).time)) {
         retire(recovery, ladder);
@@ -294,7 +327,7 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
         flow->closed = false;
     }
     if (!stream->hears_acks && segment->time - recovery->resent_at > burst_length(flow))
-        end_ladders(recovery, resend.start, END_ACKED, false, segment->time);
+        acknowledge(recovery, resend.start, segment);
     /* What a prober resends is of no interest. */
     if (is_rung && (!flow->probed || side == flow->server))
         add_rung(&resend, ladder ? ladder : start_ladder(&resend, cause, context), cause, context);

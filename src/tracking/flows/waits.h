@@ -1,0 +1,46 @@
+/* The stalls in which a sender has nothing to resend, and only probes: its peer's
+ * window is closed, or its keep-alives go unanswered. */
+#ifndef TPROBE_TRACKING_FLOWS_WAITS_H
+#define TPROBE_TRACKING_FLOWS_WAITS_H
+
+#include "result/stall.h"
+#include "tracking/flows/flow.h"
+
+/* One closed window, or one run of keep-alives. */
+struct wait {
+    enum stall_cause cause;
+    enum ladder_end end;
+    bool reset_by_sender;
+    bool began_earlier;
+    bool held_data;      /* which left as soon as the window opened */
+    instant start, last; /* of the first frame and of the latest */
+    instant last_through;
+    instant last_probe;
+    duration first_gap, last_gap; /* the silence before the first probe, and before the latest */
+    unsigned probes;
+    frame_list frames;
+};
+
+struct waits {
+    struct wait latest; /* none while it has no frames */
+    ARRAY(struct wait) earlier;
+};
+
+void waits_free(struct waits *waits);
+
+/* The peer has just closed the stream's window. */
+void waits_window_closed(struct stream *stream, const struct segment *segment);
+
+/* Takes a segment of the stream's sender, before the stream does. `silence` is the
+ * time since the connection's last. It matters only where there are waits, or
+ * where it repeats the last byte. */
+void waits_sent(struct stream *stream, const struct segment *segment, duration silence);
+
+/* Both need waits. The first takes a segment of the peer, after the stream has. */
+void waits_heard(struct stream *stream, const struct segment *segment);
+void waits_reset(struct stream *stream, bool by_sender, const struct segment *segment);
+
+/* Whether it held the sender up. Most are an answered keep-alive, or a moment's flow control. */
+bool wait_is_stall(const struct wait *wait);
+
+#endif
