@@ -8,7 +8,10 @@ libtprobe_a_SOURCES += \
 	src/packet/link.c \
 	src/packet/mark.h \
 	src/packet/pseudo.c \
+	src/packet/purpose.c \
+	src/packet/purpose.h \
 	src/packet/segment.h \
+	src/packet/setback.h \
 	src/packet/tcp.c \
 	src/packet/tunnel.c \
 	src/packet/wifi.c

@@ -9,7 +9,7 @@
 #include <limits.h>
 
 #include "base/time.h"
-#include "probe/setback.h"
+#include "packet/setback.h"
 
 #define CAPACITY_ANY UINT_MAX
 

@@ -40,7 +40,6 @@ libtprobe_a_SOURCES += \
 	src/probe/roster.h \
 	src/probe/schedule.c \
 	src/probe/schedule.h \
-	src/probe/setback.h \
 	src/probe/shortfall.c \
 	src/probe/shortfall.h \
 	src/probe/survival/notes.h \

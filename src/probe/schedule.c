@@ -27,7 +27,7 @@ void schedule_init(struct schedule *schedule, const struct plan *plan,
     ARRAY_EACH(trial, schedule->trials) {
         schedule_slot(schedule, trial)->wake = NEVER;
         schedule->discoveries_left += trial->experiment == &experiment_discovery;
-        trial->setback = SETBACK_UNSTARTED;
+        trial->setback = SETBACK_OUT_OF_TIME;
     }
 }
 

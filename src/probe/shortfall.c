@@ -24,7 +24,7 @@ static const char *const loss_words[SETBACK_COUNT] = {
     [SETBACK_DISTURBED] = "loss or delay upset every try; use --repeat",
     [SETBACK_RATIONED] = "a service with a login gets few connections; name them with --only, or "
                          "raise --connections",
-    [SETBACK_UNSTARTED] = "the run ended before their turn; raise --max-time, or name them with "
+    [SETBACK_OUT_OF_TIME] = "the run ended before their turn; raise --max-time, or name them with "
                           "--only",
 };
 

@@ -1,5 +1,6 @@
 #include "probe/trial.h"
 
+#include "packet/purpose.h"
 #include "probe/roster.h"
 
 enum {
@@ -49,7 +50,8 @@ void trial_open(struct trial *trial, struct wire *wire, const struct request_set
     struct offer offer = {
         .local = ends[0],
         .remote = ends[1],
-        .iss = mark_sequence(is_outage ? MARK_OUTAGE : MARK_EXPERIMENT, (uint16_t)bits),
+        .iss = mark_sequence(is_outage ? MARK_OUTAGE : MARK_EXPERIMENT,
+                             purpose_bits(purpose_named(trial->experiment->name), (uint16_t)bits)),
         .tsval = (uint32_t)(is_outage ? (uint64_t)(trial->outage / MILLISECOND) : bits >> 34),
         .timestamps = trial->variant->timestamps,
         .sack = trial->variant->sack,

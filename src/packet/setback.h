@@ -1,9 +1,13 @@
-/* Why a connection came to nothing, or a trial never got one. */
-#ifndef TPROBE_PROBE_SETBACK_H
-#define TPROBE_PROBE_SETBACK_H
+/* Why a connection came to nothing, or a trial never got one. tprobe puts that in the window field
+ * of its RST, which no receiver reads, so that a capture can say why a measure is missing. No value
+ * or verdict depends on it. */
+#ifndef TPROBE_PACKET_SETBACK_H
+#define TPROBE_PACKET_SETBACK_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
+/* Saved captures hold these numbers: add to the end. */
 enum setback {
     SETBACK_NONE,
 
@@ -20,7 +24,12 @@ enum setback {
 
     SETBACK_POINTLESS, /* the target lacks what the experiment needs */
     SETBACK_RATIONED,  /* a service with a login had had its share */
-    SETBACK_UNSTARTED, /* the run ended first */
+
+    /* The ways in which a run ends early. */
+    SETBACK_OUT_OF_TIME,
+    SETBACK_OUTLASTED, /* all that the run waits for was done */
+    SETBACK_INTERRUPTED,
+    SETBACK_OVER_BUDGET,
     SETBACK_COUNT
 };
 
@@ -34,5 +43,19 @@ static inline bool setback_is_of_syn(enum setback setback)
 {
     return setback == SETBACK_IGNORED || setback == SETBACK_REFUSED;
 }
+
+static inline bool setback_ends_run(enum setback setback)
+{
+    return setback >= SETBACK_OUT_OF_TIME && setback <= SETBACK_OVER_BUDGET;
+}
+
+/* The window of our RST: a setback, and what holds for the whole run by then. */
+enum parting {
+    PARTING_SETBACK = 0x1f,
+    PARTING_SIGNED = 0x20,   /* always set */
+    PARTING_CHOSEN = 0x40,   /* --only picked the experiments */
+    PARTING_RATIONED = 0x80, /* the service has a login */
+    PARTING_QUEUED = 0x100,  /* trials wait for a place */
+};
 
 #endif
