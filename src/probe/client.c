@@ -68,7 +68,8 @@ void client_close(struct client *client, instant now)
          * the server expects will do (RFC 5961 3), and unanswered data leaves two. */
         struct segment reset = blank(client, client->snd_nxt, now);
         reset.flags = TCP_RST;
-        reset.ack = reset.window = reset.options = 0;
+        reset.ack = reset.options = 0;
+        reset.window = client->parting;
         wire_send(client->wire, &reset);
         reset.seq = client->snd_una;
         if (client->snd_una != client->snd_nxt)

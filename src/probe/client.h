@@ -39,7 +39,8 @@ struct client {
     struct offer offer;
     enum client_state state;
     struct conversation conversation;
-    bool muted; /* sends nothing at all */
+    bool muted;       /* sends nothing at all */
+    uint16_t parting; /* the window of the RST that closes it: see packet/setback.h */
 
     instant opened;
     duration rtt;  /* of the handshake */
