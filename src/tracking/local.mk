@@ -26,6 +26,8 @@ libtprobe_a_SOURCES += \
 	src/tracking/flows/waits.h \
 	src/tracking/history.h \
 	src/tracking/ladder.h \
+	src/tracking/observations.c \
+	src/tracking/observations.h \
 	src/tracking/sender.c \
 	src/tracking/sender.h \
 	src/tracking/tracker.c \

@@ -1,0 +1,58 @@
+/* What only a prober's connections show of a sender, apart from their ladders. */
+#ifndef TPROBE_TRACKING_OBSERVATIONS_H
+#define TPROBE_TRACKING_OBSERVATIONS_H
+
+#include "tracking/history.h"
+
+/* A spell with everything acknowledged, after a timeout had shown the timer's length. */
+struct quiet_spell {
+    duration length, timer;
+    uint64_t ack_frame;
+    uint64_t resend_frame; /* 0 if nothing was resent */
+};
+
+/* A SYN-ACK that was left unanswered and never resent. */
+struct lone_synack {
+    duration waited;
+    enum fate fate;
+};
+
+/* Data that was left unacknowledged to the end, and never resent. */
+struct lone_flight {
+    duration waited; /* until the sender's last sign of life */
+    uint64_t frame, alive_frame;
+};
+
+/* One connection, as a control for the others. */
+struct contact {
+    instant first_heard, last_heard; /* from the sender */
+    instant ended;
+    unsigned samples; /* of the RTT, that the sender could take */
+};
+
+struct outage_trial {
+    duration length;
+    enum verdict survived;
+    duration stall;
+    const char *reason; /* a literal, when the verdict is unknown */
+};
+
+struct observations {
+    ARRAY(struct quiet_spell) quiet_spells;
+    ARRAY(struct lone_synack) lone_synacks;
+    ARRAY(struct lone_flight) lone_flights;
+    ARRAY(struct contact) contacts;
+    ARRAY(struct outage_trial) outages;
+    unsigned connections;
+    unsigned most_flights; /* that any one connection carried */
+    unsigned losses;       /* segments that went missing in either direction */
+    unsigned foreign_resets;
+    bool timestamps_offered, timestamps_sent;
+    bool before_login; /* the service greets its clients, and so may well expect them to log in */
+};
+
+/* Both are deep. */
+struct observations observations_copy(const struct observations *observed);
+void observations_free(struct observations *observed);
+
+#endif
