@@ -7,6 +7,7 @@
 #include "inference/measures/rtt.h"
 #include "inference/measures/sfts.h"
 #include "inference/measures/timestamp_tick.h"
+#include "result/stall.h"
 
 static void record(struct findings *findings, enum measure_id id, const struct cited_measure *cited)
 {
@@ -82,6 +83,7 @@ struct findings *findings_new(struct sender sender)
     findings->result = result_new();
     findings->result->endpoint = sender.endpoint;
     findings->result->has_port = sender.has_port;
+    findings->result->stalls = stalls_copy(&sender.stalls);
     findings->result->probed = sender.probed;
 
     const struct path_delay path = infer_path_delay(&sender);
