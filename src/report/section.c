@@ -1,7 +1,9 @@
 #include "report/section.h"
 
+#include "report/rehearsal/rehearsals.h"
+
 static const struct section *const sections[] = {
-    NULL,
+    &rehearsals_section,
 };
 
 const struct section *section_at(size_t index)
