@@ -22,9 +22,7 @@ struct sender sender_copy(const struct sender *sender)
         DETACH(ladder->rungs);
     copy.stalls = stalls_copy(&sender->stalls);
     DETACH(copy.handshakes);
-    DETACH(copy.observed.quiet_spells);
-    DETACH(copy.observed.lone_synacks);
-    DETACH(copy.observed.outages);
+    copy.observed = observations_copy(&sender->observed);
     return copy;
 }
 
@@ -35,7 +33,5 @@ void sender_free(struct sender *sender)
     ARRAY_FREE(sender->ladders);
     stalls_free(&sender->stalls);
     ARRAY_FREE(sender->handshakes);
-    ARRAY_FREE(sender->observed.quiet_spells);
-    ARRAY_FREE(sender->observed.lone_synacks);
-    ARRAY_FREE(sender->observed.outages);
+    observations_free(&sender->observed);
 }

@@ -3,38 +3,7 @@
 #define TPROBE_TRACKING_SENDER_H
 
 #include "tracking/ladder.h"
-
-/* A spell with everything acknowledged, after a timeout had shown the timer's length. */
-struct quiet_spell {
-    duration length, timer;
-    uint64_t ack_frame;
-    uint64_t resend_frame; /* 0 if nothing was resent */
-};
-
-/* A SYN-ACK that was left unanswered and never resent. */
-struct lone_synack {
-    duration waited;
-    enum fate fate;
-};
-
-struct outage_trial {
-    duration length;
-    enum verdict survived;
-    duration stall;
-    const char *reason; /* a literal, when the verdict is unknown */
-};
-
-/* What only a prober's connections show, apart from their ladders. */
-struct observations {
-    ARRAY(struct quiet_spell) quiet_spells;
-    ARRAY(struct lone_synack) lone_synacks;
-    ARRAY(struct outage_trial) outages;
-    unsigned connections;
-    unsigned most_flights; /* that any one connection carried */
-    unsigned losses;       /* segments that went missing in either direction */
-    unsigned foreign_resets;
-    bool timestamps_offered, timestamps_sent;
-};
+#include "tracking/observations.h"
 
 struct sender {
     struct endpoint endpoint;
