@@ -1,6 +1,6 @@
 libtprobe_a_SOURCES += \
-	src/tracking/attempts.c \
-	src/tracking/attempts.h \
+	src/tracking/attempt.c \
+	src/tracking/attempt.h \
 	src/tracking/flows/cause.c \
 	src/tracking/flows/cause.h \
 	src/tracking/flows/collect.c \

@@ -1,4 +1,4 @@
-#include "tracking/attempts.h"
+#include "tracking/attempt.h"
 
 /* A capture that stops before a connection ends was cut short too. */
 struct attempt attempt_begin(const struct segment *syn)
@@ -37,12 +37,4 @@ void attempt_follow(struct attempt *attempt, const struct segment *segment, bool
         attempt->answered |= (segment->flags & TCP_SYN) != 0;
         attempt->served |= segment->length > 0;
     }
-}
-
-void attempts_add(struct attempts *attempts, const struct attempt *attempt)
-{
-    uint16_t *count = &attempts->counts[attempt->purpose][attempt->setback];
-    if (*count < UINT16_MAX)
-        ++*count;
-    attempts->run |= attempt->parting & (uint16_t)~PARTING_SETBACK;
 }
