@@ -116,6 +116,9 @@ bool client_flush(struct client *client, instant now)
 
 void client_wake(struct client *client, instant now)
 {
+    if (client->reopened)
+        client_flush(client, now);
+    client->reopened = false;
     if (now < client->resend_at)
         return;
     send_data_from(client, client->snd_una, now);
@@ -169,7 +172,7 @@ static void take_synack(struct client *client, const struct segment *synack)
     const unsigned claimed = synack->options & OPTION_MSS ? synack->mss : DEFAULT_MSS;
     client->state = CLIENT_SYN_ANSWERED;
     client->rtt = time_max(0, synack->time - client->opened);
-    client->acked = synack->seq;
+    client->acked = client->irs = synack->seq;
     client->received = client->ready_at = synack->seq + 1;
     client->timestamps = client->timestamps && (synack->options & OPTION_TIMESTAMPS);
     client->echo = synack->tsval;
@@ -184,6 +187,8 @@ static void take_ack(struct client *client, const struct segment *segment, insta
 {
     if (seq_before(segment->ack, client->snd_una) || seq_after(segment->ack, client->snd_nxt))
         return;
+    client->reopened |= client->state == CLIENT_OPEN && segment->window &&
+                        client->conversation.out.count > client->peer_window;
     client->peer_window = segment->window;
     const size_t size = segment->ack - client->snd_una;
     if (!size)
@@ -211,17 +216,18 @@ static void count_resend(struct flight *flight, instant time)
     flight->resent = time;
 }
 
-/* Only a TLS handshake needs every byte. Otherwise a hole is simply acknowledged. */
+/* Only TLS needs every byte, for a while. Otherwise a hole is simply acknowledged. */
 static void take_new_data(struct client *client, const struct segment *segment)
 {
-    if (client->conversation.state == TLS_SHAKING_HANDS) {
+    struct conversation *conversation = &client->conversation;
+    if (conversation_listens(conversation)) {
         const uint32_t known = client->received - segment->seq;
         if (seq_after(segment->seq, client->received) || segment->captured < segment->length)
             return;
         if (known < segment->length)
-            conversation_hear(&client->conversation, segment->payload + known,
-                              segment->length - known);
-        client->ready_at = segment_end(segment);
+            conversation_hear(conversation, segment->payload + known, segment->length - known);
+        const size_t handshake = tls_progress(conversation->tls).handshake;
+        client->ready_at = handshake ? client->irs + 1 + (uint32_t)handshake : segment_end(segment);
     }
     if (!client_has_flight(client))
         start_flight(client, segment);
@@ -243,6 +249,24 @@ static void take_data(struct client *client, const struct segment *segment, inst
         take_new_data(client, segment);
     else if (!seq_after(end, client->acked) && !seq_after(client->acked, client->received))
         send_ack(client, now); /* our ACK was lost */
+}
+
+/* At most one old byte, with nothing in flight (RFC 9293 3.8.4). */
+static bool is_keepalive(const struct client *client, const struct segment *segment)
+{
+    return client->state == CLIENT_OPEN && client->window && client->acked == client->received &&
+           segment->seq + 1 == client->received && segment->length <= 1 &&
+           !(segment->flags & (TCP_SYN | TCP_FIN));
+}
+
+static void take_keepalive(struct client *client, const struct segment *segment, instant now)
+{
+    struct keepalives *seen = &client->keepalives;
+    if (seen->count && segment->time - seen->latest < SAME_RESEND)
+        return;
+    seen->gap = seen->count++ ? segment->time - seen->latest : 0;
+    seen->latest = segment->time;
+    send_ack(client, now);
 }
 
 void client_receive(struct client *client, const struct segment *segment, instant now)
@@ -271,6 +295,8 @@ void client_receive(struct client *client, const struct segment *segment, instan
     take_ack(client, segment, now);
     /* A shut window takes nothing: what arrives then is a probe. */
     const bool probe = !client->window && seq_after(segment_end(segment), client->received);
-    if (segment_end(segment) != segment->seq && !probe)
+    if (is_keepalive(client, segment))
+        take_keepalive(client, segment, now);
+    else if (segment_end(segment) != segment->seq && !probe)
         take_data(client, segment, now);
 }

@@ -25,6 +25,13 @@ struct flight {
     duration first_gap, gap, gap_before; /* between copies; 0 until seen */
 };
 
+/* The server's keep-alives. */
+struct keepalives {
+    unsigned count;
+    instant latest;
+    duration gap; /* before the latest; 0 until there are two */
+};
+
 /* What the SYN offers. */
 struct offer {
     struct endpoint local, remote;
@@ -46,19 +53,22 @@ struct client {
     duration rtt;  /* of the handshake */
     instant heard; /* the server's last segment of any kind */
     instant acked_at;
+    uint32_t irs;      /* the server's initial sequence number */
     uint32_t acked;    /* what we have acknowledged */
     uint32_t received; /* past the highest byte seen */
-    uint32_t ready_at; /* `received` when the conversation became ready */
+    uint32_t ready_at; /* past the handshake, TLS's too; until its end, `received` */
     uint16_t window;
     bool finished; /* the server has sent its FIN */
     bool timestamps;
     uint32_t echo; /* TS.Recent */
     struct flight flight;
+    struct keepalives keepalives;
     unsigned segments; /* received in all */
     unsigned pokes;
 
     uint32_t snd_una, snd_nxt;
     uint16_t peer_mss, peer_window;
+    bool reopened;     /* the server's window, while it held something back */
     uint8_t last_byte; /* the one before snd_una */
     unsigned own_resends;
     instant resend_at; /* of our own data; or NEVER */
@@ -72,7 +82,7 @@ void client_close(struct client *client, instant now);
 
 void client_receive(struct client *client, const struct segment *segment, instant now);
 
-/* Resends our own data if `resend_at` has come. */
+/* Sends our own data that a shut window held back, or again if `resend_at` has come. */
 void client_wake(struct client *client, instant now);
 
 static inline bool client_has_flight(const struct client *client)

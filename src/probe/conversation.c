@@ -23,7 +23,7 @@ static void append_host(byte_queue *queue, const char *host)
 static void write_http(byte_queue *queue, enum request request, const struct service *service,
                        const struct endpoint *target)
 {
-    append_text(queue, request == REQUEST_FULL ? "GET " : "HEAD ");
+    append_text(queue, request == REQUEST_BRIEF ? "HEAD " : "GET ");
     append_text(queue, service->path ? service->path : "/");
     append_text(queue, " HTTP/1.1\r\nHost: ");
     const struct address_text numeric = address_text(&target->address);
@@ -43,6 +43,7 @@ void request_set_init(struct request_set *set, const struct service *service,
 {
     *set = (struct request_set){
         .uses_tls = service->tls,
+        .is_http = service->dialect == DIALECT_HTTP,
         .tls = service->tls ? tls_context_new() : NULL,
         .host = service->host,
     };
@@ -69,10 +70,9 @@ void conversation_start(struct conversation *conversation, const struct request_
     *conversation = (struct conversation){.set = set, .state = TLS_READY};
     if (!set->uses_tls)
         return;
-    conversation->tls = tls_new(set->tls, set->host);
-    conversation->state = conversation->tls
-                              ? tls_shake_hands(conversation->tls, NULL, 0, &conversation->out)
-                              : TLS_FAILED;
+    conversation->tls = tls_new(set->tls, set->host, set->is_http);
+    conversation->state =
+        conversation->tls ? tls_hear(conversation->tls, NULL, 0, &conversation->out) : TLS_FAILED;
 }
 
 void conversation_free(struct conversation *conversation)
@@ -82,10 +82,17 @@ void conversation_free(struct conversation *conversation)
     ARRAY_FREE(conversation->out);
 }
 
+bool conversation_listens(const struct conversation *conversation)
+{
+    return conversation->state == TLS_SHAKING_HANDS ||
+           (conversation->state == TLS_READY && conversation->tls && conversation->awaits_reply &&
+            !tls_progress(conversation->tls).replied);
+}
+
 void conversation_hear(struct conversation *conversation, const uint8_t *bytes, size_t size)
 {
-    if (conversation->state == TLS_SHAKING_HANDS)
-        conversation->state = tls_shake_hands(conversation->tls, bytes, size, &conversation->out);
+    if (conversation_listens(conversation))
+        conversation->state = tls_hear(conversation->tls, bytes, size, &conversation->out);
 }
 
 bool conversation_ask(struct conversation *conversation, enum request request)

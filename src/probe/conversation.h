@@ -10,6 +10,7 @@
 enum request {
     REQUEST_FULL,  /* for as much data as an experiment can use */
     REQUEST_BRIEF, /* for as little as possible */
+    REQUEST_WHOLE, /* for all that there is */
     REQUEST_COUNT
 };
 
@@ -23,7 +24,7 @@ enum {
 struct request_set {
     byte_queue requests[REQUEST_COUNT]; /* empty for a service that speaks first */
     byte_queue opening;                 /* if not empty, takes the first request's place */
-    bool uses_tls;
+    bool uses_tls, is_http;
     struct tls_context *tls;
     const char *host;
 };
@@ -37,6 +38,7 @@ struct conversation {
     struct tls *tls;
     enum tls_state state; /* ready from the start without TLS */
     byte_queue out;       /* what the server has not acknowledged */
+    bool awaits_reply;    /* under TLS, read on until the application's first byte */
     unsigned requests;
     size_t request_bytes;
 };
@@ -44,7 +46,9 @@ struct conversation {
 void conversation_start(struct conversation *conversation, const struct request_set *set);
 void conversation_free(struct conversation *conversation);
 
-/* Takes the server's bytes, in order. They matter only until it is ready. */
+/* Whether it needs the server's next bytes, whole and in order. */
+bool conversation_listens(const struct conversation *conversation);
+
 void conversation_hear(struct conversation *conversation, const uint8_t *bytes, size_t size);
 
 /* Queues one request. False if it is not ready, has nothing to say or has said enough. */

@@ -5,6 +5,11 @@
 
 #include "base/address.h"
 
+enum {
+    /* Around the content of a TLS 1.3 record: its header, content type and tag (RFC 8446 5.2). */
+    RECORD_OVERHEAD = 5 + 1 + 16,
+};
+
 struct tls_context {
     SSL_CTX *ssl;
 };
@@ -12,6 +17,8 @@ struct tls_context {
 struct tls {
     SSL *ssl;
     const char *failure;
+    size_t heard;
+    struct tls_progress progress;
 };
 
 void byte_queue_append(byte_queue *queue, const void *bytes, size_t size)
@@ -50,7 +57,21 @@ void tls_context_free(struct tls_context *context)
     free(context);
 }
 
-struct tls *tls_new(struct tls_context *context, const char *host)
+/* SNI takes no address, and no trailing dot (RFC 6066 3). */
+static void name_server(SSL *ssl, const char *host)
+{
+    char name[TLSEXT_MAXLEN_host_name + 1];
+    size_t length = strlen(host);
+    length -= length && host[length - 1] == '.';
+    struct address numeric;
+    if (!length || length >= sizeof name || address_parse(host, &numeric))
+        return;
+    memcpy(name, host, length);
+    name[length] = '\0';
+    SSL_set_tlsext_host_name(ssl, name);
+}
+
+struct tls *tls_new(struct tls_context *context, const char *host, bool http)
 {
     SSL *ssl = context ? SSL_new(context->ssl) : NULL;
     BIO *from_server = BIO_new(BIO_s_mem());
@@ -63,9 +84,11 @@ struct tls *tls_new(struct tls_context *context, const char *host)
     }
     SSL_set_bio(ssl, from_server, to_server);
     SSL_set_connect_state(ssl);
-    struct address numeric;
-    if (host && !address_parse(host, &numeric))
-        SSL_set_tlsext_host_name(ssl, host);
+    if (host)
+        name_server(ssl, host);
+    static const unsigned char protocols[] = "\x08http/1.1";
+    if (http)
+        SSL_set_alpn_protos(ssl, protocols, sizeof protocols - 1);
 
     struct tls *tls = memory_new(1, sizeof *tls);
     tls->ssl = ssl;
@@ -87,18 +110,62 @@ static void drain(struct tls *tls, byte_queue *out)
         byte_queue_append(out, chunk, (size_t)size);
 }
 
-enum tls_state tls_shake_hands(struct tls *tls, const uint8_t *bytes, size_t size, byte_queue *out)
+/* OpenSSL takes a record at a time, so what it has left belongs to later ones. */
+static size_t bytes_taken(const struct tls *tls)
 {
+    return tls->heard - BIO_ctrl_pending(SSL_get_rbio(tls->ssl));
+}
+
+/* A server that closes in good order has not failed: it had nothing to say. */
+static bool has_failed(struct tls *tls, int status)
+{
+    const int error = SSL_get_error(tls->ssl, status);
+    if (error == SSL_ERROR_NONE || error == SSL_ERROR_WANT_READ ||
+        (error == SSL_ERROR_ZERO_RETURN && tls->progress.handshake))
+        return false;
+    tls->failure = ERR_reason_error_string(ERR_get_error());
+    return true;
+}
+
+/* TLS 1.3 sends its tickets, and its refusal of a client without a certificate, after the
+ * handshake and in the guise of data. */
+static int read_first_byte(struct tls *tls)
+{
+    struct tls_progress *progress = &tls->progress;
+    uint8_t byte = 0;
+    const int status = SSL_read(tls->ssl, &byte, 1);
+    progress->replied = status > 0;
+    if (progress->replied && SSL_version(tls->ssl) >= TLS1_3_VERSION) {
+        const size_t record = RECORD_OVERHEAD + 1 + (size_t)SSL_pending(tls->ssl);
+        const size_t taken = bytes_taken(tls) - progress->handshake;
+        progress->preamble = taken > record ? taken - record : 0;
+    }
+    return status;
+}
+
+enum tls_state tls_hear(struct tls *tls, const uint8_t *bytes, size_t size, byte_queue *out)
+{
+    struct tls_progress *progress = &tls->progress;
+    if (progress->replied)
+        return TLS_READY;
     ERR_clear_error();
     if (size)
         BIO_write(SSL_get_rbio(tls->ssl), bytes, (int)size);
-    const int status = SSL_do_handshake(tls->ssl);
-    if (status != 1 && SSL_get_error(tls->ssl, status) != SSL_ERROR_WANT_READ) {
-        tls->failure = ERR_reason_error_string(ERR_get_error());
+    tls->heard += size;
+    int status = 1;
+    if (!progress->handshake && (status = SSL_do_handshake(tls->ssl)) == 1)
+        progress->handshake = bytes_taken(tls);
+    if (progress->handshake)
+        status = read_first_byte(tls);
+    if (has_failed(tls, status))
         return TLS_FAILED;
-    }
     drain(tls, out);
-    return status == 1 ? TLS_READY : TLS_SHAKING_HANDS;
+    return progress->handshake ? TLS_READY : TLS_SHAKING_HANDS;
+}
+
+struct tls_progress tls_progress(const struct tls *tls)
+{
+    return tls ? tls->progress : (struct tls_progress){0};
 }
 
 void tls_write(struct tls *tls, const void *bytes, size_t size, byte_queue *out)

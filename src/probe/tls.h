@@ -24,14 +24,25 @@ enum tls_state {
 struct tls_context *tls_context_new(void);
 void tls_context_free(struct tls_context *context);
 
-/* Names `host` by SNI unless it is a numeric address. NULL on failure. */
-struct tls *tls_new(struct tls_context *context, const char *host);
+/* Names `host` by SNI unless it is a numeric address, and HTTP/1.1 by ALPN if `http`.
+ * NULL on failure. */
+struct tls *tls_new(struct tls_context *context, const char *host, bool http);
 void tls_free(struct tls *tls);
 
-/* Takes the server's next handshake bytes, or none at first, and queues the answer. */
-enum tls_state tls_shake_hands(struct tls *tls, const uint8_t *bytes, size_t size, byte_queue *out);
+/* What the server's bytes were, as far as they have been read. */
+struct tls_progress {
+    size_t handshake; /* bytes of it; 0 until it is complete */
+    size_t preamble;  /* bytes between it and the application's first: session tickets */
+    bool replied;     /* the application's first byte has come */
+};
 
-/* Queues application data once ready. Replies are never decrypted: only their timing matters. */
+/* Takes the server's next bytes, or none at first, and queues the answer. Of the application's
+ * bytes only the first is decrypted: it is their timing that matters. */
+enum tls_state tls_hear(struct tls *tls, const uint8_t *bytes, size_t size, byte_queue *out);
+
+struct tls_progress tls_progress(const struct tls *tls);
+
+/* Queues application data once ready. */
 void tls_write(struct tls *tls, const void *bytes, size_t size, byte_queue *out);
 
 /* Why the handshake failed: a string that is never freed. */
