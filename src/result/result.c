@@ -1,5 +1,7 @@
 #include "result/result.h"
 
+#include "result/stall.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -79,6 +81,7 @@ void result_free(struct result *result)
         free(*text);
     ARRAY_FREE(result->checks);
     ARRAY_FREE(result->ladders);
+    stalls_free(&result->stalls);
     ARRAY_FREE(result->outages);
     ARRAY_FREE(result->notes);
     ARRAY_FREE(result->texts);
