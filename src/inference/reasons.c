@@ -17,5 +17,5 @@ const char *why_unmeasured(const struct evidence *evidence, unsigned flights, co
                    series->ladder->history.stimulus == STIMULUS_PROMPT_ACKS;
     if (ran_dry && observed->most_flights <= flights)
         return "the reply is too short; ask for a longer one with a URL or --send";
-    return "its experiment was left out, cut short or spoiled; raise --max-time or --repeat";
+    return NOT_SHOWN;
 }

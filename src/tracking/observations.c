@@ -5,6 +5,7 @@
     action((observed).lone_synacks);                                                               \
     action((observed).lone_flights);                                                               \
     action((observed).contacts);                                                                   \
+    action((observed).attempts);                                                                   \
     action((observed).outages)
 
 /* Gives an array that was copied by assignment its own items. */

@@ -2,6 +2,7 @@
 #ifndef TPROBE_TRACKING_OBSERVATIONS_H
 #define TPROBE_TRACKING_OBSERVATIONS_H
 
+#include "tracking/attempt.h"
 #include "tracking/history.h"
 
 /* A spell with everything acknowledged, after a timeout had shown the timer's length. */
@@ -42,6 +43,7 @@ struct observations {
     ARRAY(struct lone_synack) lone_synacks;
     ARRAY(struct lone_flight) lone_flights;
     ARRAY(struct contact) contacts;
+    ARRAY(struct attempt) attempts; /* answered or not */
     ARRAY(struct outage_trial) outages;
     unsigned connections;
     unsigned most_flights; /* that any one connection carried */

@@ -37,6 +37,7 @@ struct transcript {
     instant opened;
     uint64_t first_frame;
     enum mark mark;
+    struct attempt attempt;
     duration outage;
     bool timestamps_offered, timestamps;
     bool overflowed;

@@ -15,6 +15,7 @@ struct transcript *transcript_new(const struct segment *syn)
         .opened = syn->time,
         .first_frame = syn->frame,
         .mark = mark_of(syn),
+        .attempt = attempt_begin(syn),
         .outage = syn->tsval * MILLISECOND,
         .timestamps_offered = syn->options & OPTION_TIMESTAMPS,
         .mss = syn->mss,
@@ -65,6 +66,7 @@ static struct event their_event(const struct segment *segment)
 void transcript_add(struct transcript *transcript, const struct segment *segment)
 {
     const bool ours = endpoint_equal(&segment->src, &transcript->prober);
+    attempt_follow(&transcript->attempt, segment, ours);
     if (!transcript->events.count) {
         if (ours || segment->icmp_error || (segment->flags & (TCP_SYN | TCP_RST)) != TCP_SYN)
             return;
@@ -124,6 +126,7 @@ void transcript_digest(const struct transcript *transcript, struct sender *sende
                        size_t first_ladder)
 {
     struct observations *observed = &sender->observed;
+    ARRAY_PUSH(observed->attempts, transcript->attempt);
     if (!transcript->events.count)
         return;
     observed->connections++;
