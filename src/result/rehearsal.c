@@ -90,7 +90,9 @@ static enum verdict judge_time(const struct rehearsal *rehearsal,
 static enum verdict judge(const struct rehearsal *rehearsal,
                           const struct rehearsal_outcome *outcome)
 {
-    const bool must_survive = rehearsal->then == FAILOVER_RESUME && isfinite(rehearsal->outage);
+    /* Nothing survives an endless outage, so there --within takes the place of that demand. */
+    const bool must_survive = rehearsal->then == FAILOVER_RESUME &&
+                              (isfinite(rehearsal->outage) || isnan(rehearsal->within));
     if (outcome->in_time == VERDICT_FAIL || (must_survive && outcome->survived == VERDICT_FAIL))
         return VERDICT_FAIL;
     const bool untried = rehearsal->connections.count + rehearsal->reconnections.count == 0;

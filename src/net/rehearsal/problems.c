@@ -61,12 +61,13 @@ void problems_explain(const struct problems *problems, const struct testbed *tes
                       const struct monitor *monitor, instant end, struct error *error)
 {
     const int not_run = testbed->client.not_run;
-    if (not_run == ENOENT)
-        error_set(error, "the client '%.200s' was not found; check its name and PATH",
-                  testbed->settings->client[0]);
+    const char *name = testbed->settings->client[0];
+    /* A search of PATH ends in EACCES if any folder there is closed to the user. */
+    if (not_run == ENOENT || (not_run == EACCES && !strchr(name, '/')))
+        error_set(error, "the client '%.200s' was not found; check its name and PATH", name);
     else if (not_run)
         error_set(error, "cannot run the client '%.200s' (%s); check that it is an executable",
-                  testbed->settings->client[0], strerror(not_run));
+                  name, strerror(not_run));
     else if (problems->unreachable)
         error_set(error, "cannot reach %.300s (%s); check --forward, and that the server is up",
                   target_name(&testbed->upstream.target).text, strerror(problems->unreachable));
