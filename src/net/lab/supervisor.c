@@ -146,6 +146,9 @@ static void settle_process_numbers(void)
 
 static void run_as_first_process(int channel, const struct program_settings *settings)
 {
+    /* So that it can still stop a server gently when tprobe's whole process group is killed. */
+    if (settings->background)
+        setsid();
     settle_process_numbers();
     sigset_t child;
     sigemptyset(&child);
