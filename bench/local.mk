@@ -1,10 +1,10 @@
-EXTRA_DIST += bench/accuracy.py bench/analyze.py bench/fleet.py
+EXTRA_DIST += bench/accuracy.py bench/analyze.py bench/fleet.py bench/rehearse.py
 
 bench_programs = bench/bare_loop bench/make_trace
 EXTRA_PROGRAMS += $(bench_programs)
 CLEANFILES += $(bench_programs)
 
-benchmarks = bench-analyze bench-accuracy bench-fleet
+benchmarks = bench-analyze bench-accuracy bench-fleet bench-rehearse
 .PHONY: bench $(benchmarks)
 
 # One after another, even under -j, so that none disturbs another's timing.
@@ -19,3 +19,6 @@ bench-accuracy: tprobe$(EXEEXT)
 
 bench-fleet: tprobe$(EXEEXT)
 	TPROBE=./tprobe $(srcdir)/bench/fleet.py
+
+bench-rehearse: tprobe$(EXEEXT)
+	TPROBE=./tprobe $(srcdir)/bench/rehearse.py
