@@ -41,7 +41,7 @@ static void take_packet(void *context, const struct frame *frame, const struct s
         capture_writer_add(recording->writer, frame, &reported_on_close);
 }
 
-static void watch(void *context, duration elapsed, enum contact contact,
+static void watch(void *context, duration elapsed, enum port_use contact,
                   const struct rehearsal *so_far)
 {
     struct recording *recording = context;

@@ -48,7 +48,7 @@ static struct phrase resends_of(const struct rehearsal *rehearsal)
     return text;
 }
 
-void rehearse_progress_show(void *context, duration elapsed, enum contact contact,
+void rehearse_progress_show(void *context, duration elapsed, enum port_use contact,
                             const struct rehearsal *so_far)
 {
     struct rehearse_progress *progress = context;

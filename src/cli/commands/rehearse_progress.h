@@ -15,7 +15,7 @@ struct rehearse_progress {
 };
 
 /* A run_watcher. Set `options` and zero the rest before each rehearsal. */
-void rehearse_progress_show(void *progress, duration elapsed, enum contact contact,
+void rehearse_progress_show(void *progress, duration elapsed, enum port_use contact,
                             const struct rehearsal *so_far);
 
 #endif

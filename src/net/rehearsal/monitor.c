@@ -13,7 +13,7 @@ struct monitor {
     struct monitor_plan plan;
     struct socket_ops sockets;
     struct schedule schedule;
-    enum contact contact;
+    enum port_use contact;
     bool has_cut, has_failed_over;
     struct table table;    /* the latest connection between each two endpoints */
     connection_list all;   /* those in the table, and those in the lists below */
@@ -210,7 +210,7 @@ const struct schedule *monitor_schedule(const struct monitor *monitor)
     return &monitor->schedule;
 }
 
-enum contact monitor_contact(const struct monitor *monitor)
+enum port_use monitor_contact(const struct monitor *monitor)
 {
     return monitor->contact;
 }

@@ -44,14 +44,14 @@ instant monitor_look(struct monitor *monitor, instant now);
 const struct schedule *monitor_schedule(const struct monitor *monitor);
 
 /* How far the client has come before the cut. */
-enum contact {
+enum port_use {
     CONTACT_NONE,
     CONTACT_TRIED, /* it sent a SYN, and nothing accepted it */
     CONTACT_CONNECTED,
     CONTACT_DATA,
 };
 
-enum contact monitor_contact(const struct monitor *monitor);
+enum port_use monitor_contact(const struct monitor *monitor);
 
 /* What is known at `now`, after the cut. `exit_status` is NAN while the client runs. */
 struct rehearsal *monitor_report(const struct monitor *monitor, instant now, double exit_status);

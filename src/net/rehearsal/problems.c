@@ -17,8 +17,8 @@ bool problems_gather(struct problems *problems, const struct testbed *testbed)
     return problems->unreachable || problems->server_ended;
 }
 
-static void explain_contact(const struct testbed *testbed, enum contact contact, const char *ending,
-                            struct error *error)
+static void explain_contact(const struct testbed *testbed, enum port_use contact,
+                            const char *ending, struct error *error)
 {
     const struct testbed_settings *settings = testbed->settings;
     if (contact == CONTACT_NONE)

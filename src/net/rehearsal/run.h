@@ -5,7 +5,7 @@
 #include "net/rehearsal/testbed.h"
 
 /* Is called a few times a second. `so_far` is NULL before the cut. */
-typedef void run_watcher(void *context, duration elapsed, enum contact contact,
+typedef void run_watcher(void *context, duration elapsed, enum port_use contact,
                          const struct rehearsal *so_far);
 
 /* Set the first group and zero the rest. */
