@@ -13,6 +13,15 @@ int stall_compare(const void *left, const void *right)
     return order != 0 ? order : endpoint_compare(&a->dst, &b->dst);
 }
 
+int stall_compare_lengths(const void *left, const void *right)
+{
+    const struct stall *a = *(const struct stall *const *)left;
+    const struct stall *b = *(const struct stall *const *)right;
+    if (a->duration < b->duration || a->duration > b->duration)
+        return a->duration > b->duration ? -1 : 1;
+    return stall_compare(a, b);
+}
+
 const struct stall *longest_stall(const struct result *result)
 {
     const struct stall *longest = NULL;
@@ -23,16 +32,22 @@ const struct stall *longest_stall(const struct result *result)
     return longest;
 }
 
+void stalls_append(stall_list *stalls, const stall_list *more)
+{
+    ARRAY_EACH(stall, *more) {
+        struct stall copy = *stall;
+        const size_t count = copy.frames.capacity = copy.frames.count;
+        copy.frames.items = memory_new(count, sizeof(uint64_t));
+        for (size_t i = 0; i < count; i++)
+            copy.frames.items[i] = stall->frames.items[i];
+        ARRAY_PUSH(*stalls, copy);
+    }
+}
+
 stall_list stalls_copy(const stall_list *stalls)
 {
     stall_list copies = {0};
-    ARRAY_EACH(stall, *stalls) {
-        struct stall copy = *stall;
-        copy.frames = (frame_list){0};
-        ARRAY_EACH(frame, stall->frames)
-            ARRAY_PUSH(copy.frames, *frame);
-        ARRAY_PUSH(copies, copy);
-    }
+    stalls_append(&copies, stalls);
     return copies;
 }
 

@@ -3,6 +3,8 @@
 #ifndef TPROBE_RESULT_STALL_H
 #define TPROBE_RESULT_STALL_H
 
+#include <math.h>
+
 #include "result/result.h"
 
 enum stall_cause {
@@ -43,6 +45,29 @@ static inline double stall_end(const struct stall *stall)
     return stall->start + stall->duration;
 }
 
+static inline const struct endpoint *stall_server(const struct stall *stall)
+{
+    return stall->by_server ? &stall->src : &stall->dst;
+}
+
+static inline const struct endpoint *stall_client(const struct stall *stall)
+{
+    return stall->by_server ? &stall->dst : &stall->src;
+}
+
+static inline bool stall_involves(const struct stall *stall, const struct address *address)
+{
+    return address_equal(&stall->src.address, address) ||
+           address_equal(&stall->dst.address, address);
+}
+
+/* When the peer was heard again, by an ACK or its RST. A closed window never silenced it. */
+static inline double stall_first_through(const struct stall *stall)
+{
+    const bool heard = stall->end == END_ACKED || stall->ended_by == ENDER_PEER;
+    return heard && stall->cause != STALL_CLOSED_WINDOW ? stall_end(stall) : NAN;
+}
+
 static inline bool stall_was_fatal(const struct stall *stall)
 {
     return stall->end == END_RESET || stall->end == END_GAVE_UP;
@@ -57,10 +82,14 @@ static inline bool stall_may_be_longer(const struct stall *stall)
 /* The earliest start first. For qsort(). */
 int stall_compare(const void *left, const void *right);
 
+/* The longest first. For qsort(), on pointers to stalls. */
+int stall_compare_lengths(const void *left, const void *right);
+
 /* NULL if the result has none. */
 const struct stall *longest_stall(const struct result *result);
 
-/* Both are deep. */
+/* All are deep. */
+void stalls_append(stall_list *stalls, const stall_list *more);
 stall_list stalls_copy(const stall_list *stalls);
 void stalls_free(stall_list *stalls);
 
