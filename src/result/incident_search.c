@@ -25,8 +25,9 @@
 /* One burst of loss costs a few connections an RTO each; an incident costs more in all. */
 #define TOTAL_LEAST 3.0
 
-/* How many such groups the capture's other stalls may be expected to form by chance. */
-#define CHANCE_MOST 0.01
+/* How many such groups the capture's other stalls may be expected to form by chance. It is low
+ * because groups of every size and spread are tried. */
+#define CHANCE_MOST 1e-4
 
 /* Starts nearer than this are no more remarkable for it: one burst of loss spans as much. */
 #define SPREAD_LEAST 0.05
