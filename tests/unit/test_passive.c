@@ -1,46 +1,7 @@
 /* Timeouts, and what only looks like them, in captures that tprobe did not make. */
-#include "story.h"
+#include "story_ladders.h"
 
 #include "base/random.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-
-/* The ladders with a timeout, and no others, as "data 4 5 6: 2 acked; ..." for
- * frames 4, 5 and 6 with two timeouts. No story here breaks a MUST. Ends the story. */
-static void check_ladders(struct story *story, const char *expected, const char *file, int line)
-{
-    char found[4096] = "";
-    FILE *text = fmemopen(found, sizeof found, "w");
-    if (story->results.count == 0)
-        story_judge(story);
-    ARRAY_EACH(result, story->results) {
-        ARRAY_EACH(ladder, (*result)->ladders) {
-            if (ladder->timeouts == 0)
-                continue;
-            fprintf(text, "%s%s", ftell(text) > 0 ? "; " : "", segment_kind_names[ladder->segment]);
-            ARRAY_EACH(frame, ladder->frames)
-                fprintf(text, " %" PRIu64, *frame);
-            fprintf(text, ": %u %s", ladder->timeouts, ladder_end_names[ladder->end]);
-        }
-        ARRAY_EACH(check, (*result)->checks) {
-            if (check->level == LEVEL_MUST && check->verdict == VERDICT_FAIL)
-                fprintf(text, " [fails %s: %s]", check->rule, check->observed);
-        }
-    }
-    fclose(text);
-    story_free(story);
-    _assert_string_equal(found, expected, file, line);
-}
-
-#define assert_ladders(story, expected) check_ladders(story, expected, __FILE__, __LINE__)
-
-static struct story established(void)
-{
-    struct story story = story_begin();
-    handshake(&story);
-    return story;
-}
 
 static const struct result *judge_server(struct story *story)
 {
@@ -85,12 +46,6 @@ TEST(a_probe_of_the_last_segment_is_neither_a_timeout_nor_the_wrong_segment)
     data(&story, 0.044, 1001, 1000);
     backoff(&story, 0.224, 3, 1, 1000);
     assert_ladders(&story, "data 4 7 8 9: 3 open");
-}
-
-static void send_flight(struct story *story, uint32_t segments)
-{
-    for (uint32_t i = 0; i < segments; i++)
-        data(story, 0.0001, 1 + 1000 * i, 1000);
 }
 
 TEST(fast_retransmit_is_not_a_timeout)

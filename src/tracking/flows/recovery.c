@@ -16,6 +16,9 @@ enum {
 /* Windows repeats a SYN half a second after each RST; its timer takes a second or more. */
 #define SYN_RETRY_MOST (750 * MILLISECOND)
 
+/* The slowest stacks start at 6 s. Some keep-alives repeat a FIN, and they wait longer. */
+#define FIRST_RTO_MOST (8 * SECOND)
+
 static struct recovery *recovery_of(struct stream *stream)
 {
     if (!stream->recovery) {
@@ -191,7 +194,10 @@ static struct doubts doubts_of(const struct resend *resend, enum cause cause,
         doubts.needs_backoff = ladder->segment == SEGMENT_SYN
                                    ? gap < SYN_RETRY_MOST
                                    : segment->length == 1 && !(segment->flags & TCP_FIN);
-    doubts.needs_backoff |= may_be_padding(segment) && !resend->flow->probed;
+    const bool may_keep_alive =
+        ladder->segment == SEGMENT_FIN && gap > FIRST_RTO_MOST &&
+        (stream_is_idle(resend->stream) || (!resend->stream->hears_acks && resend->sent->original));
+    doubts.needs_backoff |= (may_be_padding(segment) || may_keep_alive) && !resend->flow->probed;
     return doubts;
 }
 
