@@ -211,6 +211,20 @@ static struct file *choose_file(struct capture *capture)
     return capture->interrupted ? NULL : earliest;
 }
 
+static void note_unknown(struct capture_totals *totals, const struct segment *segment)
+{
+    for (size_t i = 0; i < UNKNOWN_HEADERS_MOST; i++) {
+        struct unknown_header *known = &totals->unknown[i];
+        if (known->packets == 0)
+            *known = (struct unknown_header){segment->unknown, 0, segment->frame};
+        if (known->type.field == segment->unknown.field &&
+            known->type.value == segment->unknown.value) {
+            known->packets++;
+            return;
+        }
+    }
+}
+
 bool capture_next(struct capture *capture, struct segment *segment, enum decoded *decoded)
 {
     struct file *file = capture->current;
@@ -233,6 +247,8 @@ bool capture_next(struct capture *capture, struct segment *segment, enum decoded
     if (*decoded == DECODED_UNKNOWN_LINK) {
         file->unknown_links++;
         file->unknown_link_type = file->frame.link_type;
+    } else if (*decoded == DECODED_UNKNOWN_HEADER) {
+        note_unknown(&capture->totals, segment);
     }
     return true;
 }

@@ -7,6 +7,15 @@
 #include "capture/ending.h"
 #include "packet/decode.h"
 
+enum {
+    UNKNOWN_HEADERS_MOST = 8
+};
+
+struct unknown_header {
+    struct header_type type;
+    uint64_t packets, first_frame;
+};
+
 struct capture_totals {
     uint64_t packets;
     uint64_t decoded[DECODED_COUNT]; /* the same packets, by what they turned out to be */
@@ -14,6 +23,8 @@ struct capture_totals {
     uint64_t dropped;                /* packets that the capturing program says it lost */
     size_t files_read;               /* wholly or in part */
     size_t files_failed;             /* wholly or in part */
+
+    struct unknown_header unknown[UNKNOWN_HEADERS_MOST]; /* the first kinds that were met */
 };
 
 /* Hears, in a sentence, of each file that is cut off or cannot be read. */

@@ -6,6 +6,8 @@ libtprobe_a_SOURCES += \
 	src/capture/format.h \
 	src/capture/input.c \
 	src/capture/input.h \
+	src/capture/lookalike.c \
+	src/capture/lookalike.h \
 	src/capture/pcap.c \
 	src/capture/pcapng.c \
 	src/capture/pcapng_block.c \

@@ -6,6 +6,7 @@ enum {
     INTERFACES_MAX = 1 << 16,
 
     PACKET_FLAGS = 2,
+    PACKET_DROPS = 4,
     INTERFACE_RESOLUTION = 9,
     INTERFACE_OFFSET = 14,
     STATISTICS_INTERFACE_DROPS = 5,
@@ -43,6 +44,12 @@ static uint64_t option64(const struct pcapng *file, struct span body, uint32_t a
     const uint64_t first = load32(file, value);
     const uint64_t second = load32(file, value + 4);
     return file->big_endian ? first << 32 | second : second << 32 | first;
+}
+
+/* Some writers set every bit of a count that they do not know. */
+static uint64_t known_count(uint64_t count)
+{
+    return count >= UINT32_MAX ? 0 : count;
 }
 
 static enum step read_section(struct pcapng *file, struct span body, struct frame *frame)
@@ -83,6 +90,15 @@ static enum step read_interface(struct pcapng *file, struct span body, struct fr
     return STEP_ON;
 }
 
+/* Statistics and packets may both tell of the same losses. */
+static void note_drops(struct pcapng *file, struct interface *interface, uint64_t so_far)
+{
+    if (so_far > interface->dropped) {
+        file->counts->dropped += so_far - interface->dropped;
+        interface->dropped = so_far;
+    }
+}
+
 /* Its counts run from the start of the capture. */
 static enum step read_statistics(struct pcapng *file, struct span body, struct frame *frame)
 {
@@ -90,10 +106,8 @@ static enum step read_statistics(struct pcapng *file, struct span body, struct f
     const uint32_t index = load32(file, body.bytes);
     const uint64_t dropped = option64(file, body, 12, STATISTICS_INTERFACE_DROPS) +
                              option64(file, body, 12, STATISTICS_SYSTEM_DROPS);
-    if (index < file->interfaces.count && dropped > file->interfaces.items[index].dropped) {
-        file->counts->dropped += dropped - file->interfaces.items[index].dropped;
-        file->interfaces.items[index].dropped = dropped;
-    }
+    if (index < file->interfaces.count)
+        note_drops(file, &file->interfaces.items[index], dropped);
     return STEP_ON;
 }
 
@@ -107,12 +121,12 @@ static instant stamp_time(const struct interface *interface, uint64_t ticks)
     return (instant)((time + interface->offset) & (UINT64_MAX >> 2));
 }
 
-static enum step read_stamped(struct pcapng *file, struct span body, uint32_t index,
+static enum step read_stamped(struct pcapng *file, struct span body, uint32_t index, uint64_t drops,
                               struct frame *frame)
 {
     if (index >= file->interfaces.count)
         return damaged(file, "a packet is from an interface that was never described");
-    const struct interface *interface = &file->interfaces.items[index];
+    struct interface *interface = &file->interfaces.items[index];
     const uint32_t captured = load32(file, body.bytes + 12);
     if (captured > body.size - 20)
         return damaged(file, "a packet is longer than its block");
@@ -121,6 +135,9 @@ static enum step read_stamped(struct pcapng *file, struct span body, uint32_t in
         (uint64_t)load32(file, body.bytes + 4) << 32 | load32(file, body.bytes + 8);
     const uint8_t *flags = find_option(file, body, 20 + captured, PACKET_FLAGS, 4);
     const uint32_t direction = flags ? load32(file, flags) & 3 : 0;
+    drops += known_count(option64(file, body, 20 + captured, PACKET_DROPS));
+    interface->drops_between_packets += drops;
+    note_drops(file, interface, interface->drops_between_packets);
     file->last_time = stamp_time(interface, ticks);
     *frame = (struct frame){
         .time = file->last_time,
@@ -135,12 +152,14 @@ static enum step read_stamped(struct pcapng *file, struct span body, uint32_t in
 
 static enum step read_packet(struct pcapng *file, struct span body, struct frame *frame)
 {
-    return read_stamped(file, body, load32(file, body.bytes), frame);
+    return read_stamped(file, body, load32(file, body.bytes), 0, frame);
 }
 
 static enum step read_obsolete_packet(struct pcapng *file, struct span body, struct frame *frame)
 {
-    return read_stamped(file, body, load16(file, body.bytes), frame);
+    const uint16_t drops = load16(file, body.bytes + 2);
+    return read_stamped(file, body, load16(file, body.bytes), drops == UINT16_MAX ? 0 : drops,
+                        frame);
 }
 
 static enum step read_simple_packet(struct pcapng *file, struct span body, struct frame *frame)

@@ -26,7 +26,8 @@ struct interface {
     long double tick;    /* in nanoseconds */
     uint64_t whole_tick; /* the same if it is a whole number, else 0 */
     uint64_t offset;     /* in nanoseconds, modulo 2^64 */
-    uint64_t dropped;
+    uint64_t dropped;    /* the most that either of its two counts has reached */
+    uint64_t drops_between_packets;
 };
 
 struct pcapng {

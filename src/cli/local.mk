@@ -16,6 +16,10 @@ tprobe_SOURCES = \
 	src/cli/commands/sft.c \
 	src/cli/files/backup.c \
 	src/cli/files/backup.h \
+	src/cli/files/capture_filter.c \
+	src/cli/files/capture_filter.h \
+	src/cli/files/capture_losses.c \
+	src/cli/files/capture_losses.h \
 	src/cli/files/output.c \
 	src/cli/files/output.h \
 	src/cli/files/output_file.c \

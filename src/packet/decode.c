@@ -12,6 +12,16 @@ const char *const decoded_names[DECODED_COUNT] = {
     [DECODED_MALFORMED] = "malformed",
     [DECODED_ENCRYPTED] = "encrypted",
     [DECODED_UNKNOWN_LINK] = "unsupported_link_type",
+    [DECODED_UNKNOWN_HEADER] = "unknown_encapsulation",
+};
+
+const char *const header_field_names[FIELD_COUNT] = {
+    [FIELD_ETHERTYPE] = "EtherType",
+    [FIELD_GRE_PROTOCOL] = "GRE protocol",
+    [FIELD_PPP_PROTOCOL] = "PPP protocol",
+    [FIELD_IP_PROTOCOL] = "IP protocol",
+    [FIELD_VXLAN_PROTOCOL] = "VXLAN-GPE protocol",
+    [FIELD_ERF_TYPE] = "ERF record type",
 };
 
 static const struct layer first_layers[] = {
@@ -32,6 +42,7 @@ static const struct layer first_layers[] = {
     [LINK_WIFI_RADIOTAP] = {peel_radiotap},
     [LINK_WIFI_AVS] = {peel_avs},
     [LINK_PPI] = {peel_ppi},
+    [LINK_ERF] = {peel_erf},
     [LINK_PPP_WITH_DIRECTION] = {peel_ppp_with_direction},
     [LINK_MPLS] = {peel_mpls},
     [LINK_IPV4] = {peel_ip},

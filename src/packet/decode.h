@@ -16,6 +16,7 @@ enum decoded {
     DECODED_MALFORMED, /* its headers contradict each other or the frame's length */
     DECODED_ENCRYPTED, /* protected 802.11, MACsec or ESP */
     DECODED_UNKNOWN_LINK,
+    DECODED_UNKNOWN_HEADER, /* which may have TCP behind it */
     DECODED_COUNT
 };
 
@@ -26,6 +27,9 @@ static inline bool decoded_is_segment(enum decoded decoded)
 {
     return decoded == DECODED_TCP || decoded == DECODED_ICMP_ERROR;
 }
+
+/* "EtherType". */
+extern const char *const header_field_names[FIELD_COUNT];
 
 /* Safe on any bytes. Where decoded_is_segment(), every field of `segment` is
  * set and its payload borrows from the frame. Checksums are not verified,

@@ -24,6 +24,7 @@ enum link_type {
     LINK_WIFI_RADIOTAP = 127,
     LINK_WIFI_AVS = 163,
     LINK_PPI = 192,
+    LINK_ERF = 197,
     LINK_PPP_WITH_DIRECTION = 204,
     LINK_MPLS = 219,
     LINK_IPV4 = 228,

@@ -15,6 +15,10 @@ enum ip_protocol {
     PROTOCOL_AUTHENTICATION = 51,
     PROTOCOL_ICMPV6 = 58,
     PROTOCOL_DESTINATION = 60,
+    PROTOCOL_NOS = 94,
+    PROTOCOL_ETHERIP = 97,
+    PROTOCOL_COMPRESSED = 108,
+    PROTOCOL_L2TP = 115,
     PROTOCOL_MOBILITY = 135,
     PROTOCOL_MPLS = 137,
     PROTOCOL_SHIM6 = 140,
@@ -92,6 +96,9 @@ static struct layer layer_for_protocol(struct packet *packet, uint8_t protocol)
     };
     if (layers[protocol].peel)
         return layers[protocol];
+    if (protocol == PROTOCOL_NOS || protocol == PROTOCOL_ETHERIP ||
+        protocol == PROTOCOL_COMPRESSED || protocol == PROTOCOL_L2TP)
+        return layer_unknown(packet, FIELD_IP_PROTOCOL, protocol);
     return layer_stop(packet, protocol == PROTOCOL_ESP ? DECODED_ENCRYPTED : DECODED_NOT_TCP);
 }
 

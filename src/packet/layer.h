@@ -39,6 +39,13 @@ static inline struct layer layer_stop(struct packet *packet, enum decoded outcom
     return (struct layer){NULL};
 }
 
+static inline struct layer layer_unknown(struct packet *packet, enum header_field field,
+                                         uint16_t value)
+{
+    packet->segment->unknown = (struct header_type){(uint8_t)field, value};
+    return layer_stop(packet, DECODED_UNKNOWN_HEADER);
+}
+
 /* Stops at a header of `size` bytes that is not all there. */
 static inline struct layer layer_short(struct packet *packet, uint32_t size)
 {
@@ -110,6 +117,7 @@ struct layer peel_sll2(struct packet *packet);
 struct layer peel_nflog(struct packet *packet);
 struct layer peel_pflog(struct packet *packet);
 struct layer peel_pktap(struct packet *packet);
+struct layer peel_erf(struct packet *packet);
 struct layer peel_ppi(struct packet *packet);
 struct layer peel_ppp_with_direction(struct packet *packet);
 

@@ -1,6 +1,8 @@
 /* Ethernet and its tags, LLC, MPLS, PPP and PPPoE. */
 #include "packet/layer.h"
 
+#include "base/array.h"
+
 enum ethertype {
     ETHERTYPE_LENGTH_MAX = 1500, /* up to here the field is an 802.3 length */
     ETHERTYPE_IPV4 = 0x0800,
@@ -24,6 +26,34 @@ enum ppp_protocol {
     PPP_IPV6 = 0x57,
     PPP_MPLS = 0x281,
     PPP_MPLS_MULTICAST = 0x283,
+    PPP_FIRST_WITHOUT_DATA = 0x4000, /* from here on they manage the link (RFC 1661 2) */
+};
+
+/* Common protocols that never carry TCP. Any other that is not understood might. */
+static const uint16_t ethertypes_without_tcp[] = {
+    0x0600,                                 /* XNS */
+    0x0806,                                 /* ARP */
+    0x0842,                                 /* Wake-on-LAN */
+    0x2001,                                 /* NHRP */
+    0x22ea,                                 /* stream reservation */
+    0x22f0,                                 /* audio and video transport */
+    0x22f4,                                 /* IS-IS */
+    0x6001, 0x6002, 0x6003, 0x6004,         /* DEC */
+    0x8035,                                 /* RARP */
+    0x809b, 0x80f3,                         /* AppleTalk */
+    0x8137,                                 /* IPX */
+    0x8808, 0x8809,                         /* flow control, LACP */
+    0x8863,                                 /* PPPoE discovery */
+    0x886c, 0x886d, 0x886f, 0x8874, 0x8899, /* vendors' heartbeats and loop detection */
+    0x887b, 0x88e1, 0x8912, 0x893a,         /* HomePlug, IEEE 1905 */
+    0x888e, 0x88c7, 0x890d,                 /* 802.1X, 802.11 management */
+    0x8892, 0x88a4, 0x88ab, 0x88b8, 0x88b9, 0x88ba, 0x88cd, 0x88e3, /* industrial buses */
+    0x88a2, 0x8906, 0x8914, 0x8915,                                 /* storage and RDMA */
+    0x88ca,                                                         /* TIPC */
+    0x88cc, 0x88d9,                                                 /* LLDP, LLTD */
+    0x88f5, 0x88f6,                                                 /* MVRP, MMRP */
+    0x88f7,                                                         /* PTP */
+    0x8902, 0x9000, /* fault management, loopback tests */
 };
 
 /* A header that ends in an ethertype. */
@@ -66,14 +96,18 @@ struct layer peel_cisco_hdlc(struct packet *packet)
     return after_typed_header(packet, 4);
 }
 
-/* Only SNAP carries an ethertype (RFC 1042). */
+/* Only SNAP carries an ethertype (RFC 1042), and under a vendor's code the number is its own. */
 struct layer peel_llc(struct packet *packet)
 {
     if (packet->captured < 3)
         return layer_short(packet, 3);
     if (load_be16(packet->at) != 0xaaaa || packet->at[2] != 3)
         return layer_stop(packet, DECODED_NOT_TCP);
-    return after_typed_header(packet, 8);
+    const bool is_vendors = packet->captured >= 6 && load_be32(packet->at + 2) << 8 != 0;
+    const struct layer next = after_typed_header(packet, 8);
+    return is_vendors && packet->outcome == DECODED_UNKNOWN_HEADER
+               ? layer_stop(packet, DECODED_NOT_TCP)
+               : next;
 }
 
 /* A pseudowire's control word starts with four zero bits, but so do many
@@ -122,7 +156,8 @@ struct layer peel_ppp(struct packet *packet)
         return layer_next(peel_cisco_hdlc);
 
     const uint32_t size = packet->at[0] & 1 ? 1 : 2;
-    switch (size == 1 ? packet->at[0] : load_be16(packet->at)) {
+    const uint16_t protocol = size == 1 ? packet->at[0] : load_be16(packet->at);
+    switch (protocol) {
     case PPP_IPV4:
     case PPP_IPV6:
         return layer_after(packet, size, layer_next(peel_ip));
@@ -130,7 +165,9 @@ struct layer peel_ppp(struct packet *packet)
     case PPP_MPLS_MULTICAST:
         return layer_after(packet, size, layer_next(peel_mpls));
     default:
-        return layer_stop(packet, DECODED_NOT_TCP);
+        return protocol < PPP_FIRST_WITHOUT_DATA
+                   ? layer_unknown(packet, FIELD_PPP_PROTOCOL, protocol)
+                   : layer_stop(packet, DECODED_NOT_TCP);
     }
 }
 
@@ -146,6 +183,15 @@ struct layer peel_pppoe(struct packet *packet)
     if (length > 0)
         packet_limit(packet, length);
     return layer_next(peel_ppp);
+}
+
+static struct layer stop_at_ethertype(struct packet *packet, uint16_t type)
+{
+    for (size_t i = 0; i < COUNT_OF(ethertypes_without_tcp); i++) {
+        if (ethertypes_without_tcp[i] == type)
+            return layer_stop(packet, DECODED_NOT_TCP);
+    }
+    return layer_unknown(packet, FIELD_ETHERTYPE, type);
 }
 
 struct layer layer_for_ethertype(struct packet *packet, uint16_t type)
@@ -175,6 +221,6 @@ struct layer layer_for_ethertype(struct packet *packet, uint16_t type)
         return layer_stop(packet, DECODED_ENCRYPTED);
     default:
         return type <= ETHERTYPE_LENGTH_MAX ? layer_next(peel_llc)
-                                            : layer_stop(packet, DECODED_NOT_TCP);
+                                            : stop_at_ethertype(packet, type);
     }
 }

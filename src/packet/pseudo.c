@@ -165,3 +165,52 @@ struct layer peel_ppp_with_direction(struct packet *packet)
 {
     return layer_after(packet, 1, layer_next(peel_ppp));
 }
+
+enum erf_type {
+    ERF_POS = 1,
+    ERF_ETHERNET = 2,
+    ERF_COLOUR_POS = 10,
+    ERF_COLOUR_ETHERNET = 11,
+    ERF_DSM_POS = 15,
+    ERF_DSM_ETHERNET = 16,
+    ERF_HASH_ETHERNET = 20,
+    ERF_IPV4 = 22,
+    ERF_IPV6 = 23,
+    ERF_META = 27,
+    ERF_PAD = 48,
+};
+
+/* Endace's records, which stay whole when editcap converts their file. The top bit of the
+ * type, and of each 8-byte extension, says that another extension follows. */
+struct layer peel_erf(struct packet *packet)
+{
+    uint32_t size = 16;
+    if (packet->captured < size)
+        return layer_short(packet, size);
+    const uint8_t type = packet->at[8] & 0x7f;
+    packet_seen_at(packet, packet->at[9] & 3U); /* the card's port */
+    for (uint32_t flag_at = 8; packet->at[flag_at] & 0x80; flag_at = size - 8) {
+        size += 8;
+        if (packet->captured < size)
+            return layer_short(packet, size);
+    }
+    switch (type) {
+    case ERF_ETHERNET:
+    case ERF_COLOUR_ETHERNET:
+    case ERF_DSM_ETHERNET:
+    case ERF_HASH_ETHERNET:
+        return layer_after(packet, size + 2, layer_next(peel_ethernet));
+    case ERF_POS:
+    case ERF_COLOUR_POS:
+    case ERF_DSM_POS:
+        return layer_after(packet, size, layer_next(peel_ppp));
+    case ERF_IPV4:
+    case ERF_IPV6:
+        return layer_after(packet, size, layer_next(peel_ip));
+    case ERF_META:
+    case ERF_PAD:
+        return layer_stop(packet, DECODED_NOT_TCP);
+    default:
+        return layer_unknown(packet, FIELD_ERF_TYPE, type);
+    }
+}

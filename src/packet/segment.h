@@ -31,6 +31,22 @@ enum icmp_error {
     ICMP_ERROR_EXPIRED,
 };
 
+/* The fields by which one header names the next. */
+enum header_field {
+    FIELD_ETHERTYPE,
+    FIELD_GRE_PROTOCOL,
+    FIELD_PPP_PROTOCOL,
+    FIELD_IP_PROTOCOL,
+    FIELD_VXLAN_PROTOCOL,
+    FIELD_ERF_TYPE,
+    FIELD_COUNT
+};
+
+struct header_type {
+    uint8_t field; /* enum header_field */
+    uint16_t value;
+};
+
 struct segment {
     instant time;
     uint64_t frame; /* Wireshark's number for it, from 1 */
@@ -57,6 +73,8 @@ struct segment {
 
     const uint8_t *payload; /* borrowed from the frame */
     uint32_t captured;      /* how much of the payload is there */
+
+    struct header_type unknown; /* only of a frame that is no segment, for that header's sake */
 };
 
 /* Sequence numbers and timestamps compare modulo 2^32 (RFC 9293 3.4). */

@@ -9,6 +9,8 @@ enum {
     GRE_ACKNOWLEDGMENT = 0x0080, /* in version 1, which is PPTP's */
     GRE_VERSION = 0x0007,
 
+    GRE_KEEPALIVE = 0,
+    GRE_OSI = 0x00fe,
     GRE_ERSPAN_3 = 0x22eb,
     GRE_WCCP = 0x883e,
     GRE_ERSPAN = 0x88be,
@@ -81,10 +83,16 @@ static struct layer layer_for_gre(struct packet *packet, uint16_t flags, uint16_
 {
     if (type == GRE_WCCP)
         return layer_next(peel_wccp);
-    if (type != GRE_ERSPAN && type != GRE_ERSPAN_3)
-        return layer_for_ethertype(packet, type);
     /* Type I has no header, and is told from type II by having no sequence number. */
-    return layer_next(type == GRE_ERSPAN && !(flags & GRE_SEQUENCE) ? peel_ethernet : peel_erspan);
+    if (type == GRE_ERSPAN || type == GRE_ERSPAN_3)
+        return layer_next(type == GRE_ERSPAN && !(flags & GRE_SEQUENCE) ? peel_ethernet
+                                                                        : peel_erspan);
+    if (type == GRE_KEEPALIVE || type == GRE_OSI)
+        return layer_stop(packet, DECODED_NOT_TCP);
+    const struct layer next = layer_for_ethertype(packet, type);
+    return next.peel == peel_llc || packet->outcome == DECODED_UNKNOWN_HEADER
+               ? layer_unknown(packet, FIELD_GRE_PROTOCOL, type)
+               : next;
 }
 
 /* RFC 2784, RFC 2890 and RFC 2637. */
@@ -94,8 +102,10 @@ struct layer peel_gre(struct packet *packet)
         return layer_short(packet, 4);
     const uint16_t flags = load_be16(packet->at);
     const bool is_pptp = (flags & GRE_VERSION) == 1;
-    if (flags & GRE_ROUTING || (is_pptp && !(flags & GRE_SEQUENCE)))
+    if (is_pptp && !(flags & GRE_SEQUENCE))
         return layer_stop(packet, DECODED_NOT_TCP);
+    if (flags & GRE_ROUTING)
+        return layer_unknown(packet, FIELD_GRE_PROTOCOL, load_be16(packet->at + 2));
 
     uint32_t size = 4;
     size += flags & GRE_CHECKSUM ? 4 : 0;
@@ -115,7 +125,7 @@ static struct layer peel_vxlan(struct packet *packet)
     const bool names_protocol = header[0] & 0x04;
     const bool carries_ip = names_protocol && (header[3] == 1 || header[3] == 2);
     if (names_protocol && !carries_ip && header[3] != 3)
-        return layer_stop(packet, DECODED_NOT_TCP);
+        return layer_unknown(packet, FIELD_VXLAN_PROTOCOL, header[3]);
     packet_seen_at(packet, load_be32(header + 4) >> 8);
     return layer_after(packet, 8, layer_next(carries_ip ? peel_ip : peel_ethernet));
 }

@@ -48,6 +48,16 @@ libtprobe_a_SOURCES += \
 	src/report/report.h \
 	src/report/section.c \
 	src/report/section.h \
+	src/report/stalls/incidents.c \
+	src/report/stalls/incidents.h \
+	src/report/stalls/stall_html.c \
+	src/report/stalls/stall_html.h \
+	src/report/stalls/stall_json.c \
+	src/report/stalls/stall_json.h \
+	src/report/stalls/stall_text.c \
+	src/report/stalls/stall_text.h \
+	src/report/stalls/stall_wording.c \
+	src/report/stalls/stall_wording.h \
 	src/report/summary/columns.c \
 	src/report/summary/columns.h \
 	src/report/summary/digest.c \

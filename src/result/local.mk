@@ -1,6 +1,10 @@
 libtprobe_a_SOURCES += \
 	src/result/failover.c \
 	src/result/failover.h \
+	src/result/incident.c \
+	src/result/incident.h \
+	src/result/incident_search.c \
+	src/result/incident_search.h \
 	src/result/measure.c \
 	src/result/measure.h \
 	src/result/rehearsal.c \

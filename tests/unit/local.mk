@@ -3,6 +3,7 @@ unit_tests = \
 	tests/unit/test_capture \
 	tests/unit/test_decode \
 	tests/unit/test_fleet \
+	tests/unit/test_incidents \
 	tests/unit/test_lab \
 	tests/unit/test_measures \
 	tests/unit/test_moment \
@@ -11,13 +12,16 @@ unit_tests = \
 	tests/unit/test_properties \
 	tests/unit/test_report \
 	tests/unit/test_rules \
+	tests/unit/test_stalls \
 	tests/unit/test_target_files \
 	tests/unit/test_targets \
-	tests/unit/test_timeline
+	tests/unit/test_timeline \
+	tests/unit/test_untimed
 
 EXTRA_DIST += \
 	tests/unit/expect.h \
 	tests/unit/story.h \
+	tests/unit/story_ladders.h \
 	tests/unit/unit.h \
 	tests/unit/wire.h
 

@@ -265,6 +265,27 @@ TEST(the_rarer_pcapng_blocks_are_read_or_counted)
     assert_int_equal(reading.counts.dropped, 7);
 }
 
+TEST(drops_between_packets_add_up_and_are_not_counted_twice)
+{
+    static const char packet[] = "00000000 0000000000000006 00000001 00000001 cc000000 0004 0008";
+    for (int with_statistics = 0; with_statistics < 2; with_statistics++) {
+        struct wire file = pcapng_file(0);
+        static const char *const counts[] = {"0000000000000005", "ffffffffffffffff",
+                                             "0000000000000002"};
+        for (size_t i = 0; i < COUNT_OF(counts); i++) {
+            struct wire body = {0};
+            wire_hex(&body, packet);
+            wire_hex(&body, counts[i]);
+            add_block(&file, 6, body);
+        }
+        add_hex_block(&file, 2, "0000 0003 00000000 00000007 00000001 00000001 aa");
+        add_hex_block(&file, 2, "0000 ffff 00000000 00000008 00000001 00000001 aa");
+        if (with_statistics)
+            add_hex_block(&file, 5, "00000000 0000000000000000 0005 0008 000000000000000b");
+        assert_int_equal(read_all(&file).counts.dropped, with_statistics ? 11 : 10);
+    }
+}
+
 static void check_every_cut(struct wire file, size_t header, size_t record)
 {
     for (size_t size = header; size <= file.bytes.count; size++) {
@@ -375,7 +396,7 @@ TEST(a_file_being_written_is_whole_at_every_moment)
     assert_int_equal(reading.count, 60);
     assert_int_equal(reading.frames[0].time, frame.time);
     assert_int_equal(reading.frames[0].length, sizeof bytes);
-    assert_int_equal(reading.frames[0].link_type, LINK_RAW_DLT);
+    assert_int_equal(reading.frames[0].link_type, LINK_RAW);
     assert_int_equal(reading.first_bytes[0], 0x45);
 }
 
@@ -401,6 +422,7 @@ int main(void)
         cmocka_unit_test(every_pcap_variant_reads_alike_in_both_byte_orders),
         cmocka_unit_test(pcapng_keeps_each_interface_and_section_apart),
         cmocka_unit_test(the_rarer_pcapng_blocks_are_read_or_counted),
+        cmocka_unit_test(drops_between_packets_add_up_and_are_not_counted_twice),
         cmocka_unit_test(a_cut_anywhere_keeps_every_whole_packet),
         cmocka_unit_test(compressed_files_read_as_plain_ones_and_survive_a_cut),
         cmocka_unit_test(damage_is_named_and_keeps_what_came_before),

@@ -38,6 +38,7 @@ static const struct sample {
     {"MPLS", LINK_ETHERNET, MACS "8847 00010040 00020140 " V6},
     {"pseudowire", LINK_ETHERNET, MACS "8847 00020140 00000001 " ETHERNET},
     {"pseudowire without control word", LINK_ETHERNET, MACS "8847 00020140 " ETHERNET},
+    {"ERF", LINK_ERF, "0000000000000000 82 04 0055 0000 003b 0500000000000000 0000 " ETHERNET},
     {"raw", LINK_RAW, V4},
     {"raw as 12", LINK_RAW_DLT, V6},
     {"raw as 14", LINK_RAW_OPENBSD, V4},
@@ -290,6 +291,12 @@ TEST(icmp_errors_name_the_segment_that_they_quote)
 TEST(a_skipped_frame_has_its_reason)
 {
     decode(LINK_ETHERNET, MACS "0806 0001", 0, DECODED_NOT_TCP);
+    decode(LINK_ETHERNET, MACS "0020 aaaa03 00000c 2000 0001", 0, DECODED_NOT_TCP); /* CDP */
+    decode(LINK_ETHERNET, MACS "88b5 " V4, 0, DECODED_UNKNOWN_HEADER);
+    decode(LINK_RAW, OUTER("2f") "0000 0000", 0, DECODED_NOT_TCP);
+    decode(LINK_RAW, OUTER("2f") "0000 0101 " V4, 0, DECODED_UNKNOWN_HEADER);
+    decode(LINK_PPP, "ff03 c021 0901", 0, DECODED_NOT_TCP);
+    decode(LINK_PPP, "ff03 003d c0000001", 0, DECODED_UNKNOWN_HEADER);
     decode(LINK_RAW, UDP("0035"), 0, DECODED_NOT_TCP);
     decode(LINK_RAW, OUTER("01") "0501" QUOTE_V4, 0, DECODED_NOT_TCP);
     decode(LINK_RAW, OUTER("06") TCP_START "4010 0200 0000 0000", 0, DECODED_BAD_TCP);

@@ -1,8 +1,9 @@
 #include "cli/commands/analyze.h"
 
-#include <inttypes.h>
 #include <signal.h>
 
+#include "cli/files/capture_filter.h"
+#include "cli/files/capture_losses.h"
 #include "cli/files/output.h"
 #include "cli/files/read_progress.h"
 #include "cli/message.h"
@@ -37,57 +38,39 @@ static void tell_user(void *progress, enum ending_kind kind, const char *sentenc
         warning("%s", sentence);
 }
 
-static void warn_of(uint64_t count, const char *noun, const char *rest)
-{
-    if (count > 0)
-        warning("%" PRIu64 " %s%s %s", count, noun, count == 1 ? "" : "s", rest);
-}
-
-/* Packets that are plainly not TCP are only counted: nothing is lost with them. */
-static void warn_of_losses(const struct reading *reading)
-{
-    static const char *const reasons[DECODED_COUNT] = {
-        [DECODED_BAD_TCP] = "skipped for a TCP header that is malformed or cut short",
-        [DECODED_FRAGMENT] = "skipped: only the first fragment of a packet is read",
-        [DECODED_CUT_OFF] = "skipped, cut short in the headers; capture with -s 256 or more",
-        [DECODED_MALFORMED] = "skipped as malformed",
-        [DECODED_ENCRYPTED] = "skipped as encrypted; capture inside the tunnel or on the host",
-        [DECODED_UNKNOWN_LINK] = "skipped for an unsupported link type",
-    };
-    const struct capture_totals *totals = &reading->totals;
-    for (size_t i = 0; i < DECODED_COUNT; i++) {
-        if (reasons[i])
-            warn_of(totals->decoded[i], "packet", reasons[i]);
-    }
-    warn_of(totals->untimed, "packet", "without a time stamp, so no timer shows there");
-    warn_of(totals->dropped, "packet", "lost by the program that made the capture");
-    warn_of(tracker_evicted(reading->tracker), "connection",
-            "forgotten while still open, to bound memory; filter or split the capture to follow "
-            "them all");
-}
-
-static void feed(struct tracker *tracker, struct capture *capture, struct read_progress *progress)
+/* A frame that is not followed still shows that the capture was running, which matters
+ * before the first segment and after the last. */
+static void feed(struct tracker *tracker, struct capture *capture, struct capture_filter *filter,
+                 struct read_progress *progress)
 {
     struct segment batch[TRACKER_BATCH_MOST];
     size_t held = 0;
-    bool has_segments = false;
+    instant running = NEVER;
     enum decoded decoded = DECODED_NOT_TCP;
     for (uint64_t count = 1; !stop_requested && capture_next(capture, &batch[held], &decoded);
          count++) {
-        has_segments |= decoded_is_segment(decoded);
-        if (!has_segments)
-            tracker_note_running(tracker, batch[0].time);
-        if (decoded_is_segment(decoded) && ++held == TRACKER_BATCH_MOST) {
+        const struct segment *segment = &batch[held];
+        if (count % PACKETS_PER_CLOCK_READING == 0)
+            read_progress_show(progress, capture);
+        if (!capture_filter_takes_time(filter, segment->time))
+            continue;
+        running = segment->time;
+        if (decoded_is_segment(decoded) && capture_filter_takes(filter, segment))
+            held++;
+        else if (filter->taken == 0)
+            tracker_note_running(tracker, running);
+        if (held == TRACKER_BATCH_MOST) {
             tracker_add_batch(tracker, batch, held);
             held = 0;
         }
-        if (count % PACKETS_PER_CLOCK_READING == 0)
-            read_progress_show(progress, capture);
     }
     tracker_add_batch(tracker, batch, held);
+    if (running != NEVER)
+        tracker_note_running(tracker, running);
 }
 
-static struct reading read_captures(const char *const *paths, size_t count, bool quiet)
+static struct reading read_captures(const char *const *paths, size_t count,
+                                    const struct options *options)
 {
     /* Without SA_RESTART, so that Ctrl-C also ends a wait on a pipe. A second one kills. */
     const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = (int)SA_RESETHAND};
@@ -95,9 +78,10 @@ static struct reading read_captures(const char *const *paths, size_t count, bool
     sigaction(SIGINT, &stop, &before);
 
     struct reading reading = {.tracker = tracker_new()};
-    struct read_progress progress = read_progress_start(quiet);
+    struct read_progress progress = read_progress_start(options->quiet);
+    struct capture_filter filter = capture_filter_of(options);
     struct capture *capture = capture_open(paths, count, tell_user, &progress);
-    feed(reading.tracker, capture, &progress);
+    feed(reading.tracker, capture, &filter, &progress);
     reading.totals = capture_close(capture);
     read_progress_erase(&progress);
 
@@ -107,7 +91,8 @@ static struct reading read_captures(const char *const *paths, size_t count, bool
         tracker_note_drops(reading.tracker, reading.totals.dropped);
     reading.senders = tracker_finish(reading.tracker);
     if (reading.totals.files_read > 0)
-        warn_of_losses(&reading);
+        warn_of_losses(&reading.totals, tracker_evicted(reading.tracker));
+    capture_filter_explain(&filter, &reading.totals);
     return reading;
 }
 
@@ -127,7 +112,7 @@ enum exit_status analyze_captures(const char *const *paths, size_t count,
                                   const struct options *options, result_taker *take, void *context,
                                   struct capture_counts *counts)
 {
-    const struct reading reading = read_captures(paths, count, options->quiet);
+    const struct reading reading = read_captures(paths, count, options);
     /* One result at a time, since a capture can have very many senders. */
     for (size_t i = 0; i < reading.senders; i++) {
         if (!take(context, conformance_judge(findings_new(tracker_sender(reading.tracker, i)),
