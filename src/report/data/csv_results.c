@@ -64,7 +64,7 @@ static void write_row(FILE *stream, const struct result *result)
     csv_text(&csv, result->status);
     csv_text(&csv, result->error);
 
-    const struct measure *sft = headline_sft(result);
+    const struct measure *sft = observed_sft(result);
     csv_number(&csv, value_if(sft, measure_is_known(sft)));
     csv_number(&csv, value_if(sft, sft->kind == KIND_AT_LEAST));
     write_rules(&csv, result);

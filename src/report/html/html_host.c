@@ -2,6 +2,7 @@
 
 #include "report/html/markup.h"
 #include "report/html/plots.h"
+#include "report/summary/unsettled.h"
 
 enum {
     MOST_LADDERS = 10
@@ -14,10 +15,8 @@ static const char *verdict_class(enum verdict verdict, enum level level)
 
 static void write_key_figures(FILE *stream, const struct result *result)
 {
-    const bool idle = idle_leads(result);
-    const enum measure_id shown[] = {MEASURE_RTO_INITIAL, MEASURE_RTO_MIN, MEASURE_RTO_MAX,
-                                     idle ? MEASURE_RETRIES_IDLE : MEASURE_RETRIES,
-                                     MEASURE_GRANULARITY};
+    enum measure_id shown[KEY_MEASURE_COUNT];
+    key_measures(result, shown);
     fputs("<dl class=\"figures\">\n", stream);
     for (size_t i = 0; i < COUNT_OF(shown); i++) {
         const struct measure_info *info = &measure_infos[shown[i]];
@@ -135,6 +134,9 @@ void html_host(FILE *stream, const struct result *result)
                verdicts_phrase(result).text);
     if (result_was_profiled(result))
         write_key_figures(stream, result);
+    const struct phrase unsettled = unsettled_phrase(result);
+    if (unsettled.text[0])
+        markup(stream, "<p>%s</p>\n", unsettled.text);
     write_outages(stream, result);
     plot_timeline(stream, result);
     plot_gaps(stream, result);

@@ -2,6 +2,7 @@
 #ifndef TPROBE_REPORT_SUMMARY_HEADLINE_H
 #define TPROBE_REPORT_SUMMARY_HEADLINE_H
 
+#include "report/summary/selection.h"
 #include "report/summary/wording.h"
 
 struct headline {
@@ -11,46 +12,5 @@ struct headline {
 };
 
 struct headline headline_of(const struct result *result);
-
-/* False for a sender that was only seen in somebody's capture. */
-bool result_was_probed(const struct result *result);
-
-/* True for a failure that left no answer to give. */
-bool result_is_unanswered(const struct result *result);
-
-/* Whether every measure and rule was attempted, so that what is unknown needs explaining. */
-bool result_was_profiled(const struct result *result);
-
-/* The checks worth showing, failures first. Begin with NULL; NULL past the last. */
-const struct check *next_check(const struct result *result, const struct check *previous);
-
-/* The smaller of sft_observed and sft_idle. */
-const struct measure *headline_sft(const struct result *result);
-
-/* Whether the idle ladder is the one to show: it is the shorter beyond noise, or the only one. */
-bool idle_leads(const struct result *result);
-
-/* From the original to the last resend. */
-double ladder_span(const struct result_ladder *ladder);
-
-/* Fills `longest` with up to `most` ladders, the longest stall first, and returns how many. */
-size_t longest_ladders(const struct result *result, const struct result_ladder **longest,
-                       size_t most);
-
-/* The ladders behind the SFTs, the headline's first. Returns how many. */
-size_t sft_ladders(const struct result *result, const struct result_ladder *ladders[2]);
-
-/* "application busy" for a probe's ladder, "data to 192.0.2.1:40001" for any other. */
-struct phrase ladder_name(const struct result *result, const struct result_ladder *ladder);
-
-/* "5 resends in 12.4 s, acknowledged". */
-struct phrase ladder_outcome(const struct result_ladder *ladder);
-
-/* The longest outage that was survived and the shortest that was not; NAN for none. */
-struct trials {
-    double survived, died;
-};
-
-struct trials trials_of(const struct result *result);
 
 #endif

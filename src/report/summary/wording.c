@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "base/time.h"
+#include "report/summary/selection.h"
 
 const char *const segment_labels[SEGMENT_KIND_COUNT] = {"SYN", "SYN-ACK", "data", "FIN"};
 const char *const ladder_end_labels[END_COUNT] = {
@@ -17,8 +18,8 @@ const char *const ladder_end_labels[END_COUNT] = {
 const char *const outage_labels[VERDICT_COUNT] = {"unknown", "survived", "died"};
 
 const char sft_caveat[] =
-    "The survivable failure time (SFT) is about the target's side, with data in flight: an idle "
-    "connection outlasts any outage, and the client has limits of its own.";
+    "The survivable failure time (SFT) is the target's: a client has limits of its own, and a "
+    "trial with data in flight does not try a NAT's own timeout.";
 
 /* People say "90 s", and a cap of "120 s" is known by that name. */
 static const double least_spoken_in_minutes = 122.5;
@@ -56,7 +57,7 @@ struct phrase counted(uint64_t count, const char *one, const char *many)
     return out;
 }
 
-struct phrase quantity_phrase(double value, enum unit unit)
+static struct phrase number_phrase(double value, enum unit unit)
 {
     if (isnan(value))
         return phrase("-");
@@ -67,9 +68,14 @@ struct phrase quantity_phrase(double value, enum unit unit)
     return unit == UNIT_COUNT ? phrase("%.0f", value) : phrase("%.3g", value);
 }
 
+struct phrase quantity_phrase(double value, enum unit unit)
+{
+    return unit == UNIT_SECONDS ? spoken_phrase(value) : number_phrase(value, unit);
+}
+
 struct phrase seconds_phrase(double seconds)
 {
-    return quantity_phrase(seconds, UNIT_SECONDS);
+    return number_phrase(seconds, UNIT_SECONDS);
 }
 
 struct phrase spoken_phrase(double seconds)
@@ -87,8 +93,11 @@ struct phrase spoken_phrase(double seconds)
 
 struct phrase range_phrase(double low, double high, enum unit unit)
 {
-    struct phrase from = quantity_phrase(low, unit);
-    const struct phrase to = quantity_phrase(high, unit);
+    /* "118 to 124 s" reads better than "118 s to 2 min 4 s". */
+    if (unit == UNIT_SECONDS && low >= least_spoken_in_minutes)
+        return phrase("%s to %s", spoken_phrase(low).text, spoken_phrase(high).text);
+    struct phrase from = number_phrase(low, unit);
+    const struct phrase to = number_phrase(high, unit);
     char *from_unit = strchr(from.text, ' ');
     const char *to_unit = strchr(to.text, ' ');
     if (from_unit && to_unit && (low == 0 || strcmp(from_unit, to_unit) == 0))
@@ -99,7 +108,8 @@ struct phrase range_phrase(double low, double high, enum unit unit)
 struct phrase promise_phrase(double seconds)
 {
     const double unseen = 0.05; /* what three digits round away in the table of measures */
-    return seconds_phrase(seconds >= 20 ? floor(seconds + unseen) : seconds);
+    const double least_whole = 20;
+    return spoken_phrase(seconds >= least_whole ? floor(seconds + unseen) : seconds);
 }
 
 struct phrase measure_phrase(const struct measure *measure, enum unit unit)
@@ -121,13 +131,14 @@ struct phrase interval_phrase(const struct measure *measure, enum unit unit)
 
 char *measure_detail(const struct measure *measure)
 {
+    const double visibly_more = 1.01; /* than the value, at three digits */
     struct phrase facts = {""};
     if (measure_is_known(measure) && measure->method)
         phrase_append(&facts, "; %s", measure->method);
     if (measure->limit != LIMIT_UNKNOWN)
         phrase_append(&facts, "; limit: %s", retry_limit_names[measure->limit]);
-    if (measure_is_known(measure) && measure->uncapped > 1.01 * measure->value)
-        phrase_append(&facts, "; uncapped %s", seconds_phrase(measure->uncapped).text);
+    if (measure_is_known(measure) && measure->uncapped > visibly_more * measure->value)
+        phrase_append(&facts, "; uncapped %s", spoken_phrase(measure->uncapped).text);
     return text_format("%s%s%s", facts.text[0] ? facts.text + 2 : "",
                        facts.text[0] && measure->reason ? "; " : "",
                        measure->reason ? measure->reason : "");
@@ -199,6 +210,13 @@ struct phrase verdicts_phrase(const struct result *result)
                   count_verdicts(result, VERDICT_FAIL), count_verdicts(result, VERDICT_UNKNOWN));
 }
 
+static bool is_of_own_standard(const struct result *result, const struct check *check)
+{
+    const size_t length = result->standard ? strlen(result->standard) : 0;
+    return length > 0 && strncmp(check->rule, result->standard, length) == 0 &&
+           check->rule[length] == '-';
+}
+
 struct phrase conformance_phrase(const struct result *result)
 {
     static const char *const leads[CONFORMANCE_COUNT] = {
@@ -209,10 +227,20 @@ struct phrase conformance_phrase(const struct result *result)
     };
     const char *standard = result->standard ? result->standard : "the rules";
     const bool is_rfc = strncmp(standard, "rfc", 3) == 0;
-    const bool judged = count_verdicts(result, VERDICT_UNKNOWN) < result->checks.count;
-    return phrase("%s %s%.40s",
-                  judged ? leads[result->conformance] : "Too little evidence to judge by",
-                  is_rfc ? "RFC " : "", is_rfc ? standard + 3 : standard);
+    bool judged = false;
+    const char *foreign_failure = NULL;
+    ARRAY_EACH(check, result->checks) {
+        if (is_of_own_standard(result, check))
+            judged |= check->verdict != VERDICT_UNKNOWN;
+        else if (check->verdict == VERDICT_FAIL)
+            foreign_failure = check->rule;
+    }
+    struct phrase out = phrase(
+        "%s %s%.40s", judged ? leads[result->conformance] : "Too little evidence to judge by",
+        is_rfc ? "RFC " : "", is_rfc ? standard + strlen("rfc") : standard);
+    if (foreign_failure && result->conformance <= CONFORMANCE_CONFORMS)
+        phrase_append(&out, ", but fails %.40s", foreign_failure);
+    return out;
 }
 
 struct phrase outage_phrase(const struct outage *outage)
@@ -221,7 +249,7 @@ struct phrase outage_phrase(const struct outage *outage)
         return phrase("the transfer resumed");
     if (outage->survived == VERDICT_PASS)
         return phrase("the transfer resumed after a stall of %s in all",
-                      seconds_phrase(outage->stall).text);
+                      spoken_phrase(outage->stall).text);
     if (outage->reason)
         return phrase("%s", outage->reason);
     return phrase("the %s",
@@ -263,8 +291,24 @@ struct phrase date_phrase(double since_epoch)
 
 const char *rule_label(const struct result *result, const struct check *check)
 {
-    const size_t length = result->standard ? strlen(result->standard) : 0;
-    const bool own = length > 0 && strncmp(check->rule, result->standard, length) == 0 &&
-                     check->rule[length] == '-';
-    return own ? check->rule + length + 1 : check->rule;
+    return check->rule + (is_of_own_standard(result, check) ? strlen(result->standard) + 1 : 0);
+}
+
+struct phrase ladder_name(const struct result *result, const struct result_ladder *ladder)
+{
+    if (ladder->role != ROLE_NONE && result_was_probed(result))
+        return phrase("application %s", ladder->role == ROLE_SFT_IDLE ? "idle" : "busy");
+    return phrase("%s to %s", segment_labels[ladder->segment], endpoint_text(&ladder->dst).text);
+}
+
+struct phrase ladder_outcome(const struct result_ladder *ladder)
+{
+    struct phrase out = counted(ladder->gaps.count, "resend", "resends");
+    if (ladder->timeouts == 0)
+        phrase_append(&out, " (no timeout)");
+    else if (ladder->timeouts != ladder->gaps.count)
+        phrase_append(&out, " (%s)", counted(ladder->timeouts, "timeout", "timeouts").text);
+    phrase_append(&out, " in %s, %s", spoken_phrase(ladder_span(ladder)).text,
+                  ladder_end_labels[ladder->end]);
+    return out;
 }

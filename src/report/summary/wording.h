@@ -15,9 +15,10 @@ void phrase_append(struct phrase *phrase, const char *format, ...) PRINTF_LIKE(2
 /* "1 retry", "12,000 packets". */
 struct phrase counted(uint64_t count, const char *one, const char *many);
 
-/* "204 ms", "15", "2.01"; "-" for NAN. */
+/* "204 ms", "13 min 36 s", "15", "2.01"; "-" for NAN. */
 struct phrase quantity_phrase(double value, enum unit unit);
 
+/* "816 s": for gaps and axes, whose numbers are compared with each other. */
 struct phrase seconds_phrase(double seconds);
 
 /* The same up to about 2 min; from there "13 min 36 s" and "2 h 11 min". */
@@ -46,6 +47,12 @@ struct phrase frames_phrase(const frame_list *frames);
 
 /* "208 ms, 416 ms, 832 ms". */
 struct phrase gaps_phrase(const struct result_ladder *ladder);
+
+/* "application busy" for a probe's ladder, "data to 192.0.2.1:40001" for any other. */
+struct phrase ladder_name(const struct result *result, const struct result_ladder *ladder);
+
+/* "5 resends in 12.4 s, acknowledged". */
+struct phrase ladder_outcome(const struct result_ladder *ladder);
 
 /* Whether a rung is among the middle ones of a ladder too long to list. */
 bool rung_is_left_out(const struct result_ladder *ladder, size_t rung);

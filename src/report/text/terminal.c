@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/text.h"
 
 static const char *const escapes[STYLE_COUNT] = {
@@ -13,18 +14,22 @@ static const char *const escapes[STYLE_COUNT] = {
 
 void terminal_newline(struct terminal *terminal)
 {
-    fputc('\n', terminal->stream);
+    if (terminal->stream)
+        fputc('\n', terminal->stream);
     terminal->column = 0;
+    terminal->lines++;
 }
 
 /* Whether the space at `at` joins a number to its unit, as in "54 s". */
 static bool joins_unit(const char *text, size_t at)
 {
+    static const char *const units[] = {"us", "ms", "s", "min", "h"};
     const char *word = text + at + 1;
     const size_t length = strcspn(word, " .,;:)");
-    const bool unit =
-        (length == 1 || (length == 2 && strchr("mu", word[0]))) && word[length - 1] == 's';
-    return unit && text[at - 1] >= '0' && text[at - 1] <= '9';
+    bool is_unit = false;
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        is_unit |= length == strlen(units[i]) && strncmp(word, units[i], length) == 0;
+    return is_unit && text[at - 1] >= '0' && text[at - 1] <= '9';
 }
 
 /* How many bytes of whole words fit in `room` columns. */
@@ -44,8 +49,9 @@ static void write_piece(struct terminal *terminal, size_t start, enum style styl
     const char *escape = terminal->colour ? escapes[style] : NULL;
     const char next = text[size];
     text[size] = '\0';
-    fprintf(terminal->stream, "%*s%s%s%s", (int)(start - terminal->column), "",
-            escape ? escape : "", text, escape ? "\033[0m" : "");
+    if (terminal->stream)
+        fprintf(terminal->stream, "%*s%s%s%s", (int)(start - terminal->column), "",
+                escape ? escape : "", text, escape ? "\033[0m" : "");
     terminal->column = start + text_width(text);
     text[size] = next;
 }

@@ -21,9 +21,9 @@ enum style {
 };
 
 struct terminal {
-    FILE *stream;
+    FILE *stream; /* NULL to count the lines only */
     bool colour;
-    size_t column;
+    size_t column, lines;
 };
 
 /* Writes from `column`, or from the next free one, and wraps back to `column`. */

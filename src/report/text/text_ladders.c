@@ -1,5 +1,6 @@
 #include "report/text/text_ladders.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 
@@ -36,7 +37,7 @@ static void write_rungs(struct terminal *terminal, const struct result_ladder *l
     terminal_right(terminal, FRAME_END, STYLE_DIM, "frame");
     terminal_newline(terminal);
 
-    double widest = 1e-9;
+    double widest = DBL_MIN;
     ARRAY_EACH(gap, ladder->gaps)
         widest = fmax(widest, *gap);
     double elapsed = 0;
@@ -73,10 +74,13 @@ void text_probe_ladders(struct terminal *terminal, const struct result *result)
     }
 }
 
-void text_longest_ladders(struct terminal *terminal, const struct result *result)
+void text_longest_ladders(struct terminal *terminal, const struct result *result, size_t most)
 {
     const struct result_ladder *ladders[MOST_LADDERS];
-    const size_t count = longest_ladders(result, ladders, MOST_LADDERS);
+    const size_t count =
+        longest_ladders(result, ladders, most < MOST_LADDERS ? most : MOST_LADDERS);
+    if (count == 0)
+        return;
     terminal_heading(terminal, count == result->ladders.count
                                    ? "Ladders"
                                    : phrase("Ladders, the %zu longest of %zu (-f json has all)",

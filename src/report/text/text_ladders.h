@@ -9,6 +9,6 @@
 void text_probe_ladders(struct terminal *terminal, const struct result *result);
 
 /* A sender's few longest, in brief. */
-void text_longest_ladders(struct terminal *terminal, const struct result *result);
+void text_longest_ladders(struct terminal *terminal, const struct result *result, size_t most);
 
 #endif
