@@ -16,6 +16,8 @@ libtprobe_a_SOURCES += \
 	src/report/data/json_read.c \
 	src/report/data/json_source.c \
 	src/report/data/json_source.h \
+	src/report/data/json_survival.c \
+	src/report/data/json_survival.h \
 	src/report/data/junit.c \
 	src/report/data/junit.h \
 	src/report/data/junit_results.c \
@@ -30,6 +32,7 @@ libtprobe_a_SOURCES += \
 	src/report/html/plot_distribution.c \
 	src/report/html/plot_gaps.c \
 	src/report/html/plot_stimuli.c \
+	src/report/html/plot_survival.c \
 	src/report/html/plot_timeline.c \
 	src/report/html/plots.h \
 	src/report/html/svg.c \
@@ -64,8 +67,16 @@ libtprobe_a_SOURCES += \
 	src/report/summary/digest.h \
 	src/report/summary/headline.c \
 	src/report/summary/headline.h \
+	src/report/summary/selection.c \
+	src/report/summary/selection.h \
+	src/report/summary/survival_wording.c \
+	src/report/summary/survival_wording.h \
+	src/report/summary/unsettled.c \
+	src/report/summary/unsettled.h \
 	src/report/summary/wording.c \
 	src/report/summary/wording.h \
+	src/report/text/detail.c \
+	src/report/text/detail.h \
 	src/report/text/terminal.c \
 	src/report/text/terminal.h \
 	src/report/text/text.c \
@@ -73,4 +84,10 @@ libtprobe_a_SOURCES += \
 	src/report/text/text_host.h \
 	src/report/text/text_ladders.c \
 	src/report/text/text_ladders.h \
+	src/report/text/text_measures.c \
+	src/report/text/text_measures.h \
+	src/report/text/text_rules.c \
+	src/report/text/text_rules.h \
+	src/report/text/text_survival.c \
+	src/report/text/text_survival.h \
 	src/report/writer.h

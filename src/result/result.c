@@ -104,6 +104,11 @@ const char *result_text(struct result *result, const char *format, ...)
     return text;
 }
 
+const char *result_keep(struct result *result, const char *text)
+{
+    return text ? result_text(result, "%s", text) : NULL;
+}
+
 void result_fail(struct result *result, const char *status, const char *error)
 {
     result->status = result_text(result, "%s", status);

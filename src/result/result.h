@@ -174,6 +174,9 @@ void result_free(struct result *result);
 /* Formats a string that the result owns. */
 const char *result_text(struct result *result, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* A copy that the result owns; NULL for NULL. */
+const char *result_keep(struct result *result, const char *text);
+
 /* Marks the target as not measured. Copies both strings. */
 void result_fail(struct result *result, const char *status, const char *error);
 bool result_is_ok(const struct result *result);

@@ -89,7 +89,8 @@ static void write_answer(struct terminal *terminal, const struct calculation *ce
                          const char *retries)
 {
     if (cell->question == QUESTION_SFT)
-        terminal_line(terminal, 0, STYLE_BOLD, "Connections survive an outage of up to %.6g s.",
+        terminal_line(terminal, 0, STYLE_BOLD,
+                      "Connections survive an outage of up to %.6g s with data in flight.",
                       cell->sft);
     else if (cell->question == QUESTION_SURVIVE)
         terminal_line(terminal, 0, STYLE_BOLD,

@@ -2,6 +2,17 @@
 
 #include <math.h>
 
+/* The round trip belongs to the path and the moment, not to the host: this share of it, and this
+ * much scheduling delay, come and go between runs. */
+static const double rtt_drift_share = 0.25;
+static const double rtt_drift_seconds = 0.005;
+
+/* What saving a result rounds away, in seconds and as a share. */
+static const double saved_rounding = 1e-9;
+
+/* From a capture, a trial's length is measured and so not exact. */
+static const double trial_length_error = 0.01;
+
 struct range {
     double low, high;
 };
@@ -21,15 +32,14 @@ static struct range range_of(const struct measure *measure)
     }
 }
 
-/* How far apart two intervals may lie. The round trip belongs to the path and
- * the moment, not to the host, and the worst-case SFT is made from it. */
+/* How far apart two intervals may lie. The worst-case SFT is made from the round trip. */
 static double allowance(enum measure_id id, double size)
 {
     if (id == MEASURE_RTT_MIN)
-        return 0.005 + size / 4;
+        return rtt_drift_seconds + rtt_drift_share * size;
     if (id == MEASURE_SFT_WC)
-        return size / 4;
-    return 1e-9 + size * 1e-9; /* what saving a result rounds away */
+        return rtt_drift_share * size;
+    return saved_rounding * (1 + size);
 }
 
 bool measures_contradict(enum measure_id id, const struct measure *a, const struct measure *b)
@@ -39,6 +49,13 @@ bool measures_contradict(enum measure_id id, const struct measure *a, const stru
     if (a->limit != LIMIT_UNKNOWN && b->limit != LIMIT_UNKNOWN && a->limit != b->limit)
         return true;
     return bottom > top && bottom - top > allowance(id, fabs(bottom));
+}
+
+static struct change change_of(enum change_kind kind, const struct result *old,
+                               const struct result *new, size_t old_index, size_t new_index)
+{
+    return (struct change){
+        .kind = kind, .old = old, .new = new, .old_index = old_index, .new_index = new_index};
 }
 
 static bool verdicts_contradict(enum verdict a, enum verdict b)
@@ -57,24 +74,33 @@ static void compare_verdicts(struct comparison *comparison, const struct result 
                 continue;
             comparison->verdicts += a->verdict != VERDICT_UNKNOWN && b->verdict != VERDICT_UNKNOWN;
             if (verdicts_contradict(a->verdict, b->verdict))
-                ARRAY_PUSH(comparison->changes, (struct change){CHANGE_VERDICT, old, new, i, j});
+                ARRAY_PUSH(comparison->changes, change_of(CHANGE_VERDICT, old, new, i, j));
         }
     }
+}
+
+static void compare_trial(struct comparison *comparison, struct change change)
+{
+    const struct outage *a = &change.old->outages.items[change.old_index];
+    const struct outage *b = &change.new->outages.items[change.new_index];
+    if (fabs(a->duration - b->duration) > trial_length_error * a->duration)
+        return;
+    if (verdicts_contradict(a->survived, b->survived)) {
+        ARRAY_PUSH(comparison->changes, change);
+        return;
+    }
+    change.kind = CHANGE_STATE;
+    for (; a->has_states && b->has_states && change.state < STATE_COUNT; change.state++)
+        if (verdicts_contradict(a->states[change.state].survived, b->states[change.state].survived))
+            ARRAY_PUSH(comparison->changes, change);
 }
 
 static void compare_outages(struct comparison *comparison, const struct result *old,
                             const struct result *new)
 {
-    for (size_t i = 0; i < old->outages.count; i++) {
-        for (size_t j = 0; j < new->outages.count; j++) {
-            const struct outage *a = &old->outages.items[i];
-            const struct outage *b = &new->outages.items[j];
-            /* From a capture, a trial's length is measured and so not exact. */
-            if (fabs(a->duration - b->duration) <= 0.01 * a->duration &&
-                verdicts_contradict(a->survived, b->survived))
-                ARRAY_PUSH(comparison->changes, (struct change){CHANGE_OUTAGE, old, new, i, j});
-        }
-    }
+    for (size_t i = 0; i < old->outages.count; i++)
+        for (size_t j = 0; j < new->outages.count; j++)
+            compare_trial(comparison, change_of(CHANGE_OUTAGE, old, new, i, j));
 }
 
 static bool was_measured(const struct result *result)
@@ -87,13 +113,13 @@ static void compare_pair(struct comparison *comparison, const struct result *old
 {
     comparison->hosts++;
     if (strcmp(old->status, new->status) != 0 && !(was_measured(old) && was_measured(new)))
-        ARRAY_PUSH(comparison->changes, (struct change){CHANGE_STATUS, old, new, 0, 0});
+        ARRAY_PUSH(comparison->changes, change_of(CHANGE_STATUS, old, new, 0, 0));
     for (enum measure_id id = 0; id < MEASURE_COUNT; id++) {
         const struct measure *a = &old->measures[id];
         const struct measure *b = &new->measures[id];
         comparison->measures += a->kind != KIND_UNKNOWN && b->kind != KIND_UNKNOWN;
         if (measures_contradict(id, a, b))
-            ARRAY_PUSH(comparison->changes, (struct change){CHANGE_MEASURE, old, new, id, id});
+            ARRAY_PUSH(comparison->changes, change_of(CHANGE_MEASURE, old, new, id, id));
     }
     compare_verdicts(comparison, old, new);
     compare_outages(comparison, old, new);

@@ -13,6 +13,7 @@ enum change_kind {
     CHANGE_MEASURE,
     CHANGE_VERDICT,
     CHANGE_OUTAGE,
+    CHANGE_STATE, /* of an outage whose outcome as a whole is the same */
     CHANGE_KIND_COUNT
 };
 
@@ -20,6 +21,7 @@ struct change {
     enum change_kind kind;
     const struct result *old, *new; /* one is NULL for CHANGE_HOST */
     size_t old_index, new_index;    /* of the measure, check or outage */
+    enum connection_state state;    /* CHANGE_STATE only */
 };
 
 /* Borrows from the results. */

@@ -2,10 +2,10 @@
 #include "report/compare/comparison.h"
 #include "report/data/csv.h"
 #include "report/data/json.h"
-#include "report/summary/wording.h"
+#include "report/summary/survival_wording.h"
 
-static const char *const kind_names[CHANGE_KIND_COUNT] = {"host", "status", "measure", "verdict",
-                                                          "outage"};
+static const char *const kind_names[CHANGE_KIND_COUNT] = {"host",    "status", "measure",
+                                                          "verdict", "outage", "outage"};
 
 static const struct result *host_of(const struct change *change)
 {
@@ -23,6 +23,9 @@ static struct phrase name_of(const struct change *change)
         return phrase("%s", change->old->checks.items[change->old_index].rule);
     case CHANGE_OUTAGE:
         return phrase("outage of %g s", change->old->outages.items[change->old_index].duration);
+    case CHANGE_STATE:
+        return phrase("outage of %g s, %s", change->old->outages.items[change->old_index].duration,
+                      state_names[change->state]);
     default:
         return phrase("%s", kind_names[change->kind]);
     }
@@ -39,12 +42,18 @@ static struct phrase describe_measure(const struct measure *measure, enum unit u
     return out;
 }
 
-/* What one side of a change says. */
-static struct phrase state_of(enum change_kind kind, const struct result *result, size_t index)
+enum side {
+    SIDE_OLD,
+    SIDE_NEW,
+};
+
+static struct phrase describe_side(const struct change *change, enum side side)
 {
+    const struct result *result = side == SIDE_OLD ? change->old : change->new;
+    const size_t index = side == SIDE_OLD ? change->old_index : change->new_index;
     if (!result)
         return phrase("absent");
-    switch (kind) {
+    switch (change->kind) {
     case CHANGE_STATUS:
         return phrase("%s", result->status);
     case CHANGE_MEASURE:
@@ -53,15 +62,20 @@ static struct phrase state_of(enum change_kind kind, const struct result *result
         return phrase("%s", verdict_names[result->checks.items[index].verdict]);
     case CHANGE_OUTAGE:
         return phrase("%s", outage_labels[result->outages.items[index].survived]);
+    case CHANGE_STATE:
+        return phrase("%s",
+                      outage_labels[result->outages.items[index].states[change->state].survived]);
     default:
         return phrase("present");
     }
 }
 
-static json_t *json_from_state(enum change_kind kind, const struct result *result, size_t index)
+static json_t *json_from_side(const struct change *change, enum side side)
 {
-    return kind == CHANGE_MEASURE ? json_from_measure(&result->measures[index])
-                                  : json_from_text(state_of(kind, result, index).text);
+    if (change->kind != CHANGE_MEASURE)
+        return json_from_text(describe_side(change, side).text);
+    return json_from_measure(side == SIDE_OLD ? &change->old->measures[change->old_index]
+                                              : &change->new->measures[change->new_index]);
 }
 
 static json_t *json_from_change(const struct change *change)
@@ -70,10 +84,8 @@ static json_t *json_from_change(const struct change *change)
     json_set_host(object, host_of(change));
     json_object_set_new(object, "kind", json_string(kind_names[change->kind]));
     json_object_set_new(object, "name", json_from_text(name_of(change).text));
-    json_object_set_new(object, "old",
-                        json_from_state(change->kind, change->old, change->old_index));
-    json_object_set_new(object, "new",
-                        json_from_state(change->kind, change->new, change->new_index));
+    json_object_set_new(object, "old", json_from_side(change, SIDE_OLD));
+    json_object_set_new(object, "new", json_from_side(change, SIDE_NEW));
     return object;
 }
 
@@ -98,8 +110,8 @@ static void write_csv(FILE *stream, const struct comparison *comparison)
         csv_text(&csv, host_phrase(host_of(change)).text);
         csv_text(&csv, kind_names[change->kind]);
         csv_text(&csv, name_of(change).text);
-        csv_text(&csv, state_of(change->kind, change->old, change->old_index).text);
-        csv_text(&csv, state_of(change->kind, change->new, change->new_index).text);
+        csv_text(&csv, describe_side(change, SIDE_OLD).text);
+        csv_text(&csv, describe_side(change, SIDE_NEW).text);
         csv_end_row(&csv);
     }
 }
@@ -137,10 +149,8 @@ static void write_text(struct terminal *terminal, const struct comparison *compa
             write_host(terminal, change);
         host = host_of(change);
         terminal_put(terminal, 2, STYLE_PLAIN, "%s", name_of(change).text);
-        terminal_put(terminal, OLD_COLUMN, STYLE_PLAIN, "%s",
-                     state_of(change->kind, change->old, change->old_index).text);
-        terminal_line(terminal, NEW_COLUMN, STYLE_BOLD, "%s",
-                      state_of(change->kind, change->new, change->new_index).text);
+        terminal_put(terminal, OLD_COLUMN, STYLE_PLAIN, "%s", describe_side(change, SIDE_OLD).text);
+        terminal_line(terminal, NEW_COLUMN, STYLE_BOLD, "%s", describe_side(change, SIDE_NEW).text);
     }
 }
 

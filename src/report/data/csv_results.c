@@ -19,6 +19,9 @@ static void write_header(FILE *stream)
     for (size_t i = 0; i < MEASURE_COUNT; i++)
         for (size_t j = 0; j < COUNT_OF(measure_suffixes); j++)
             csv_text(&csv, phrase("%s%s", measure_infos[i].name, measure_suffixes[j]).text);
+    csv_text(&csv, "limited_by");
+    csv_text(&csv, "states_not_tried");
+    csv_text(&csv, "before_login");
     csv_end_row(&csv);
 }
 
@@ -54,6 +57,18 @@ static void write_rules(struct csv *csv, const struct result *result)
     csv_text(csv, failed.text);
 }
 
+static void write_survival(struct csv *csv, const struct result *result)
+{
+    const struct survival *survival = &result->survival;
+    struct phrase untried = {""};
+    for (enum connection_state state = 0; state < STATE_COUNT; state++)
+        if (result_was_probed(result) && !state_was_tried(result, state))
+            phrase_append(&untried, "%s%s", untried.text[0] ? " " : "", state_names[state]);
+    csv_text(csv, survival->limited_by < STATE_COUNT ? state_names[survival->limited_by] : NULL);
+    csv_text(csv, untried.text);
+    csv_text(csv, survival->before_login ? "true" : NULL);
+}
+
 static void write_row(FILE *stream, const struct result *result)
 {
     struct csv csv = {.stream = stream};
@@ -79,6 +94,7 @@ static void write_row(FILE *stream, const struct result *result)
     csv_number(&csv, trials_of(result).died);
     for (size_t i = 0; i < MEASURE_COUNT; i++)
         write_measure(&csv, &result->measures[i]);
+    write_survival(&csv, result);
     csv_end_row(&csv);
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "report/data/json_survival.h"
 #include "report/writer.h"
 
 enum {
@@ -132,16 +133,6 @@ static json_t *from_ladder(const struct result_ladder *ladder)
     return object;
 }
 
-static json_t *from_outage(const struct outage *outage)
-{
-    json_t *object = json_object();
-    json_put(object, "duration", json_from_number(outage->duration));
-    json_put(object, "survived", json_from_verdict(outage->survived));
-    json_put(object, "stall", json_from_number(outage->stall));
-    json_put_text_if_any(object, "reason", outage->reason);
-    return object;
-}
-
 json_t *json_put_array(json_t *object, const char *key)
 {
     json_t *array = json_array();
@@ -176,9 +167,7 @@ static json_t *from_all_but_ladders(const struct result *result)
     json_t *array = json_put_array(object, "checks");
     ARRAY_EACH(check, result->checks)
         json_array_append_new(array, from_check(check));
-    array = json_put_array(object, "outages");
-    ARRAY_EACH(outage, result->outages)
-        json_array_append_new(array, from_outage(outage));
+    json_put_survival(object, result);
     array = json_put_array(object, "notes");
     ARRAY_EACH(note, result->notes)
         json_array_append_new(array, json_from_text(*note));

@@ -1,48 +1,20 @@
 /* From JSON values back to results. Unknown keys are passed over, because a
  * later release may add some without changing the schema's number. */
-#include <math.h>
-
 #include "report/data/json.h"
+#include "report/data/json_survival.h"
 #include "report/section.h"
-
-/* A copy that the result owns. */
-static const char *kept(struct result *result, const char *text)
-{
-    return text ? result_text(result, "%s", text) : NULL;
-}
-
-static struct measure read_measure(struct json_source *source, struct result *result,
-                                   const json_t *object)
-{
-    if (!object)
-        return measure_unknown("the saved result does not hold it");
-    struct measure measure = {
-        .kind = SOURCE_WORD(source, object, "kind", measure_kind_names),
-        .low = source_number(source, object, "low"),
-        .high = source_number(source, object, "high"),
-        .samples = source_count(source, object, "samples"),
-        .method = kept(result, source_text(source, object, "method")),
-        .reason = kept(result, source_text(source, object, "reason")),
-        .limit = SOURCE_WORD(source, object, "limit", retry_limit_names),
-        .uncapped = source_number(source, object, "uncapped"),
-    };
-    measure.value = measure.kind == KIND_UNKNOWN
-                        ? NAN
-                        : source_as_number(source, source_member(object, "value"), "value");
-    return measure;
-}
 
 static void read_check(struct json_source *source, struct result *result, const json_t *object)
 {
     source->place = "a check";
     const struct check check = {
-        .rule = kept(result, source_as_text(source, source_member(object, "rule"), "rule")),
-        .title = kept(result, source_text(source, object, "title")),
+        .rule = result_keep(result, source_as_text(source, source_member(object, "rule"), "rule")),
+        .title = result_keep(result, source_text(source, object, "title")),
         .level = SOURCE_WORD(source, object, "level", level_names),
         .verdict = SOURCE_WORD(source, object, "verdict", verdict_names),
-        .expected = kept(result, source_text(source, object, "expected")),
-        .observed = kept(result, source_text(source, object, "observed")),
-        .remark = kept(result, source_text(source, object, "remark")),
+        .expected = result_keep(result, source_text(source, object, "expected")),
+        .observed = result_keep(result, source_text(source, object, "observed")),
+        .remark = result_keep(result, source_text(source, object, "remark")),
         .frames = source_frames(source, object),
     };
     ARRAY_PUSH(result->checks, check);
@@ -73,21 +45,9 @@ static void read_ladder(struct json_source *source, struct result *result, const
     ARRAY_PUSH(result->ladders, ladder);
 }
 
-static void read_outage(struct json_source *source, struct result *result, const json_t *object)
-{
-    source->place = "an outage";
-    struct outage outage = {
-        .duration = source_as_number(source, source_member(object, "duration"), "duration"),
-        .survived = source_verdict(source, object, "survived"),
-        .stall = source_number(source, object, "stall"),
-        .reason = kept(result, source_text(source, object, "reason")),
-    };
-    ARRAY_PUSH(result->outages, outage);
-}
-
 static void read_note(struct json_source *source, struct result *result, const json_t *value)
 {
-    const char *note = kept(result, source_as_text(source, value, "notes"));
+    const char *note = result_keep(result, source_as_text(source, value, "notes"));
     ARRAY_PUSH(result->notes, note);
 }
 
@@ -104,14 +64,14 @@ read_each(struct json_source *source, struct result *result, const json_t *objec
 static void read_result(struct json_source *source, struct result *result, const json_t *object)
 {
     result->status =
-        kept(result, source_as_text(source, source_member(object, "status"), "status"));
-    result->error = kept(result, source_text(source, object, "error"));
-    result->target = kept(result, source_text(source, object, "target"));
+        result_keep(result, source_as_text(source, source_member(object, "status"), "status"));
+    result->error = result_keep(result, source_text(source, object, "error"));
+    result->target = result_keep(result, source_text(source, object, "target"));
     result->endpoint.address = source_address(source, object, "address");
     result->endpoint.port = source_port(source, object, "port");
     result->has_port = source_member(object, "port") != NULL;
     result->probed = json_is_true(source_member(object, "probed"));
-    result->standard = kept(result, source_text(source, object, "standard"));
+    result->standard = result_keep(result, source_text(source, object, "standard"));
     if (source_member(object, "conformance"))
         result->conformance = SOURCE_WORD(source, object, "conformance", conformance_names);
 
@@ -121,11 +81,11 @@ static void read_result(struct json_source *source, struct result *result, const
     for (size_t i = 0; i < MEASURE_COUNT; i++) {
         source->place = measure_infos[i].name;
         result->measures[i] =
-            read_measure(source, result, source_member(measures, measure_infos[i].name));
+            source_measure(source, source_member(measures, measure_infos[i].name), result);
     }
     read_each(source, result, object, "checks", read_check);
     read_each(source, result, object, "ladders", read_ladder);
-    read_each(source, result, object, "outages", read_outage);
+    source_survival(source, object, result);
     read_each(source, result, object, "notes", read_note);
 }
 

@@ -118,3 +118,24 @@ unsigned source_word(struct json_source *source, const json_t *object, const cha
         source_complain(source, key, "one of the words in tprobe-result(5)");
     return 0;
 }
+
+struct measure source_measure(struct json_source *source, const json_t *object,
+                              struct result *result)
+{
+    if (!object)
+        return measure_unknown("the saved result does not hold it");
+    struct measure measure = {
+        .kind = SOURCE_WORD(source, object, "kind", measure_kind_names),
+        .low = source_number(source, object, "low"),
+        .high = source_number(source, object, "high"),
+        .samples = source_count(source, object, "samples"),
+        .method = result_keep(result, source_text(source, object, "method")),
+        .reason = result_keep(result, source_text(source, object, "reason")),
+        .limit = SOURCE_WORD(source, object, "limit", retry_limit_names),
+        .uncapped = source_number(source, object, "uncapped"),
+    };
+    measure.value = measure.kind == KIND_UNKNOWN
+                        ? NAN
+                        : source_as_number(source, source_member(object, "value"), "value");
+    return measure;
+}

@@ -34,6 +34,10 @@ enum verdict source_verdict(struct json_source *source, const json_t *object, co
 const json_t *source_list(struct json_source *source, const json_t *object, const char *key);
 frame_list source_frames(struct json_source *source, const json_t *object);
 
+/* Unknown if `object` is NULL. The result owns its strings. */
+struct measure source_measure(struct json_source *source, const json_t *object,
+                              struct result *result);
+
 /* The index of a member's word in `names`. Where names[0] is NULL the word is optional, and one
  * from a later release reads as none. */
 unsigned source_word(struct json_source *source, const json_t *object, const char *key,

@@ -1,6 +1,7 @@
 /* The JUnit report: a suite per host, a case per rule and per outage trial. When the run has a
  * gate, the failures are what breaks it, so that a CI server agrees with the exit status. */
 #include "report/data/junit.h"
+#include "report/summary/survival_wording.h"
 #include "report/writer.h"
 
 static const enum junit_outcome outcomes[VERDICT_COUNT] = {
@@ -34,13 +35,19 @@ static void add_outage(struct junit_suite *suite, const struct outage *outage, b
 {
     const bool excused = outage->survived == VERDICT_FAIL && !gated;
     const struct phrase outcome = outage_phrase(outage);
+    struct phrase states[STATE_COUNT] = {0};
+    for (enum connection_state state = 0; outage->has_states && state < STATE_COUNT; state++)
+        states[state] =
+            phrase("%s: %s (%s)", state_names[state], outage_labels[outage->states[state].survived],
+                   outcome_phrase(&outage->states[state]).text);
     junit_add(suite, &(struct junit_case){
                          .name = phrase("outage-%gs", outage->duration).text,
                          .outcome = excused ? JUNIT_SKIPPED : outcomes[outage->survived],
                          .type = "outage",
                          .message = excused ? phrase("%s: %s", outside_gate, outcome.text).text
                                             : outcome.text,
-                         .lines = {outcome.text},
+                         .lines = {outcome.text, states[STATE_REPLY].text,
+                                   states[STATE_DOWNLOAD].text, states[STATE_WAITING].text},
                      });
 }
 
@@ -72,6 +79,7 @@ static void write_suite(struct report *report, const struct result *result)
     const struct headline headline = headline_of(result);
     ARRAY(const char *) lines = {0};
     ARRAY_PUSH(lines, headline.sentence.text);
+    ARRAY_PUSH(lines, headline.detail.text);
     ARRAY_EACH(note, result->notes)
         ARRAY_PUSH(lines, *note);
     junit_end(&suite, lines.items, lines.count);

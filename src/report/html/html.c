@@ -8,6 +8,7 @@
 #include "report/html/markup.h"
 #include "report/html/plots.h"
 #include "report/summary/columns.h"
+#include "report/summary/survival_wording.h"
 #include "report/writer.h"
 
 enum {

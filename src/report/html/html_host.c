@@ -2,6 +2,7 @@
 
 #include "report/html/markup.h"
 #include "report/html/plots.h"
+#include "report/summary/survival_wording.h"
 #include "report/summary/unsettled.h"
 
 enum {
@@ -38,17 +39,55 @@ static void end_table(FILE *stream)
     fputs("</tbody></table>\n", stream);
 }
 
+static void write_outcome(FILE *stream, const char *trial, const char *state, enum verdict survived,
+                          const char *why)
+{
+    markup(stream,
+           "<tr><td class=\"value\">%s</td><td>%s</td><td><b class=\"badge %s\">%s</b></td>"
+           "<td>%s</td></tr>\n",
+           trial, state, verdict_names[survived], outage_labels[survived], why);
+}
+
 static void write_outages(FILE *stream, const struct result *result)
 {
     if (result->outages.count == 0)
         return;
-    begin_table(stream, "Outage trials", "outages", "<th>Outage</th><th>Result</th><th></th>");
-    ARRAY_EACH(outage, result->outages)
+    begin_table(stream, "Outage trials", "outages",
+                "<th>Outage</th><th>State</th><th>Result</th><th></th>");
+    ARRAY_EACH(outage, result->outages) {
+        const struct phrase length = spoken_phrase(outage->duration);
+        if (!outage->has_states)
+            write_outcome(stream, length.text, state_labels[STATE_REPLY], outage->survived,
+                          outage_phrase(outage).text);
+        for (enum connection_state state = 0; outage->has_states && state < STATE_COUNT; state++)
+            write_outcome(stream, state == 0 ? length.text : "", state_labels[state],
+                          outage->states[state].survived,
+                          outcome_phrase(&outage->states[state]).text);
+    }
+    end_table(stream);
+}
+
+static void write_limits(FILE *stream, const struct result *result)
+{
+    if (!result->survival.assessed || !result_was_profiled(result))
+        return;
+    begin_table(
+        stream,
+        phrase("Outage survived, at any round trip up to %s", seconds_phrase(SAFE_RTT_MOST).text)
+            .text,
+        "measures", "<th>State</th><th>Survives</th><th>Server lets go</th><th>What ends it</th>");
+    for (enum connection_state state = 0; state < STATE_COUNT; state++) {
+        const struct state_limit *limit = &result->survival.states[state];
         markup(stream,
-               "<tr><td class=\"value\">%s</td><td><b class=\"badge %s\">%s</b></td>"
-               "<td>%s</td></tr>\n",
-               seconds_phrase(outage->duration).text, verdict_names[outage->survived],
-               outage_labels[outage->survived], outage_phrase(outage).text);
+               "<tr class=\"%s\"><th scope=\"row\">%s</th><td class=\"value\">%s</td>"
+               "<td class=\"interval\">%s</td><td class=\"soft\">%s</td></tr>\n",
+               limit->sft.kind == KIND_UNKNOWN ? "soft" : "", state_labels[state],
+               limit_phrase(limit).text,
+               limit->lets_go.kind == KIND_UNKNOWN
+                   ? ""
+                   : phrase("after %s", measure_phrase(&limit->lets_go, UNIT_SECONDS).text).text,
+               measure_is_known(&limit->sft) ? limit->cause : limit->sft.reason);
+    }
     end_table(stream);
 }
 
@@ -138,6 +177,8 @@ void html_host(FILE *stream, const struct result *result)
     if (unsettled.text[0])
         markup(stream, "<p>%s</p>\n", unsettled.text);
     write_outages(stream, result);
+    write_limits(stream, result);
+    plot_survival(stream, result);
     plot_timeline(stream, result);
     plot_gaps(stream, result);
     plot_stimuli(stream, result);

@@ -8,6 +8,9 @@ enum {
     PLOT_MOST_RUNGS = 200 /* of one ladder; a longer one is thinned or cut */
 };
 
+/* The stall against the outage's length, for each state of a connection. */
+void plot_survival(FILE *stream, const struct result *result);
+
 /* Ladders on a time axis, with the survivable window shaded. */
 void plot_timeline(FILE *stream, const struct result *result);
 

@@ -40,6 +40,7 @@ static struct row row_of(const struct result *result, size_t number)
     struct row row = {
         .name = memory_copy_text(host_phrase(result).text),
         .conformance = result->conformance,
+        .partly_tried = !result_tried_everything(result),
         .number = number,
     };
     const struct result_ladder *longest = NULL;
@@ -105,6 +106,15 @@ void digest_free(struct digest *digest)
     ARRAY_FREE(digest->featured);
 }
 
+/* Of the first `count` rows: "; on 3 not every state was tried", or nothing. */
+static struct phrase partly_tried_clause(const struct digest *digest, size_t count)
+{
+    size_t partly = 0;
+    for (size_t i = 0; i < count; i++)
+        partly += digest->rows.items[i].partly_tried;
+    return partly ? phrase("; on %zu, not every state was tried", partly) : (struct phrase){""};
+}
+
 static struct headline tell_trials(const struct digest *digest)
 {
     size_t died = 0;
@@ -119,7 +129,8 @@ static struct headline tell_trials(const struct digest *digest)
             .sentence = phrase("A connection died in an outage on %zu of %s.", died, hosts.text),
             .alarming = true};
     return (struct headline){
-        .sentence = phrase("Connections survived an outage on %zu of %s.", survived, hosts.text)};
+        .sentence = phrase("Connections survived an outage on %zu of %s%s.", survived, hosts.text,
+                           partly_tried_clause(digest, digest->kinds[ROW_TRIAL]).text)};
 }
 
 static struct headline tell_fleet(const struct digest *digest)
@@ -136,14 +147,15 @@ static struct headline tell_fleet(const struct digest *digest)
 
     const struct phrase hosts = counted(known, "host", "hosts");
     const struct phrase least = promise_phrase(rows[0].rank);
+    const struct phrase partly = partly_tried_clause(digest, known);
     struct headline headline = {0};
     if (rows[0].figures[FIGURE_SFT].kind == KIND_AT_LEAST) {
-        headline.sentence =
-            phrase("Connections to %s survive an outage of at least %s.", hosts.text, least.text);
+        headline.sentence = phrase("Connections to %s survive an outage of at least %s%s.",
+                                   hosts.text, least.text, partly.text);
     } else {
         headline.sentence =
-            phrase("Connections to the weakest of %s survive an outage of up to %s.", hosts.text,
-                   least.text);
+            phrase("Connections to the weakest of %s survive an outage of up to %s%s.", hosts.text,
+                   least.text, partly.text);
         headline.detail = phrase("That is %.200s.", rows[0].name);
     }
     if (known < probed)

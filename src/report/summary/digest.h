@@ -32,6 +32,7 @@ enum row_kind {
 struct row {
     enum row_kind kind;
     enum conformance conformance;
+    bool partly_tried; /* its answer leaves out a state, or is from before a login */
     char *name;
     char *status, *error; /* ROW_FAILED only */
     size_t number;        /* in the order of arrival */

@@ -51,7 +51,8 @@ const struct measure *observed_sft(const struct result *result)
 
 const struct measure *headline_sft(const struct result *result)
 {
-    return observed_sft(result);
+    const struct measure *safe = &result->measures[MEASURE_SFT_SAFE];
+    return safe->kind == KIND_UNKNOWN ? observed_sft(result) : safe;
 }
 
 bool sfts_differ(const struct result *result)
@@ -145,4 +146,42 @@ struct trials trials_of(const struct result *result)
             trials.died = fmin(trials.died, outage->duration);
     }
     return trials;
+}
+
+/* The longest that was survived: its unknown states are those that could not be tried. */
+static const struct outage *telling_trial(const struct result *result)
+{
+    const double longest = trials_of(result).survived;
+    ARRAY_EACH(outage, result->outages)
+        if (outage->survived == VERDICT_PASS && outage->duration >= longest)
+            return outage;
+    return result->outages.items;
+}
+
+bool state_was_tried(const struct result *result, enum connection_state state)
+{
+    if (result->outages.count > 0) {
+        const struct outage *trial = telling_trial(result);
+        return trial->has_states ? trial->states[state].survived != VERDICT_UNKNOWN
+                                 : state == STATE_REPLY && trial->survived != VERDICT_UNKNOWN;
+    }
+    if (result->survival.assessed)
+        return result->survival.states[state].tried;
+    return state == STATE_REPLY && observed_sft(result)->kind != KIND_UNKNOWN;
+}
+
+const char *why_not_tried(const struct result *result, enum connection_state state)
+{
+    if (result->outages.count > 0)
+        return telling_trial(result)->has_states ? telling_trial(result)->states[state].reason
+                                                 : NULL;
+    return result->survival.assessed ? result->survival.states[state].sft.reason : NULL;
+}
+
+bool result_tried_everything(const struct result *result)
+{
+    bool all = !result->survival.before_login;
+    for (enum connection_state state = 0; state < STATE_COUNT; state++)
+        all &= state_was_tried(result, state);
+    return all;
 }

@@ -19,7 +19,7 @@ const struct check *next_check(const struct result *result, const struct check *
 /* The smaller of sft_observed and sft_idle. */
 const struct measure *observed_sft(const struct result *result);
 
-/* The SFT that a report leads with. */
+/* sft_safe, or the observed SFT where that is unknown. */
 const struct measure *headline_sft(const struct result *result);
 
 /* Whether sft_observed and sft_idle differ beyond noise. */
@@ -51,5 +51,14 @@ struct trials {
 };
 
 struct trials trials_of(const struct result *result);
+
+/* Whether the headline, of trials or of an SFT, covers connections in that state. */
+bool state_was_tried(const struct result *result, enum connection_state state);
+
+/* With the remedy; or NULL. */
+const char *why_not_tried(const struct result *result, enum connection_state state);
+
+/* Every state, and not only before a login. */
+bool result_tried_everything(const struct result *result);
 
 #endif

@@ -21,9 +21,10 @@ bool needs_more_time(const char *reason)
 static struct phrase list_unsettled(const struct result *result)
 {
     struct phrase list = {""};
-    enum measure_id ids[KEY_MEASURE_COUNT];
+    enum measure_id ids[KEY_MEASURE_COUNT + 1];
     key_measures(result, ids);
-    for (size_t i = 0; i < KEY_MEASURE_COUNT; i++) {
+    ids[KEY_MEASURE_COUNT] = MEASURE_SFT_SAFE;
+    for (size_t i = 0; i < COUNT_OF(ids); i++) {
         const struct measure *measure = &result->measures[ids[i]];
         if (!measure_is_known(measure) && needs_more_time(measure->reason))
             phrase_append(&list, "%s%s", list.text[0] ? "; " : "", measure_infos[ids[i]].label);

@@ -15,11 +15,6 @@ const char *const ladder_end_labels[END_COUNT] = {
     [END_RESET] = "reset",
     [END_GAVE_UP] = "gave up",
 };
-const char *const outage_labels[VERDICT_COUNT] = {"unknown", "survived", "died"};
-
-const char sft_caveat[] =
-    "The survivable failure time (SFT) is the target's: a client has limits of its own, and a "
-    "trial with data in flight does not try a NAT's own timeout.";
 
 /* People say "90 s", and a cap of "120 s" is known by that name. */
 static const double least_spoken_in_minutes = 122.5;
@@ -243,19 +238,6 @@ struct phrase conformance_phrase(const struct result *result)
     return out;
 }
 
-struct phrase outage_phrase(const struct outage *outage)
-{
-    if (outage->survived == VERDICT_PASS && isnan(outage->stall))
-        return phrase("the transfer resumed");
-    if (outage->survived == VERDICT_PASS)
-        return phrase("the transfer resumed after a stall of %s in all",
-                      spoken_phrase(outage->stall).text);
-    if (outage->reason)
-        return phrase("%s", outage->reason);
-    return phrase("the %s",
-                  outage->survived == VERDICT_FAIL ? "transfer never resumed" : "run ended first");
-}
-
 struct phrase capture_phrase(const struct capture_counts *capture)
 {
     uint64_t skipped = 0;
@@ -297,7 +279,7 @@ const char *rule_label(const struct result *result, const struct check *check)
 struct phrase ladder_name(const struct result *result, const struct result_ladder *ladder)
 {
     if (ladder->role != ROLE_NONE && result_was_probed(result))
-        return phrase("application %s", ladder->role == ROLE_SFT_IDLE ? "idle" : "busy");
+        return phrase("%s", ladder->role == ROLE_SFT_IDLE ? "last reply" : "application busy");
     return phrase("%s to %s", segment_labels[ladder->segment], endpoint_text(&ladder->dst).text);
 }
 

@@ -65,9 +65,6 @@ struct phrase verdicts_phrase(const struct result *result);
 
 size_t count_verdicts(const struct result *result, enum verdict verdict);
 
-/* "the transfer resumed after a stall of 53.6 s in all". */
-struct phrase outage_phrase(const struct outage *outage);
-
 /* "Read 1,200 packets, 1,100 of them TCP.". */
 struct phrase capture_phrase(const struct capture_counts *capture);
 
@@ -79,7 +76,5 @@ const char *rule_label(const struct result *result, const struct check *check);
 
 extern const char *const segment_labels[SEGMENT_KIND_COUNT];
 extern const char *const ladder_end_labels[END_COUNT];
-extern const char *const outage_labels[VERDICT_COUNT];
-extern const char sft_caveat[];
 
 #endif

@@ -1,6 +1,7 @@
 /* The text report: the answer, a table if there are several hosts, then the detail. */
 #include "base/text.h"
 #include "report/summary/columns.h"
+#include "report/summary/survival_wording.h"
 #include "report/text/text_host.h"
 #include "report/writer.h"
 
