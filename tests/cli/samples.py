@@ -4,7 +4,8 @@ from itertools import accumulate
 
 MEASURES = """rtt_min timestamp_tick granularity rto_initial rto_first_data rto_after_syn_loss
     rto_norm rto_min rto_max backoff retries retries_idle synack_retries sft_observed sft_idle
-    give_up sft_wc sft_min sft_norm k alpha beta""".split()
+    give_up sft_wc sft_min sft_norm k alpha beta sft_safe sft_download sft_waiting keepalive_idle
+    keepalive_interval keepalive_probes""".split()
 
 HOSTILE = ("=cmd|' /C calc'!A0;+1,\"<script>document.title='owned'</script>]]><!--&amp;"
            "\x1b[31m\x9b\x07\r\n\u202e%s%n \u65e5\u672c")
@@ -63,6 +64,28 @@ def probed(address="192.0.2.2", measures=(), **more):
         "conformance": "deviates", "checks": checks, "ladders": ladders, **more})
 
 
+SHORT_REPLY = "the reply is too short; give the URL of a large file"
+
+
+def limit(state, sft, lets_go=None, cause=None, steps=(), tried=True):
+    return {"state": state, "tried": tried, "sft": sft, "lets_go": lets_go or unknown("not seen"),
+            **({"cause": cause} if cause else {}),
+            "steps": [{"outage": outage, "stall": stall} for outage, stall in steps]}
+
+
+def assessed(address="192.0.2.2", download=True, measures=(), **more):
+    """The same host, tried in every state: a download, if it offers one, is the weakest."""
+    steps = [(0.2125 * (2**n - 2), 0.2125 * (2**n - 1)) for n in range(2, 9)]
+    states = [
+        limit("reply", measured(48.3), measured(108.6), "the retry limit", steps),
+        limit("download", measured(24.6), measured(50), "the application's send timeout", steps[:-1])
+        if download else limit("download", unknown(SHORT_REPLY), tried=False),
+        limit("waiting", measured(136), measured(816), "its keep-alives")]
+    weakest = states[download]
+    safe = weakest["sft"] | {"kind": "derived", "limited_by": weakest["state"]}
+    return probed(address, {"sft_safe": safe} | dict(measures), **{"states": states, **more})
+
+
 def seen(address, gaps, **more):
     """A sender in somebody's capture."""
     return result(address, ladders=[ladder(gaps, src=address)], **more)
@@ -76,11 +99,26 @@ def outage(duration, survived, stall=None):
     return {"duration": duration, "survived": survived, "stall": stall}
 
 
+def trial(duration, reply, download, waiting):
+    """An outage with each state's outcome: a stall if it survived, False, or None if not tried."""
+    def outcome(state, fate):
+        if fate is None or fate is False:
+            reason = SHORT_REPLY if fate is None else "the server reset the connection"
+            return {"state": state, "survived": fate, "stall": None, "reason": reason}
+        return {"state": state, "survived": True, "stall": fate or None}
+    states = list(map(outcome, ("reply", "download", "waiting"), (reply, download, waiting)))
+    survived = all(state["survived"] is not False for state in states)
+    return outage(duration, survived, reply if survived else None) | {"states": states}
+
+
 def hostile(text=HOSTILE):
     """Every free text of a result is this one."""
+    states = [limit("reply", measured(9), cause=text), limit("download", unknown(f"x; {text}"), tried=False),
+              limit("waiting", bound("at_least", 20, text))]
     return probed(
-        target=text, status=text, error=text, standard=text, notes=[text],
-        measures={"rto_min": measured(0.2, method=text, reason=text), "k": unknown(text)},
+        states=states, target=text, status=text, error=text, standard=text, notes=[text],
+        measures={"rto_min": measured(0.2, method=text, reason=text), "k": unknown(text),
+                  "sft_safe": measured(9, limited_by="reply")},
         checks=[check("2.4", verdict, rule=text, title=text, expected=text, observed=text,
                       remark=text) for verdict in ("pass", "fail", "unknown")])
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from samples import (bound, check, count, failed, fleet, hostile, measured, outage, probed, result,
-                     seen, unknown)
+                     seen, trial, unknown)
 
 
 @pytest.fixture
@@ -82,3 +82,12 @@ def test_text_and_csv_show_both_sides(tprobe, save):
 def test_what_cannot_be_read_is_neither_equal_nor_changed(tprobe, save, content, cause):
     run = tprobe("compare", save(probed()), "-", input=content, status=3)
     assert cause in run.stderr and run.stdout == ""
+
+
+def test_a_state_s_fate_is_a_change_even_where_the_trial_s_is_the_same(tprobe, save):
+    old = save(result(outages=[trial(40, 54, False, 0)]), name="old.jsonl")
+    new = save(result(outages=[trial(40, 54, False, False)]), name="new.jsonl")
+    change, = json.loads(tprobe("compare", "-f", "json", old, new, status=1).stdout)["changes"]
+    assert [change[key] for key in ("kind", "name", "old", "new")] == [
+        "outage", "outage of 40 s, waiting", "survived", "died"]
+    tprobe("compare", old, save(result(outages=[trial(40, 54, False, None)])))

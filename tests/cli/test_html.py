@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from samples import bound, failed, fleet, hostile, probed, seen, unknown
+from samples import assessed, bound, failed, fleet, hostile, probed, seen, trial, unknown
 
 # Opens the report in a frame of a chosen width, and prints what the inspection returns.
 HARNESS = """<iframe src="report.html" width="%d" height="900" style="border: 0"></iframe>
@@ -38,13 +38,15 @@ def inspect(tprobe, save, tmp_path):
 
 
 def test_on_a_dark_phone_it_leads_with_the_answer_and_draws_to_scale(inspect):
-    page = inspect([probed()], """
+    page = inspect([assessed()], """
         const box = element => element.getBoundingClientRect(), width = 360;
         return {
           answer: texts('h1'), plots: all('figure').map(figure => figure.className),
           resends: all('.timeline circle').map(dot => box(dot).x + box(dot).width / 2),
-          window: [box(all('rect.window')[0]).left, box(all('rect.window')[0]).right],
+          window: [box(all('.timeline .window')[0]).left, box(all('.timeline .window')[0]).right],
           gaps: all('.gaps circle').map(dot => box(dot).y),
+          steps: all('.survival').map(panel => [...panel.querySelectorAll('circle')].map(box)),
+          fatal: all('.survival .doomed').map(area => box(area).left),
           lettering: Math.min(...all('svg text').map(text => box(text).height)),
           outside: all('main *').filter(each => box(each).right > width || box(each).left < 0)
                                 .map(each => each.outerHTML),
@@ -52,12 +54,16 @@ def test_on_a_dark_phone_it_leads_with_the_answer_and_draws_to_scale(inspect):
           loaded: frames[0].performance.getEntriesByType('resource').length,
           text: page.body.innerText};
         """, width=360, flags=["--blink-settings=preferredColorScheme=0"])
-    assert page["answer"] == ["Connections survive an outage of up to 54 s."]
-    assert page["plots"] == ["timeline", "gaps", "stimuli"]
+    assert page["answer"][0].startswith("Connections survive an outage of up to 24 s, limited by")
+    assert page["plots"] == ["survival", "survival", "survival", "timeline", "gaps", "stimuli"]
     resends, gaps = page["resends"], page["gaps"]
     assert page["window"] == pytest.approx([resends[0], resends[-1]], abs=1)
     assert resends[-1] - resends[-2] == pytest.approx(2 * (resends[-2] - resends[-3]), abs=1)
     assert [a - b for a, b in zip(gaps, gaps[1:])] == pytest.approx([gaps[0] - gaps[1]] * 7, abs=1)
+    reply, download, waiting = page["steps"]
+    assert (len(reply), len(download), waiting) == (6, 5, [])
+    assert all(a["x"] < b["x"] and a["y"] > b["y"] for a, b in zip(reply, reply[1:]))
+    assert download[-1]["x"] < page["fatal"][1] < reply[-1]["x"] < page["fatal"][0] < page["fatal"][2]
     assert page["lettering"] >= 11 and page["outside"] == [] and page["loaded"] == 0
     assert max(map(int, re.findall(r"\d+", page["paper"]))) < 50
     assert all(part in page["text"] for part in ("200 to 208 ms", "frames 310, 311", "data in flight"))
@@ -83,7 +89,8 @@ def test_a_fleet_sorts_by_number_and_counts_every_host(inspect):
 
 
 @pytest.mark.parametrize("results", [
-    [], [hostile()], [hostile(), hostile()], [failed("www.example.com")],
+    [], [hostile()], [assessed(download=False)], [probed(outages=[trial(1e9, -1, False, 0)])],
+    [hostile(), hostile()], [failed("www.example.com")],
     [seen("192.0.2.2", [0, 0, 0]), seen("192.0.2.3", [-5, 1e308, 1e308, 1e-300] * 999)],
 ])
 def test_any_page_is_self_contained_and_every_place_on_it_is_a_number(tprobe, save, results):

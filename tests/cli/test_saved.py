@@ -9,11 +9,12 @@ import jsonschema
 import pytest
 
 from captures import encapsulated
-from samples import failed, hostile, measured, outage, probed, seen
+from samples import assessed, failed, hostile, measured, outage, probed, seen, trial
 
 VARIETY = [probed(), seen("2001:db8::1", [1, 2], port=None), failed("www.example.com"),
            probed(outages=[outage(4, True, 6.6), outage(7, False),
-                           outage(9, None) | {"reason": "the run ended"}])]
+                           outage(9, None) | {"reason": "the run ended"}, trial(5, 6.6, None, False)]),
+           assessed("192.0.2.3", download=False, before_login=True)]
 
 
 def read(tprobe, *paths, **options):
@@ -89,7 +90,7 @@ def test_parts_are_merged_and_their_packets_summed(tprobe, save):
                   name=f"part{i}.json") for i, result in enumerate(VARIETY)]
     merged = read(tprobe, *parts)
     assert merged["results"] == VARIETY
-    assert (merged["capture"]["packets"], merged["capture"]["tcp_packets"]) == (20, 12)
+    assert (merged["capture"]["packets"], merged["capture"]["tcp_packets"]) == (25, 15)
 
 
 def test_a_later_result_replaces_an_interrupted_one(tprobe, save):

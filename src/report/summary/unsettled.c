@@ -29,14 +29,14 @@ static struct phrase list_unsettled(const struct result *result)
         if (!measure_is_known(measure) && needs_more_time(measure->reason))
             phrase_append(&list, "%s%s", list.text[0] ? "; " : "", measure_infos[ids[i]].label);
     }
-    bool has_rule = false;
-    ARRAY_EACH(check, result->checks) {
-        if (check->verdict != VERDICT_UNKNOWN || !needs_more_time(check->observed))
-            continue;
-        const char *lead = list.text[0] ? "; rule " : "rule ";
-        phrase_append(&list, "%s%.20s", has_rule ? ", " : lead, rule_label(result, check));
-        has_rule = true;
-    }
+    struct phrase rules = {""};
+    size_t count = 0;
+    ARRAY_EACH(check, result->checks)
+        if (check->verdict == VERDICT_UNKNOWN && needs_more_time(check->observed))
+            phrase_append(&rules, "%s%.20s", count++ ? ", " : "", rule_label(result, check));
+    if (count > 0)
+        phrase_append(&list, "%s%s %s", list.text[0] ? "; " : "", count > 1 ? "rules" : "rule",
+                      rules.text);
     return list;
 }
 
