@@ -1,10 +1,10 @@
 #include "result/result.h"
 
-#include "result/stall.h"
-
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+
+#include "result/stall.h"
 
 const struct measure_info measure_infos[MEASURE_COUNT] = {
     [MEASURE_RTT_MIN] = {"rtt_min", "Round trip, least", UNIT_SECONDS},

@@ -75,7 +75,7 @@ def limit(state, sft, lets_go=None, cause=None, steps=(), tried=True):
 
 def assessed(address="192.0.2.2", download=True, measures=(), **more):
     """The same host, tried in every state: a download, if it offers one, is the weakest."""
-    steps = [(0.2125 * (2**n - 2), 0.2125 * (2**n - 1)) for n in range(2, 9)]
+    steps = [(2125 * (2**n - 2) / 10000, 2125 * (2**n - 1) / 10000) for n in range(2, 9)]
     states = [
         limit("reply", measured(48.3), measured(108.6), "the retry limit", steps),
         limit("download", measured(24.6), measured(50), "the application's send timeout", steps[:-1])

@@ -61,7 +61,7 @@ def test_on_a_dark_phone_it_leads_with_the_answer_and_draws_to_scale(inspect):
     assert resends[-1] - resends[-2] == pytest.approx(2 * (resends[-2] - resends[-3]), abs=1)
     assert [a - b for a, b in zip(gaps, gaps[1:])] == pytest.approx([gaps[0] - gaps[1]] * 7, abs=1)
     reply, download, waiting = page["steps"]
-    assert (len(reply), len(download), waiting) == (6, 5, [])
+    assert (len(reply), len(download), waiting) == (7, 6, [])
     assert all(a["x"] < b["x"] and a["y"] > b["y"] for a, b in zip(reply, reply[1:]))
     assert download[-1]["x"] < page["fatal"][1] < reply[-1]["x"] < page["fatal"][0] < page["fatal"][2]
     assert page["lettering"] >= 11 and page["outside"] == [] and page["loaded"] == 0

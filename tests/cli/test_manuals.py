@@ -10,7 +10,7 @@ import pytest
 
 from samples import probed
 
-COMMANDS = ["probe", "lab", "analyze", "report", "compare", "sft"]
+COMMANDS = ["probe", "lab", "rehearse", "analyze", "report", "compare", "sft"]
 
 
 def section(text, title):

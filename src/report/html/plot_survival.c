@@ -124,8 +124,8 @@ void plot_survival(FILE *stream, const struct result *result)
     fputs("</div>\n<div class=\"legend\">", stream);
     svg_key(stream, "seen", "stall on this path");
     if (result->survival.assessed) {
-        svg_key(stream, "window", "every client survives");
-        svg_key(stream, "doomed", "this one dies");
+        svg_key(stream, "window", "survived at any of those round trips");
+        svg_key(stream, "doomed", "fatal");
     } else {
         svg_key(stream, "fatal", "died");
     }
