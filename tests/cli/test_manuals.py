@@ -34,8 +34,10 @@ def test_help_fits_the_terminal_and_its_examples_parse(tprobe, command):
     examples = section(text, "Examples").splitlines()
     assert len(examples) >= 2
     for example in examples:
-        # With --help the options are checked and nothing is run.
-        assert tprobe(*shlex.split(example.split("<")[0])[1:], "--help").stdout == text
+        # With --help the options are checked and nothing is run. After "--" it would be the client's.
+        words = shlex.split(example.split("<")[0])[1:]
+        end = words.index("--") if "--" in words else len(words)
+        assert tprobe(*words[:end], "--help", *words[end:]).stdout == text
 
 
 @pytest.mark.parametrize("command", COMMANDS)
