@@ -72,6 +72,6 @@ struct phrase unsettled_phrase(const struct result *result)
         phrase_append(&out, "--max-time %.0fm would show more, and %.0fm outlasts a stock Linux.",
                       minutes, full_run_minutes);
     else
-        phrase_append(&out, "--max-time %.0fm outlasts a stock Linux.", full_run_minutes);
+        phrase_append(&out, "Raise --max-time; %.0fm outlasts a stock Linux.", full_run_minutes);
     return out;
 }
