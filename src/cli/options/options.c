@@ -12,6 +12,12 @@ enum {
     FIRST_ROW = 256 /* past every letter */
 };
 
+/* Modest enough for a shared uplink and for a firewall's table of connections. */
+enum {
+    DEFAULT_RATE = 2000,
+    DEFAULT_PARALLEL = 64,
+};
+
 /* One command's options, as getopt_long() wants them. */
 struct syntax {
     struct option names[OPTION_MOST_ROWS + 1];
@@ -125,8 +131,8 @@ bool options_parse(struct options *options, enum command_id command, int argc, c
         .command = command,
         .format = FORMAT_COUNT,
         .repeat = 1,
-        .rate = 2000,
-        .parallel = 64,
+        .rate = DEFAULT_RATE,
+        .parallel = DEFAULT_PARALLEL,
         .after = 2 * SECOND,
     };
     struct syntax syntax = {0};

@@ -10,6 +10,10 @@ enum {
     EXACT_DIGITS = 15 /* so many survive being read and written again */
 };
 
+/* Those digits hold every whole number below the first, and nanoseconds below the second. */
+static const double least_inexact = 1e15;
+static const double least_without_nanoseconds = 1e6;
+
 json_t *json_from_text(const char *text)
 {
     if (!text)
@@ -24,11 +28,11 @@ json_t *json_from_number(double number)
 {
     if (!isfinite(number))
         return json_null();
-    if (fabs(number) >= 1e15)
+    if (fabs(number) >= least_inexact)
         return json_real(number);
     /* No capture is finer than a nanosecond: the rest is rounding noise. */
-    if (fabs(number) < 1e6)
-        number = round(number * 1e9) / 1e9;
+    if (fabs(number) < least_without_nanoseconds)
+        number = round(number * (double)SECOND) / (double)SECOND;
     return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
 }
 

@@ -9,6 +9,9 @@ enum {
     AXIS_HEIGHT = 22,
 };
 
+/* Delayed ACKs whose SRTTs lie within this ratio count as one size of delay. */
+static const double same_delay_ratio = 1.8;
+
 /* From the stimulus that shortens the RTO most to the one that stretches it most. */
 static const struct {
     int order;
@@ -45,8 +48,8 @@ static int order_by_rto(const void *left, const void *right)
 /* Delayed ACKs take a lane for each size of delay. */
 static bool shares_lane(const struct sample *first, const struct sample *other)
 {
-    return first->stimulus == other->stimulus &&
-           (first->stimulus != STIMULUS_DELAYED_ACKS || other->srtt <= 1.8 * first->srtt);
+    return first->stimulus == other->stimulus && (first->stimulus != STIMULUS_DELAYED_ACKS ||
+                                                  other->srtt <= same_delay_ratio * first->srtt);
 }
 
 /* Keeps one sample a lane: the lowest where the aim is to find the floor, else the median. */

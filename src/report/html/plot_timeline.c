@@ -84,7 +84,8 @@ void plot_timeline(FILE *stream, const struct result *result)
         end = fmax(end, ladder_span(ladders[i]));
         death = fmax(death, death_of(result, ladders[i]));
     }
-    const struct scale scale = scale_linear(fmax(end, death) * 1.02);
+    const double last_dot_room = 1.02;
+    const struct scale scale = scale_linear(fmax(end, death) * last_dot_room);
     const double bottom = (double)count * LANE_HEIGHT;
     svg_begin(stream, "timeline", "The ladder in time", bottom + AXIS_HEIGHT);
     svg_axis_across(stream, &scale, BAND_TOP, bottom);

@@ -12,7 +12,9 @@ enum {
 
 static double drawable(double seconds)
 {
-    return fmin(fmax(seconds, 1e-6), 1e9);
+    const double microsecond = 1e-6;
+    const double decades = 1e9; /* only a damaged file holds more */
+    return fmin(fmax(seconds, microsecond), decades);
 }
 
 struct scale scale_linear(double high)
@@ -50,7 +52,8 @@ static size_t logarithmic_ticks(const struct scale *scale, double ticks[MOST_TIC
 {
     const int first = (int)floor(log10(scale->low));
     const int last = (int)floor(log10(scale->high));
-    const bool roomy = scale->high / scale->low < 300;
+    const double widest_with_threes = 300; /* ticks at 1 and 3 then stay within MOST_TICKS */
+    const bool roomy = scale->high / scale->low < widest_with_threes;
     const int stride = 1 + (last - first) / (MOST_TICKS + 1);
     size_t count = 0;
     for (int power = first; power <= last; power += stride) {
