@@ -1,6 +1,7 @@
 """The calculator, `compare` and output files, on real runs."""
 
 import json
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -18,6 +19,42 @@ def test_the_advised_tcp_retries2_is_the_least_that_survives(network, outage):
 
     with ThreadPoolExecutor() as pool:
         assert list(pool.map(trial, [network.host()] * 2, [setting, setting - 1])) == [0, 1]
+
+
+# Connects to itself, drops the packets, and prints how long its kernel took to let go.
+ABANDONED = """
+import socket, subprocess, sys, time
+user_timeout, keeps_alive = map(int, sys.argv[1:])
+listener = socket.create_server(("127.0.0.1", 7000))
+client = socket.create_connection(("127.0.0.1", 7000))
+server, _ = listener.accept()
+subprocess.run(["nft", "table ip cut { chain in { type filter hook input priority 0; policy drop; }; }"],
+               check=True)
+cut = time.monotonic()
+client.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, user_timeout)
+client.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, keeps_alive)
+if not keeps_alive:
+    client.send(b"unanswered")
+try:
+    client.recv(1)
+except TimeoutError:
+    print(time.monotonic() - cut)
+"""
+
+
+@pytest.mark.parametrize("sysctls, user_timeout, keeps_alive", [
+    (["tcp_retries2"], False, False),
+    ([], True, False),
+    (["tcp_keepalive_time", "tcp_keepalive_intvl", "tcp_keepalive_probes"], False, True),
+], ids=["retries", "user timeout", "keep-alives"])
+def test_each_advised_setting_lets_go_of_a_dead_peer_in_time(network, sysctls, user_timeout, keeps_alive):
+    limit = 15
+    advice = json.loads(tprobe(None, "sft", "--give-up", limit).stdout)
+    host = network.host()
+    host.sysctl({name: advice[name] for name in sysctls})
+    took = host.run(sys.executable, "-c", ABANDONED,
+                    advice["tcp_user_timeout_ms"] if user_timeout else 0, int(keeps_alive)).stdout
+    assert limit / 3 < float(took) <= limit
 
 
 def test_only_a_changed_setting_compares_as_a_change(network):
