@@ -29,7 +29,8 @@ static const struct command commands[] = {
                        "nothing on it is changed.",
         .examples = "tprobe lab --quick\n"
                     "tprobe lab --sysctl net.ipv4.tcp_retries2=8 --outage 40s\n"
-                    "tprobe lab --quick --rtt 80ms --jitter 5ms --loss 1 -o lab.html\n",
+                    "tprobe lab --quick --rtt 80ms --jitter 5ms --loss 1 -o lab.html\n"
+                    "tprobe lab --server 'nginx -p . -c nginx.conf' --port 80 --outage 40s\n",
     },
     {
         .name = "rehearse",
@@ -41,9 +42,9 @@ static const struct command commands[] = {
                        "private network namespace. Drop the port's packets both ways, and tell "
                        "which end gave up, when and why. Needs no privilege.",
         .examples =
-            "tprobe rehearse --port 5432 --forward db:5432 --outage 40s -- psql -h db\n"
-            "tprobe rehearse --port 6379 --server redis-server --outage forever -- ./worker\n"
-            "tprobe rehearse --port 80 --server ./serve --outage 5s --then reset -- ./poll\n",
+            "tprobe rehearse --port 5432 --forward db.example.com --outage 40s -- ./job\n"
+            "tprobe rehearse --port 6379 --server redis-server --outage forever -- ./job\n"
+            "tprobe rehearse --port 80 --server ./serve --outage 5s --then reset -- ./job\n",
     },
     {
         .name = "analyze",

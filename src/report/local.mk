@@ -38,6 +38,7 @@ libtprobe_a_SOURCES += \
 	src/report/html/svg.c \
 	src/report/html/svg.h \
 	src/report/rehearsal/advice.c \
+	src/report/rehearsal/caveats.c \
 	src/report/rehearsal/explain.c \
 	src/report/rehearsal/explain.h \
 	src/report/rehearsal/rehearsal_csv.c \

@@ -39,6 +39,8 @@ struct rehearsed_end {
     enum end_cause cause;
     enum end_setting setting;
     double ended_after;
+    double closed_after; /* when its application closed it, which may be behind a whole reply */
+    double timer_due;    /* its next resend or keep-alive, if it has not let go */
     unsigned unanswered; /* timeouts or probes in a row, by its kernel's count */
     ARRAY(double) sent;  /* when it sent a resend or a probe */
 };

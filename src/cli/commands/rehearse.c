@@ -41,14 +41,14 @@ static void take_packet(void *context, const struct frame *frame, const struct s
         capture_writer_add(recording->writer, frame, &reported_on_close);
 }
 
-static void watch(void *context, duration elapsed, enum port_use contact,
+static void watch(void *context, duration elapsed, enum port_use use,
                   const struct rehearsal *so_far)
 {
     struct recording *recording = context;
     struct error reported_on_close;
     if (recording->writer)
         capture_writer_flush(recording->writer, &reported_on_close);
-    rehearse_progress_show(&recording->progress, elapsed, contact, so_far);
+    rehearse_progress_show(&recording->progress, elapsed, use, so_far);
 }
 
 /* Each outage in turn, until one cannot be tried. */
@@ -67,8 +67,6 @@ static enum exit_status rehearse_all(const struct options *options, struct run *
                 status = fail(EXIT_NOT_MEASURED, "%s", error.message);
             break;
         }
-        if (options->within)
-            rehearsal->within = duration_seconds(options->within);
         ARRAY_PUSH(rehearsal->notes, private_network_note("Rehearsal", options));
         ARRAY_PUSH(*rehearsals, rehearsal);
         const enum exit_status own = statuses[rehearsal_outcome(rehearsal).verdict];
@@ -102,6 +100,7 @@ static enum exit_status rehearse_at(struct live *live, struct testbed *testbed, 
         .signals = signals,
         .after = options->after,
         .max_time = options->max_time,
+        .within = options->within,
         .then = options->then,
         .watch = watch,
         .context = &recording,

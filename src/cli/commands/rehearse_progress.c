@@ -26,6 +26,8 @@ static struct phrase state_of(const struct rehearsal *rehearsal)
         phrase_append(&text, ", %zu dead%s", dead, held ? " (the client has not noticed)" : "");
     if (outcome.reconnected)
         phrase_append(&text, ", the client is back");
+    if (outcome.in_time == VERDICT_FAIL)
+        phrase_append(&text, ", --within missed");
     if (!waiting && !held)
         phrase_append(&text, "; waiting for the client to exit");
     return text;
@@ -35,33 +37,40 @@ static struct phrase resends_of(const struct rehearsal *rehearsal)
 {
     struct phrase text = {""};
     for (enum party party = 0; party < PARTY_COUNT; party++) {
-        unsigned most = 0;
+        const struct rehearsed_end *busiest = NULL;
         ARRAY_EACH(connection, rehearsal->connections) {
             const struct rehearsed_end *end = &connection->ends[party];
-            if (connection->survived != VERDICT_PASS && !end->cause && end->unanswered > most)
-                most = end->unanswered;
+            if (connection->survived != VERDICT_PASS && !end->cause && end->setting &&
+                end->unanswered > (busiest ? busiest->unanswered : 0))
+                busiest = end;
         }
-        if (most)
-            phrase_append(&text, "; the %s has tried %s", party_names[party],
-                          counted(most, "more time", "more times").text);
+        if (!busiest)
+            continue;
+        const struct phrase count = busiest->setting == SETTING_KEEPALIVE
+                                        ? counted(busiest->unanswered, "keep-alive", "keep-alives")
+                                        : counted(busiest->unanswered, "resend", "resends");
+        phrase_append(&text, "; %s by the %s", count.text, party_names[party]);
     }
     return text;
 }
 
-void rehearse_progress_show(void *context, duration elapsed, enum port_use contact,
+void rehearse_progress_show(struct rehearse_progress *progress, duration elapsed, enum port_use use,
                             const struct rehearsal *so_far)
 {
-    struct rehearse_progress *progress = context;
     const struct options *options = progress->options;
+    if (elapsed < progress->last_line) /* the client has started, and its time with it */
+        progress->last_line = 0;
     const duration silence = elapsed - progress->last_line;
     const bool due =
         silence >= time_min(LONGEST_SILENCE, time_max(FIRST_REMINDER, progress->last_line));
     if (options->quiet)
         return;
     if (!so_far) {
-        if (!due || contact == CONTACT_DATA)
+        if (!due || use == PORT_DATA)
             return;
-        fprintf(stderr, "tprobe: waiting for the client's first data on port %u\n", options->port);
+        fprintf(stderr, "tprobe: waiting for %s on port %u\n",
+                use == PORT_NO_SERVER ? "the server to listen" : "the client's first data",
+                options->port);
         progress->last_line = elapsed;
         return;
     }

@@ -14,8 +14,8 @@ struct rehearse_progress {
     bool has_cut;
 };
 
-/* A run_watcher. Set `options` and zero the rest before each rehearsal. */
-void rehearse_progress_show(void *progress, duration elapsed, enum port_use contact,
+/* Set `options` and zero the rest before each rehearsal. */
+void rehearse_progress_show(struct rehearse_progress *progress, duration elapsed, enum port_use use,
                             const struct rehearsal *so_far);
 
 #endif

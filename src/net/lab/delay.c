@@ -22,12 +22,17 @@ void delay_start_pair(struct delay_line lines[2], const struct path_settings *pa
     lines[1] = (struct delay_line){.path = path, .lane.random = {~path->seed}};
 }
 
-void delay_put(struct delay_line *line, const struct ring_frame *frame, bool doomed)
+bool delay_loses(struct delay_line *line)
+{
+    return path_loses(line->path, &line->lane);
+}
+
+void delay_put(struct delay_line *line, const struct ring_frame *frame, bool lost)
 {
     if (line->queued >= MOST_QUEUED)
         return;
     struct delayed *delayed = memory_new(1, sizeof *delayed + frame->size);
-    delayed->lost = path_loses(line->path, &line->lane) || doomed;
+    delayed->lost = lost;
     delayed->delivery = path_delivery(line->path, &line->lane, frame->time);
     delayed->size = frame->size;
     memcpy(delayed->bytes, frame->bytes, frame->size);

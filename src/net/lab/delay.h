@@ -15,9 +15,11 @@ struct delay_line {
 /* The two directions of a path, which must outlast them. */
 void delay_start_pair(struct delay_line lines[2], const struct path_settings *path);
 
-/* A frame enters at its time. One that the path loses, or that is `doomed`, still
- * comes out, so that a capture can show it. */
-void delay_put(struct delay_line *line, const struct ring_frame *frame, bool doomed);
+/* Draws whether the path loses the next frame. */
+bool delay_loses(struct delay_line *line);
+
+/* A frame enters at its time. One that is `lost` still comes out, so that a capture can show it. */
+void delay_put(struct delay_line *line, const struct ring_frame *frame, bool lost);
 
 /* When the next frame comes out; or NEVER. */
 instant delay_next(const struct delay_line *line);

@@ -48,7 +48,7 @@ static instant carry(struct traffic *traffic, enum relay_side from)
     struct ring_frame frame;
     if (ring_read(relay->rings[from], &traffic->timeline, &frame) &&
         (!diverted || translate(traffic, from, &frame)))
-        delay_put(line, &frame, false);
+        delay_put(line, &frame, delay_loses(line));
     for (bool lost; delay_take(line, timeline_now(&traffic->timeline), &frame, &lost);) {
         if (!lost && diverted && from == RELAY_PROBER)
             divert_deliver(relay->rings[RELAY_TARGET], &frame);

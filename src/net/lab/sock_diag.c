@@ -9,6 +9,12 @@
 #include "net/wire/netlink.h"
 #include "net/wire/route.h"
 
+/* In INET_DIAG_SHUTDOWN. */
+enum {
+    SHUT_BIT_RECEIVE = 1,
+    SHUT_BIT_SEND = 2,
+};
+
 /* By the kernel's numbers for them. Its 3 is TIME-WAIT's. */
 static const enum socket_timer timers[] = {
     [1] = SOCKET_TIMER_RETRANSMIT,
@@ -80,12 +86,18 @@ static int read_state(const struct nlmsghdr *reply, void *context)
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     read_attribute(reply, INET_DIAG_INFO, &info, sizeof info);
     read_attribute(reply, INET_DIAG_SKMEMINFO, memory, sizeof memory);
+    uint8_t shut = 0;
+    read_attribute(reply, INET_DIAG_SHUTDOWN, &shut, sizeof shut);
+    const bool peer_is_open =
+        socket->idiag_state == TCP_FIN_WAIT1 || socket->idiag_state == TCP_FIN_WAIT2;
     const uint64_t used = memory[SK_MEMINFO_WMEM_QUEUED];
     *(struct socket_state *)context = (struct socket_state){
         .exists = true,
         /* One that waits to be accepted has no inode yet. */
         .held = socket->idiag_inode != 0 || socket->idiag_state == TCP_ESTABLISHED ||
                 socket->idiag_state == TCP_CLOSE_WAIT,
+        .shut_write = shut & SHUT_BIT_SEND,
+        .shut_both = peer_is_open && shut & SHUT_BIT_RECEIVE,
         /* The kernel wakes a writer when the free space is half of what is used. */
         .full = used + used / 2 > memory[SK_MEMINFO_SNDBUF],
         .queued = socket->idiag_wqueue,

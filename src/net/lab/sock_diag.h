@@ -21,6 +21,8 @@ enum socket_timer {
 struct socket_state {
     bool exists;
     bool held;       /* its application has not closed it */
+    bool shut_write; /* by shutdown() or close() */
+    bool shut_both;  /* the same, and not because the peer closed */
     bool full;       /* a write would block */
     uint32_t queued; /* bytes written and not acknowledged; a FIN counts as one */
     enum socket_timer timer;

@@ -1,5 +1,6 @@
 #include "net/lab/user_server.h"
 
+#include "base/text.h"
 #include "net/wire/netlink.h"
 
 /* Enough for a JVM or a database's recovery. */
@@ -31,7 +32,8 @@ void user_server_start(struct user_server *server, instant now, duration most)
     program_update(&server->program);
     if (!server->program.running)
         program_start(&server->program);
-    server->deadline = now + time_min(most, LONGEST_START);
+    server->started = now;
+    server->patience = time_min(most, LONGEST_START);
     server->listening_since = NEVER;
 }
 
@@ -88,16 +90,16 @@ enum server_state user_server_check(struct user_server *server, instant now, str
     /* A command that succeeds may have left a daemon behind. */
     if (!program->running || (program->exited && program->status != 0))
         explain_exit(server, error);
-    else if (now < server->deadline)
+    else if (now < server->started + server->patience)
         return SERVER_STARTING;
     else if (port)
         error_set(error, "the server listens on port %u, and never did on port %u; use --port %u",
                   port, server->port, port);
     else
         error_set(error,
-                  "the server never listened on port %u; check that --port is the TCP port in its "
-                  "configuration",
-                  server->port);
+                  "the server never listened on port %u in %s; check that --port is the TCP port "
+                  "in its configuration",
+                  server->port, seconds_text(duration_seconds(server->patience)).text);
     return SERVER_FAILED;
 }
 

@@ -15,7 +15,8 @@ struct user_server {
     struct netlink *sockets;
     uint16_t port;
     struct address address; /* one at which it listens, once it does */
-    instant deadline, listening_since;
+    instant started, listening_since;
+    duration patience;
 };
 
 enum server_state {

@@ -7,7 +7,8 @@ enum {
 struct connection connection_from(const struct segment *syn)
 {
     return (struct connection){
-        .ends = {[PARTY_CLIENT] = end_new(&syn->src), [PARTY_SERVER] = end_new(&syn->dst)},
+        .ends = {[PARTY_CLIENT] = end_new(PARTY_CLIENT, &syn->src),
+                 [PARTY_SERVER] = end_new(PARTY_SERVER, &syn->dst)},
         .first_seq = syn->seq,
         .opened_at = syn->time,
         .resumed_at = NEVER,
@@ -236,6 +237,10 @@ struct rehearsed_connection connection_describe(const struct connection *connect
         causes[PARTY_CLIENT] = causes[PARTY_SERVER] = ENDED_APPLICATION;
     for (enum party party = 0; party < PARTY_COUNT; party++)
         described.ends[party] = end_describe(&connection->ends[party], causes[party], schedule);
+    if (connection->replaced && causes[PARTY_SERVER] == ENDED_NOT) {
+        described.ends[PARTY_SERVER].setting = SETTING_NONE;
+        described.ends[PARTY_SERVER].timer_due = NAN;
+    }
     if (turned_away)
         described.ends[PARTY_CLIENT].ended_after = schedule_seconds(schedule, client_failed_at);
 
@@ -245,7 +250,7 @@ struct rehearsed_connection connection_describe(const struct connection *connect
         described.survived = VERDICT_PASS;
         described.stall = duration_seconds(connection->stall);
         described.resumed_after = schedule_seconds(schedule, connection->resumed_at);
-        described.data_after = schedule_seconds(schedule, connection->data_at);
+        described.data_after = schedule_arrival(schedule, connection->data_at);
     }
     return described;
 }

@@ -40,11 +40,12 @@ static void take_in(struct emulator *emulator, const struct ring_frame *frame)
     if (!frame_segment(frame, &segment))
         return;
     const enum party from = segment.dst.port == emulator->port ? PARTY_CLIENT : PARTY_SERVER;
+    const bool lost = delay_loses(&emulator->lines[from]);
     const enum action action =
-        emulator->monitor ? monitor_add(emulator->monitor, &segment) : ACTION_PASS;
+        emulator->monitor ? monitor_add(emulator->monitor, &segment, lost) : ACTION_PASS;
     if (from == PARTY_CLIENT)
         capture(emulator, frame);
-    delay_put(&emulator->lines[from], frame, action != ACTION_PASS);
+    delay_put(&emulator->lines[from], frame, lost || action != ACTION_PASS);
     if (action == ACTION_REFUSE) {
         const struct ring_frame reset = frame_reset(&segment.dst, &segment.src, segment.ack,
                                                     frame->time + emulator->path.rtt / 2);

@@ -6,9 +6,10 @@
 /* The kernel tells a timer's expiry in ticks of up to 10 ms, and a look takes time. */
 #define EXPIRY_ERROR (30 * MILLISECOND)
 
-struct end end_new(const struct endpoint *endpoint)
+struct end end_new(enum party party, const struct endpoint *endpoint)
 {
     return (struct end){
+        .party = party,
         .endpoint = *endpoint,
         .waiting_since = NEVER,
         .fin_at = NEVER,
@@ -17,6 +18,13 @@ struct end end_new(const struct endpoint *endpoint)
         .closed_at = NEVER,
         .gone_at = NEVER,
     };
+}
+
+/* A client may shut its own direction to mark the end of a request. A server that does is done
+ * with the connection, and so is a real server whose close a forwarder passes on. */
+static bool is_closed(const struct end *end, const struct socket_state *state)
+{
+    return !state->held || (end->party == PARTY_SERVER ? state->shut_write : state->shut_both);
 }
 
 void end_look(struct end *end, const struct socket_state *state, instant now)
@@ -31,10 +39,12 @@ void end_look(struct end *end, const struct socket_state *state, instant now)
             end->closed_at = time_min(end->closed_at, now);
         return;
     }
-    if (state->held)
-        end->fin_at = NEVER; /* it only shut down its own direction */
-    else if (end->closed_at == NEVER)
-        end->closed_at = now;
+    if (is_closed(end, state)) {
+        end->closed_at = time_min(end->closed_at, now);
+    } else {
+        end->open_at = now;
+        end->fin_at = NEVER;
+    }
     /* Once a timer is overdue, the kernel no longer says since when. */
     const bool overdue = end->state.exists && state->timer != SOCKET_TIMER_NONE &&
                          state->timer == end->state.timer && state->expires_in == 0 &&
@@ -74,7 +84,7 @@ enum end_cause end_why_gone(const struct end *end, const struct schedule *schedu
         return ENDED_NOT;
     /* An older reset was lost on the way. */
     if (end->reset_heard_at <= end->gone_at &&
-        end->reset_heard_at >= end->seen_at - schedule->latency - EXPIRY_ERROR)
+        end->reset_heard_at >= end->seen_at - schedule->rtt - schedule->jitter - EXPIRY_ERROR)
         return ENDED_RESET;
     if (end->reset_at == NEVER)
         return is_resending(end) ? ENDED_RETRANSMISSION : ENDED_UNKNOWN;
@@ -89,25 +99,29 @@ enum end_cause end_why_gone(const struct end *end, const struct schedule *schedu
 
 /* No interface shows another process's TCP_USER_TIMEOUT. It shows as an end that
  * tcp_retries2 cannot explain: that gives up at the first whole timeout past its deadline. */
-static bool shows_user_timeout(const struct end *end, const struct retry_settings *kernel)
+static bool shows_user_timeout(const struct end *end, const struct schedule *schedule)
 {
+    const struct retry_settings *kernel = &schedule->kernel;
     const size_t timeouts = end->state.unanswered;
     const bool gone = end->gone_at != NEVER;
     if (end->state.timer == SOCKET_TIMER_WINDOW_PROBE)
         return gone && timeouts < kernel->retries;
-    if (timeouts == 0 || timeouts > end->resends.count)
+    if (timeouts == 0 || end->resends.count == 0)
         return gone && timeouts == 0 && kernel->retries > 0;
-    const instant first = end->resends.items[end->resends.count - timeouts];
+    const size_t since_cut = timeouts < end->resends.count ? timeouts : end->resends.count;
+    const instant first = end->resends.items[end->resends.count - since_cut];
     const instant last = ARRAY_LAST(end->resends);
     const bool cut_short =
         (gone || last < end->seen_at) && expiry(end) - last < end->state.rto - EXPIRY_ERROR;
-    const bool too_soon = gone && end->gone_at - first < kernel->deadline - EXPIRY_ERROR;
+    /* The deadline runs from a recovery's first resend, which a loss may put before the cut. */
+    const bool too_soon =
+        gone && since_cut == timeouts && end->gone_at - schedule->cut < kernel->deadline / 2;
     const bool too_late = last - first > kernel->deadline + EXPIRY_ERROR;
     return cut_short || too_soon || too_late;
 }
 
 static enum end_setting setting_of(const struct end *end, enum end_cause cause,
-                                   const struct retry_settings *kernel)
+                                   const struct schedule *schedule)
 {
     if (cause == ENDED_APPLICATION)
         return SETTING_APPLICATION;
@@ -117,19 +131,37 @@ static enum end_setting setting_of(const struct end *end, enum end_cause cause,
         return end->state.timer == SOCKET_TIMER_KEEPALIVE ? SETTING_KEEPALIVE : SETTING_NONE;
     if (!end->state.held)
         return SETTING_ORPHAN_RETRIES;
-    return shows_user_timeout(end, kernel) ? SETTING_USER_TIMEOUT : SETTING_RETRIES;
+    return shows_user_timeout(end, schedule) ? SETTING_USER_TIMEOUT : SETTING_RETRIES;
+}
+
+/* A packet dates it if there is one. Otherwise it is the earliest time that the looks allow, so
+ * that what the client did next never comes before it. */
+static instant ended_at(const struct end *end, enum end_cause cause)
+{
+    if (cause == ENDED_NOT)
+        return NEVER;
+    if (cause == ENDED_APPLICATION && end->closed_at != NEVER)
+        return end->fin_at <= end->closed_at ? end->fin_at : end->open_at;
+    if (end->reset_at != NEVER)
+        return end->reset_at;
+    const instant earliest = cause == ENDED_RESET            ? end->reset_heard_at
+                             : cause == ENDED_RETRANSMISSION ? expiry(end)
+                                                             : end->seen_at;
+    return time_max(end->seen_at, time_min(earliest, end->gone_at));
 }
 
 struct rehearsed_end end_describe(const struct end *end, enum end_cause cause,
                                   const struct schedule *schedule)
 {
-    instant ended = time_min(end->gone_at, end->reset_at);
-    if (cause == ENDED_APPLICATION)
-        ended = time_min(ended, time_min(end->fin_at, end->closed_at));
+    const bool has_timer = cause == ENDED_NOT && end->state.timer != SOCKET_TIMER_NONE;
+    const bool closed = end_closed_in_outage(end, schedule);
     struct rehearsed_end described = {
         .cause = cause,
-        .setting = setting_of(end, cause, &schedule->kernel),
-        .ended_after = schedule_seconds(schedule, cause == ENDED_NOT ? NEVER : ended),
+        .setting = setting_of(end, cause, schedule),
+        .ended_after = schedule_seconds(schedule, ended_at(end, cause)),
+        .closed_after =
+            schedule_seconds(schedule, closed ? ended_at(end, ENDED_APPLICATION) : NEVER),
+        .timer_due = schedule_seconds(schedule, has_timer ? expiry(end) : NEVER),
         .unanswered = end->state.unanswered,
     };
     ARRAY_EACH(resend, end->resends)

@@ -15,6 +15,7 @@
 #include "result/rehearsal.h"
 
 struct end {
+    enum party party;
     struct endpoint endpoint;
 
     /* From the packets. */
@@ -32,11 +33,12 @@ struct end {
     /* From its socket. */
     struct socket_state state; /* the last in which it existed */
     instant seen_at;
+    instant open_at;            /* the last look at which its application had not closed it */
     instant closed_at, gone_at; /* or NEVER */
     instant looked_at;
 };
 
-struct end end_new(const struct endpoint *endpoint);
+struct end end_new(enum party party, const struct endpoint *endpoint);
 
 void end_look(struct end *end, const struct socket_state *state, instant now);
 

@@ -1,7 +1,10 @@
 #include "net/rehearsal/monitor.h"
 
-/* The error of a silent end's time. A look costs some microseconds for each connection. */
+/* The error of a silent end's time. */
 #define LOOK_PERIOD (20 * MILLISECOND)
+
+/* Several times what a look at one connection costs, so that a large pool's packets still pass. */
+#define PERIOD_PER_CONNECTION (30 * MICROSECOND)
 
 enum {
     MOST_RECONNECTIONS = 50 /* listed; a client may make thousands */
@@ -13,7 +16,7 @@ struct monitor {
     struct monitor_plan plan;
     struct socket_ops sockets;
     struct schedule schedule;
-    enum port_use contact;
+    enum port_use use;
     bool has_cut, has_failed_over;
     struct table table;    /* the latest connection between each two endpoints */
     connection_list all;   /* those in the table, and those in the lists below */
@@ -27,7 +30,8 @@ struct monitor *monitor_new(const struct monitor_plan *plan, const struct socket
     struct monitor *monitor = memory_new(1, sizeof *monitor);
     monitor->plan = *plan;
     monitor->sockets = *sockets;
-    monitor->schedule = (struct schedule){NEVER, NEVER, plan->then, plan->latency, plan->kernel};
+    monitor->schedule =
+        (struct schedule){NEVER, NEVER, plan->then, plan->rtt, plan->jitter, plan->kernel};
     return monitor;
 }
 
@@ -128,21 +132,21 @@ static void advance(struct monitor *monitor, instant now)
         fail_over(monitor);
 }
 
-static void note_contact(struct monitor *monitor, const struct connection *connection,
-                         const struct segment *segment)
+static void note_use(struct monitor *monitor, const struct connection *connection,
+                     const struct segment *segment)
 {
-    if (monitor->contact == CONTACT_DATA)
+    if (monitor->use == PORT_DATA)
         return;
     if (segment->length > 0) {
         struct schedule *schedule = &monitor->schedule;
         schedule->cut = segment->time + monitor->plan.after;
         if (monitor->plan.outage != NEVER)
             schedule->restored = schedule->cut + monitor->plan.outage;
-        monitor->contact = CONTACT_DATA;
+        monitor->use = PORT_DATA;
     } else if (connection->established) {
-        monitor->contact = CONTACT_CONNECTED;
-    } else if (monitor->contact == CONTACT_NONE) {
-        monitor->contact = CONTACT_TRIED;
+        monitor->use = PORT_CONNECTED;
+    } else if (monitor->use == PORT_UNUSED) {
+        monitor->use = PORT_TRIED;
     }
 }
 
@@ -158,7 +162,7 @@ static enum action action_of(const struct monitor *monitor, const struct connect
     return answered ? ACTION_REFUSE : ACTION_DROP;
 }
 
-enum action monitor_add(struct monitor *monitor, const struct segment *segment)
+enum action monitor_add(struct monitor *monitor, const struct segment *segment, bool lost)
 {
     advance(monitor, segment->time);
     const enum party from = segment->dst.port == monitor->plan.port ? PARTY_CLIENT : PARTY_SERVER;
@@ -168,7 +172,7 @@ enum action monitor_add(struct monitor *monitor, const struct segment *segment)
     if (from == PARTY_CLIENT && (segment->flags & (TCP_SYN | TCP_ACK)) == TCP_SYN &&
         !(connection && connection->first_seq == segment->seq))
         connection = begin(monitor, connection, segment);
-    const enum action action = action_of(monitor, connection, segment, from);
+    const enum action action = lost ? ACTION_DROP : action_of(monitor, connection, segment, from);
     if (!connection)
         return action;
 
@@ -176,7 +180,7 @@ enum action monitor_add(struct monitor *monitor, const struct segment *segment)
     if (action == ACTION_REFUSE)
         connection_add(connection, &(struct segment){.time = segment->time, .flags = TCP_RST},
                        PARTY_SERVER, true, &monitor->schedule);
-    note_contact(monitor, connection, segment);
+    note_use(monitor, connection, segment);
     if (!monitor->reconnected && connection->data_at != NEVER &&
         connection->opened_at >= monitor->schedule.cut) {
         monitor->reconnected = true;
@@ -202,7 +206,7 @@ instant monitor_look(struct monitor *monitor, instant now)
                                           &connection->ends[!party].endpoint);
         connection_look(connection, states, now, &monitor->schedule);
     }
-    return now + LOOK_PERIOD;
+    return now + LOOK_PERIOD + (duration)monitor->tried.count * PERIOD_PER_CONNECTION;
 }
 
 const struct schedule *monitor_schedule(const struct monitor *monitor)
@@ -210,9 +214,9 @@ const struct schedule *monitor_schedule(const struct monitor *monitor)
     return &monitor->schedule;
 }
 
-enum port_use monitor_contact(const struct monitor *monitor)
+enum port_use monitor_port_use(const struct monitor *monitor)
 {
-    return monitor->contact;
+    return monitor->use;
 }
 
 struct rehearsal *monitor_report(const struct monitor *monitor, instant now, double exit_status)
@@ -224,7 +228,7 @@ struct rehearsal *monitor_report(const struct monitor *monitor, instant now, dou
         .port = plan->port,
         .outage = plan->outage == NEVER ? INFINITY : duration_seconds(plan->outage),
         .then = plan->then,
-        .within = NAN,
+        .within = plan->within ? duration_seconds(plan->within) : NAN,
         .watched = schedule_seconds(schedule, now),
         .exit_status = exit_status,
         .retries_limit = plan->kernel.retries,
@@ -239,7 +243,7 @@ struct rehearsal *monitor_report(const struct monitor *monitor, instant now, dou
         const struct reconnection later = {
             .client_port = (*connection)->ends[PARTY_CLIENT].endpoint.port,
             .opened_after = schedule_seconds(schedule, (*connection)->opened_at),
-            .data_after = schedule_seconds(schedule, (*connection)->data_at),
+            .data_after = schedule_arrival(schedule, (*connection)->data_at),
         };
         ARRAY_PUSH(rehearsal->reconnections, later);
     }

@@ -9,8 +9,9 @@ struct monitor_plan {
     uint16_t port;
     duration after;  /* from the first data to the cut */
     duration outage; /* or NEVER */
+    duration within; /* or 0 */
     enum failover then;
-    duration latency;
+    duration rtt, jitter;
     struct retry_settings kernel;
 };
 
@@ -35,8 +36,8 @@ struct monitor;
 struct monitor *monitor_new(const struct monitor_plan *plan, const struct socket_ops *sockets);
 void monitor_free(struct monitor *monitor);
 
-/* Takes each segment of the port as it is sent, in order. */
-enum action monitor_add(struct monitor *monitor, const struct segment *segment);
+/* Takes each segment of the port as it is sent, in order, and whether --loss takes it. */
+enum action monitor_add(struct monitor *monitor, const struct segment *segment, bool lost);
 
 /* Looks at the sockets, once the segments before `now` are in. Returns when to look again. */
 instant monitor_look(struct monitor *monitor, instant now);
@@ -45,13 +46,14 @@ const struct schedule *monitor_schedule(const struct monitor *monitor);
 
 /* How far the client has come before the cut. */
 enum port_use {
-    CONTACT_NONE,
-    CONTACT_TRIED, /* it sent a SYN, and nothing accepted it */
-    CONTACT_CONNECTED,
-    CONTACT_DATA,
+    PORT_UNUSED,
+    PORT_NO_SERVER, /* it is not started until the server listens */
+    PORT_TRIED,     /* it sent a SYN, and nothing accepted it */
+    PORT_CONNECTED,
+    PORT_DATA,
 };
 
-enum port_use monitor_contact(const struct monitor *monitor);
+enum port_use monitor_port_use(const struct monitor *monitor);
 
 /* What is known at `now`, after the cut. `exit_status` is NAN while the client runs. */
 struct rehearsal *monitor_report(const struct monitor *monitor, instant now, double exit_status);

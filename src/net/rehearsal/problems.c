@@ -6,6 +6,9 @@
 #include "base/text.h"
 #include "net/rehearsal/forwarder.h"
 
+/* The error that any time in a rehearsal is allowed. */
+#define TOLERABLE_LATENESS (300 * MILLISECOND)
+
 bool problems_gather(struct problems *problems, const struct testbed *testbed)
 {
     const struct program *server = &testbed->server.program;
@@ -17,23 +20,23 @@ bool problems_gather(struct problems *problems, const struct testbed *testbed)
     return problems->unreachable || problems->server_ended;
 }
 
-static void explain_contact(const struct testbed *testbed, enum port_use contact,
-                            const char *ending, struct error *error)
+static void explain_no_data(const struct testbed *testbed, enum port_use use, const char *ending,
+                            struct error *error)
 {
     const struct testbed_settings *settings = testbed->settings;
-    if (contact == CONTACT_NONE)
+    if (use == PORT_UNUSED)
         error_set(error,
                   "the client %s without using port %u; point it at localhost:%u over TCP, as no "
                   "other host is reachable and a Unix socket is not cut",
                   ending, settings->port, settings->port);
-    else if (contact == CONTACT_CONNECTED)
+    else if (use == PORT_CONNECTED)
         error_set(error,
                   "the client %s, and no data crossed port %u, so the path was never cut; have it "
                   "send a request",
                   ending, settings->port);
     else if (settings->server)
         error_set(error,
-                  "the client %s, refused on port %u; point it at %s, where the server listens",
+                  "the client %s, with no connection to port %u; point it at %s, where the server listens",
                   ending, settings->port, address_text(&testbed->server.address).text);
     else
         error_set(error,
@@ -48,8 +51,8 @@ static void explain_client(const struct testbed *testbed, const struct monitor *
     const struct program *client = &testbed->client;
     char *ending = client->exited ? text_format("exited with status %d", client->status)
                                   : text_format("reached --max-time");
-    if (monitor_contact(monitor) != CONTACT_DATA)
-        explain_contact(testbed, monitor_contact(monitor), ending, error);
+    if (monitor_port_use(monitor) != PORT_DATA)
+        explain_no_data(testbed, monitor_port_use(monitor), ending, error);
     else
         error_set(error, "the client %s %s before the cut; %s, or lower --after", ending,
                   seconds_text(duration_seconds(monitor_schedule(monitor)->cut - end)).text,
@@ -91,6 +94,11 @@ void problems_note(const struct problems *problems, const struct testbed *testbe
         ARRAY_PUSH(rehearsal->notes,
                    text_format("The server exited during the rehearsal, with status %d.",
                                testbed->server.program.status));
+    if (problems->lateness > TOLERABLE_LATENESS)
+        ARRAY_PUSH(rehearsal->notes,
+                   text_format("tprobe was held up for %s, so a time may be off by as much, and a "
+                               "cause may be wrong; run it again on a quieter machine.",
+                               seconds_text(duration_seconds(problems->lateness)).text));
     if (problems->dropped)
         ARRAY_PUSH(rehearsal->notes,
                    text_format("%" PRIu64 " packets came faster than the path could carry them, "

@@ -9,6 +9,7 @@ struct problems {
     int unreachable; /* the errno of a connection that could not be forwarded */
     bool server_ended;
     uint64_t dropped;
+    duration lateness; /* the most by which a look at the sockets was late */
 };
 
 /* Adds what has happened since the last call. True if the client has no server. */

@@ -66,8 +66,11 @@ static bool await_server(struct run *run, struct error *error)
         return true;
     user_server_start(server, now_of(run), run->max_time);
     enum server_state state = SERVER_STARTING;
-    while (state == SERVER_STARTING && !run->interruptions)
-        state = user_server_check(server, carry(run, now_of(run) + SERVER_CHECK_PERIOD), error);
+    for (const instant start = now_of(run); state == SERVER_STARTING && !run->interruptions;) {
+        const instant now = carry(run, now_of(run) + SERVER_CHECK_PERIOD);
+        run->watch(run->context, now - start, PORT_NO_SERVER, NULL);
+        state = user_server_check(server, now, error);
+    }
     return state == SERVER_LISTENING && !run->interruptions;
 }
 
@@ -89,7 +92,7 @@ static void show(const struct run *run, const struct monitor *monitor, instant s
 {
     struct rehearsal *so_far =
         now >= monitor_schedule(monitor)->cut ? monitor_report(monitor, now, NAN) : NULL;
-    run->watch(run->context, now - start, monitor_contact(monitor), so_far);
+    run->watch(run->context, now - start, monitor_port_use(monitor), so_far);
     rehearsal_free(so_far);
 }
 
@@ -107,8 +110,10 @@ static instant follow_client(struct run *run, struct monitor *monitor, struct pr
         const instant now = carry(run, time_min(end, time_min(next_look, next_show)));
         if (run->interruptions || client->exited || !client->running || now >= end)
             return now;
-        if (now >= next_look)
+        if (now >= next_look) {
+            problems->lateness = time_max(problems->lateness, now - next_look);
             next_look = monitor_look(monitor, now);
+        }
         if (now < next_show)
             continue;
         next_show = now + WATCH_PERIOD;
@@ -152,8 +157,10 @@ struct rehearsal *run_rehearsal(struct run *run, duration outage, struct error *
         .port = testbed->settings->port,
         .after = run->after,
         .outage = outage,
+        .within = run->within,
         .then = run->then,
-        .latency = path->rtt + path->jitter,
+        .rtt = path->rtt,
+        .jitter = path->jitter,
         .kernel = testbed->kernel,
     };
     struct monitor *monitor =

@@ -5,7 +5,7 @@
 #include "net/rehearsal/testbed.h"
 
 /* Is called a few times a second. `so_far` is NULL before the cut. */
-typedef void run_watcher(void *context, duration elapsed, enum port_use contact,
+typedef void run_watcher(void *context, duration elapsed, enum port_use use,
                          const struct rehearsal *so_far);
 
 /* Set the first group and zero the rest. */
@@ -13,6 +13,7 @@ struct run {
     struct testbed *testbed;
     int signals; /* a signalfd; the first signal ends the rehearsal, and the next kills */
     duration after, max_time;
+    duration within; /* or 0 */
     enum failover then;
     run_watcher *watch;
     void *context;

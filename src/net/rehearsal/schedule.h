@@ -16,7 +16,7 @@ struct retry_settings {
 struct schedule {
     instant cut, restored; /* NEVER until they are known, or for good */
     enum failover then;
-    duration latency; /* the longest that the path delays a packet */
+    duration rtt, jitter;
     struct retry_settings kernel;
 };
 
@@ -35,6 +35,12 @@ static inline bool schedule_resumes(const struct schedule *schedule)
 static inline double schedule_seconds(const struct schedule *schedule, instant time)
 {
     return time == NEVER ? NAN : duration_seconds(time_max(0, time - schedule->cut));
+}
+
+/* The same, for when a packet that was sent at this time arrives. */
+static inline double schedule_arrival(const struct schedule *schedule, instant sent)
+{
+    return schedule_seconds(schedule, sent == NEVER ? NEVER : sent + schedule->rtt / 2);
 }
 
 #endif

@@ -7,9 +7,10 @@ static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
     const char *who = party_names[party];
     switch (setting) {
     case SETTING_RETRIES:
-        return phrase("The %s's limit is net.ipv4.tcp_retries2=%.0f, which lets it resend for %s "
-                      "or more. TCP_USER_TIMEOUT on the socket sets another limit for one program.",
-                      who, rehearsal->retries_limit, spoken_phrase(rehearsal->retries_time).text);
+        return phrase(
+            "The %s's limit is net.ipv4.tcp_retries2=%.0f, so it gives up at the first timeout "
+            "after %s. TCP_USER_TIMEOUT on the socket sets another limit for one program.",
+            who, rehearsal->retries_limit, spoken_phrase(rehearsal->retries_time).text);
     case SETTING_ORPHAN_RETRIES:
         return phrase("The %s had closed its socket with data unsent, so its limit is "
                       "net.ipv4.tcp_orphan_retries.",
@@ -37,6 +38,7 @@ static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
 phrase_list explain_advice(const struct rehearsal *rehearsal)
 {
     bool governs[PARTY_COUNT][SETTING_COUNT] = {{false}};
+    bool is_forecast = false; /* a timer runs, and has not ended the client's wait */
     ARRAY_EACH(connection, rehearsal->connections) {
         if (connection->survived != VERDICT_FAIL)
             continue;
@@ -53,6 +55,7 @@ phrase_list explain_advice(const struct rehearsal *rehearsal)
                              rehearsal->then == FAILOVER_RESUME;
         if (!follows && (client->setting || client->cause == ENDED_NOT))
             governs[PARTY_CLIENT][client->setting] = true;
+        is_forecast |= client->cause == ENDED_NOT && client->setting != SETTING_NONE;
     }
     phrase_list advice = {0};
     for (enum party party = 0; party < PARTY_COUNT; party++) {
@@ -61,5 +64,8 @@ phrase_list explain_advice(const struct rehearsal *rehearsal)
                 ARRAY_PUSH(advice, advise(rehearsal, party, setting));
         }
     }
+    if (is_forecast)
+        ARRAY_PUSH(advice, phrase("A timeout of the client's own may come sooner, and did not show "
+                                  "in this time; a longer --max-time would tell."));
     return advice;
 }

@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-/* Two moments this close are told as one. Seconds. */
-static const double same_moment = 0.5;
-
 struct phrase explain_title(const struct rehearsal *rehearsal)
 {
     if (isinf(rehearsal->outage))
@@ -56,7 +53,7 @@ struct phrase explain_connection(const struct rehearsal *rehearsal,
                                 reason_of(rehearsal, connection).text);
     if (client->cause == ENDED_NOT)
         phrase_append(&text, "; the client still held it");
-    else if (client->ended_after > ending.after + same_moment)
+    else if (client->ended_after > ending.after + SAME_MOMENT)
         phrase_append(&text, "; the client let go after %s",
                       spoken_phrase(client->ended_after).text);
     return text;
@@ -132,6 +129,18 @@ static bool waits_for_ever(const struct rehearsal *rehearsal)
     return false;
 }
 
+/* When the client next sends a keep-alive on a dead connection, at the latest; or NAN. */
+static double last_keepalive_due(const struct rehearsal *rehearsal)
+{
+    double due = NAN;
+    ARRAY_EACH(connection, rehearsal->connections) {
+        const struct rehearsed_end *client = &connection->ends[PARTY_CLIENT];
+        if (connection->survived == VERDICT_FAIL && client->setting == SETTING_KEEPALIVE)
+            due = fmax(due, client->timer_due);
+    }
+    return due;
+}
+
 static void tell_hang(struct phrase *text, const struct rehearsal *rehearsal,
                       const struct rehearsal_outcome *outcome)
 {
@@ -142,9 +151,14 @@ static void tell_hang(struct phrase *text, const struct rehearsal *rehearsal,
                       "The client hung for at least %s: with nothing in flight and no keep-alive, "
                       "it would hang for ever, unless it has a longer timeout of its own. ",
                       hang.text);
+    else if (outcome->hang_is_bound && !isnan(last_keepalive_due(rehearsal)))
+        phrase_append(
+            text,
+            "The client hung for at least %s, and its next keep-alive was due %s after the cut. ",
+            hang.text, spoken_phrase(last_keepalive_due(rehearsal)).text);
     else if (outcome->hang_is_bound)
         phrase_append(text, "The client hung for at least %s. ", hang.text);
-    else if (first && outcome->hang > connection_ending(first).after + same_moment)
+    else if (first && outcome->hang > connection_ending(first).after + SAME_MOMENT)
         phrase_append(text, "The client hung for %s. ", hang.text);
 }
 
@@ -188,20 +202,4 @@ struct phrase explain_deadline(const struct rehearsal *rehearsal)
         return (struct phrase){""};
     return phrase("%s within %s.", openings[rehearsal_outcome(rehearsal).in_time],
                   spoken_phrase(rehearsal->within).text);
-}
-
-phrase_list explain_caveats(const struct rehearsal *rehearsal)
-{
-    phrase_list caveats = {0};
-    if (rehearsal->forward)
-        ARRAY_PUSH(
-            caveats,
-            phrase("The server's TCP was not part of the trial: a forwarder stood in for "
-                   "%.200s, which may give up sooner. `tprobe probe --outage` tries that end.",
-                   rehearsal->forward));
-    if (rehearsal->connections.count == 0)
-        ARRAY_PUSH(caveats, phrase("To cut a connection, choose an --after at which one is open."));
-    ARRAY_EACH(note, rehearsal->notes)
-        ARRAY_PUSH(caveats, phrase("%s", *note));
-    return caveats;
 }

@@ -5,6 +5,9 @@
 #include "report/summary/headline.h"
 #include "result/rehearsal.h"
 
+/* Two moments this close, in seconds, are told as one. */
+#define SAME_MOMENT 0.5
+
 typedef ARRAY(struct phrase) phrase_list;
 
 /* What became of the connections, and then of the client. */

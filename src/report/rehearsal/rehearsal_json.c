@@ -21,6 +21,8 @@ static json_t *from_end(const struct rehearsed_end *end)
     put_text(object, "cause", end_cause_names[end->cause]);
     put_number(object, "ended_after", end->ended_after);
     put_text(object, "setting", end_setting_names[end->setting]);
+    put_number(object, "closed_after", end->closed_after);
+    put_number(object, "timer_due", end->timer_due);
     put_number(object, "unanswered", end->unanswered);
     json_t *times = json_put_array(object, "resends");
     ARRAY_EACH(sent, end->sent)
@@ -95,6 +97,8 @@ static struct rehearsed_end read_end(struct json_source *source, const json_t *o
         .cause = SOURCE_WORD(source, object, "cause", end_cause_names),
         .setting = SOURCE_WORD(source, object, "setting", end_setting_names),
         .ended_after = source_number(source, object, "ended_after"),
+        .closed_after = source_number(source, object, "closed_after"),
+        .timer_due = source_number(source, object, "timer_due"),
         .unanswered = source_count(source, object, "unanswered"),
     };
     const json_t *times = source_list(source, object, "resends");

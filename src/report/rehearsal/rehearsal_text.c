@@ -38,6 +38,24 @@ static void write_connections(struct terminal *terminal, const struct rehearsal 
                       rehearsal->connections.count - listed);
 }
 
+/* Those that the next rehearsal, which may be NULL, does not repeat. */
+static phrase_list own_caveats(const struct rehearsal *rehearsal, const struct rehearsal *next)
+{
+    phrase_list caveats = explain_caveats(rehearsal);
+    phrase_list later = next ? explain_caveats(next) : (phrase_list){0};
+    size_t kept = 0;
+    ARRAY_EACH(caveat, caveats) {
+        bool repeated = false;
+        ARRAY_EACH(other, later)
+            repeated |= strcmp(caveat->text, other->text) == 0;
+        if (!repeated)
+            caveats.items[kept++] = *caveat;
+    }
+    caveats.count = kept;
+    ARRAY_FREE(later);
+    return caveats;
+}
+
 static void write_rehearsal(struct terminal *terminal, const struct rehearsal *rehearsal,
                             bool is_only_one, bool verbose)
 {
@@ -54,11 +72,13 @@ static void write_rehearsal(struct terminal *terminal, const struct rehearsal *r
     if (rehearsal->connections.count > (verbose ? 0 : 1))
         write_connections(terminal, rehearsal, verbose);
     write_paragraphs(terminal, STYLE_PLAIN, explain_advice(rehearsal));
-    write_paragraphs(terminal, STYLE_DIM, explain_caveats(rehearsal));
 }
 
 void rehearsals_text(struct terminal *terminal, const entry_list *entries, bool verbose)
 {
-    ARRAY_EACH(entry, *entries)
-        write_rehearsal(terminal, *entry, entries->count == 1, verbose);
+    for (size_t i = 0; i < entries->count; i++) {
+        const struct rehearsal *next = i + 1 < entries->count ? entries->items[i + 1] : NULL;
+        write_rehearsal(terminal, entries->items[i], entries->count == 1, verbose);
+        write_paragraphs(terminal, STYLE_DIM, own_caveats(entries->items[i], next));
+    }
 }
