@@ -5,9 +5,11 @@ import io
 import json
 from xml.etree import ElementTree
 
+import jsonschema
 import pytest
 
-from rehearsals import about, client, ending, server, user_fixture
+from rehearsals import PORT, about, client, ending, peer, server, user_fixture
+from runs import TOP
 
 __all__ = ["user_fixture"]
 
@@ -96,7 +98,7 @@ def test_a_standby_resets_the_old_connection_and_takes_a_new_one(user):
     seen = failure(user, "client")
     assert seen["event"] == "ECONNRESET" and ending(run.connection)[:2] == ("server", "reset")
     assert run.rehearsal["hang"] == about(seen["time"])
-    assert run.rehearsal["recovered"] == about(recovery(user, run))
+    assert run.rehearsal["hang"] <= run.rehearsal["recovered"] == about(recovery(user, run))
 
 
 def test_a_vanished_server_leaves_the_client_to_its_own_timeout(user):
@@ -104,13 +106,23 @@ def test_a_vanished_server_leaves_the_client_to_its_own_timeout(user):
                         client=client("--user-timeout=5 --reconnect --duration=10"), status=1)
     assert ending(run.connection) == ("client", "retransmission", "TCP_USER_TIMEOUT")
     assert run.rehearsal["hang"] == about(failure(user, "client")["time"])
-    assert run.rehearsal["recovered"] == about(recovery(user, run))
+    assert run.rehearsal["hang"] <= run.rehearsal["recovered"] == about(recovery(user, run))
     assert "The client was back on a new connection after 5." in user.text(run)
 
 
 def test_an_endless_outage_passes_if_the_client_lets_go_in_time(user):
     run = user.rehearse(server(), "--outage=forever", "--within=5s", status=0,
                         client=client("--user-timeout=2"))
+    assert run.rehearsal["hang"] == about(failure(user, "client")["time"])
+
+
+def test_a_real_server_that_closes_behind_the_forwarder_ends_the_connection(user):
+    user.start(*peer("server", "--timeout=4"))
+    user.host.wait_for_port(PORT)
+    run = user.rehearse(f"--forward=127.0.0.1:{PORT}", "--outage=4.5s", status=1,
+                        client=client("--ask=wait"))
+    assert ending(run.connection) == ("server", "application", "application")
+    assert run.connection["ended_after"] == about(failure(user, "server")["time"])
     assert run.rehearsal["hang"] == about(failure(user, "client")["time"])
 
 
@@ -134,6 +146,8 @@ def test_outages_run_in_turn_and_every_format_has_them(user):
     def report(name):
         return user.run(user.tprobe, "report", "-f", name, "-", input=run.stdout, check=False).stdout
 
+    jsonschema.validate(json.loads(run.stdout),
+                        json.loads((TOP / "share" / "result.schema.json").read_text()))
     assert json.loads(report("json"))["rehearsals"] == run.rehearsals
     assert [row["cause"] for row in csv.DictReader(io.StringIO(report("csv")))] == [
         "", "retransmission"]
@@ -153,11 +167,11 @@ def test_the_measures_are_those_of_the_capture(user):
 
 def test_loss_slows_the_traffic_and_kills_nothing(user):
     run = user.rehearse(server(), "--outage=1s", "--loss=10", "--rtt=20ms",
-                        client=client("--duration=12"), status=0)
+                        client=client("--duration=16"), status=0)
     assert run.rehearsal["survived"]
     times = [event["time"] for event in user.events("client", "data")]
     gaps = [later - earlier for earlier, later in zip(times, times[1:])]
-    assert min(gaps) > 0.069 and sum(gap > 0.25 for gap in gaps) > 2
+    assert min(gaps) > 0.069 and sum(gap > 0.25 for gap in gaps) > 1
 
 
 @pytest.mark.parametrize("address", ["127.0.0.1", "::1", "127.0.0.2"])

@@ -6,6 +6,7 @@ import os
 import shlex
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,10 @@ def programs_in(home):
     return found
 
 
+def await_the_cut(process):
+    assert any("is cut, with 1 connection open" in line for line in process.stderr)
+
+
 @pytest.mark.parametrize("arguments, command, words", [
     ([server()], ["true"], "exited with status 0 without using port 7000; point it at localhost"),
     ([server(), "--after=30s"], client("--duration=0.1"), "before the cut; give it work"),
@@ -34,7 +39,7 @@ def programs_in(home):
     ([server()], ["./socket_peer.py/x"], "cannot run the client"),
     (["--server=no-such-server"], ["true"], "server's program was not found"),
     (["--server=exit 5"], ["true"], "exited with status 5 before it listened on port 7000"),
-    (["--server=sleep 60", "--max-time=4s"], ["true"], "never listened on port 7000; check"),
+    (["--server=sleep 60", "--max-time=4s"], ["true"], "never listened on port 7000 in 4 s"),
     ([server(), "--port=7001", "--max-time=8s"], ["true"], "use --port 7000"),
     ([], client(), "add --server COMMAND or --forward HOST:PORT"),
     (["--forward=127.0.0.1:9"], client(), "cannot reach 127.0.0.1:9 (Connection refused)"),
@@ -43,6 +48,16 @@ def test_a_rehearsal_that_cannot_begin_gets_one_sentence(user, arguments, comman
     run = user.rehearse("--quiet", "--outage=1s", *arguments, client=command, status=3)
     (line,) = (line for line in run.stderr.splitlines() if line.startswith("tprobe: "))
     assert words in line and run.stdout == "" and programs_in(user.home) == []
+
+
+def test_a_report_says_when_tprobe_was_held_up(user):
+    process = user.start(user.tprobe, "rehearse", f"--port={PORT}", server(), "--outage=forever",
+                         *client("--user-timeout=3"), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    await_the_cut(process)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(1)
+    process.send_signal(signal.SIGCONT)
+    assert "tprobe was held up for" in process.communicate(timeout=30)[0]
 
 
 def test_a_system_without_user_namespaces_gets_the_remedy(user):
@@ -84,7 +99,7 @@ def test_nothing_outlives_the_run_and_the_server_is_asked_to_stop(user, send, nu
     process = user.start(user.tprobe, "rehearse", f"--port={PORT}", "--server", saving, "-fjson",
                          "--outage=forever", "sh", "-c", f"{stray}; exec {shlex.join(client())}",
                          stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-    assert "is cut, with 1 connection open" in process.stderr.readline()
+    await_the_cut(process)
     assert programs_in(user.home).count("sleep\x00300\x00") == 2
     send(process.pid, number)
     stdout, _ = process.communicate(timeout=30)

@@ -103,7 +103,8 @@ def ask(request, deadline):
 
     while True:
         try:
-            sock = socket.create_connection((options.host, options.port), timeout=0.5)
+            sock = socket.create_connection((options.host, options.port),
+                                            timeout=0.5 if options.reconnect else None)
         except OSError:
             if not options.reconnect:
                 raise

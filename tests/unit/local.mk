@@ -10,6 +10,7 @@ unit_tests = \
 	tests/unit/test_passive \
 	tests/unit/test_prober \
 	tests/unit/test_properties \
+	tests/unit/test_rehearsal \
 	tests/unit/test_report \
 	tests/unit/test_rules \
 	tests/unit/test_stalls \
