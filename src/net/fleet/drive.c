@@ -44,14 +44,22 @@ static void check_interface(struct destination *destination)
               address_text(&destination->endpoint.address).text);
 }
 
+/* Resets come by the dozen and nothing is timed by them, so they give way to other targets'
+ * packets. Each target still gets its own in order. */
 static int send_segment(void *context, const struct segment *segment)
 {
     struct job *job = context;
+    struct injector *injector = job->loop->fleet->sockets->injector;
+    if (segment->flags & TCP_RST) {
+        job->last_reset = injector_queue(injector, segment, &job->destination.route);
+        return 0;
+    }
+    while (injector_holds(injector, job->last_reset))
+        injector_send_batch(injector);
     struct cue *cue = cue_of(job, segment);
     if (cue)
         *cue = job->loop->cue;
-    const int failure =
-        injector_send(job->loop->fleet->sockets->injector, segment, &job->destination.route);
+    const int failure = injector_send(injector, segment, &job->destination.route);
     if (failure && !job->destination.status)
         check_interface(&job->destination);
     return failure;

@@ -34,6 +34,7 @@ struct job {
     struct prober *prober; /* NULL for a target that is not probed */
     instant ends;          /* NEVER until the prober is done */
     unsigned seen_leaving; /* the first interface that showed a packet of ours, or 0 */
+    uint64_t last_reset;   /* its ticket in the injector's queue, or 0 */
     uint64_t packets_admitted, packets_sent, bytes_sent, frames_received;
     struct budget budget;
     struct destination destination;

@@ -87,11 +87,14 @@ static int read_tap(struct run *run)
 
 static void stop(struct run *run)
 {
+    struct injector *injector = run->loop.fleet->sockets->injector;
     run->loop.stopping = true;
     for (struct job *job = next_job(&run->loop, NULL); job; job = next_job(&run->loop, job)) {
         if (prober_done(job->prober))
             continue;
         drive_interrupt(&run->loop, job);
+        while (injector_holds(injector, INJECTOR_ANY))
+            injector_send_batch(injector);
         /* A fleet's resets would overflow the capture. */
         for (int turn = 0; turn < PROBER_PORTS && read_tap(run) == FRAMES_A_TURN; turn++)
             continue;
@@ -159,6 +162,8 @@ static void wait_for_events(struct run *run)
         alarm = time_min(alarm, next_start);
     run->waits[WAIT_INTAKE].fd = next_start <= now ? intake_descriptor(run->intake) : -1;
     run->waits[WAIT_SIGNAL].fd = run->loop.stopping ? -1 : loop->fleet->signals;
+    if (injector_holds(loop->fleet->sockets->injector, INJECTOR_ANY))
+        alarm = now;
     if (alarm > now && alarm != run->alarm) {
         timeline_alarm_set(&loop->timeline, run->waits[WAIT_ALARM].fd, alarm);
         run->alarm = alarm;
@@ -186,6 +191,7 @@ static void take_turn(struct run *run)
     const bool busy = (run->waits[WAIT_TAP].revents || !polls) && read_tap(run) > 0;
     run->free_turns = !busy ? 0 : polls ? TURNS_A_POLL : run->free_turns - 1;
     serve_deadlines(loop);
+    injector_send_batch(loop->fleet->sockets->injector);
     const instant now = timeline_now(&loop->timeline);
     if (now >= run->next_chores)
         do_chores(run, now);

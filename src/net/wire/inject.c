@@ -13,6 +13,28 @@ enum {
      * buffer, and only CAP_NET_ADMIN could make that large. So there are spares. */
     TARGETS_A_SOCKET = 32,
     MOST_SOCKETS = 64,
+    /* A packet takes 5 to 25 us to send, so a batch holds up a timed one for 0.2 ms at most. */
+    BATCH_SIZE = 8,
+    QUEUE_SIZE = 256, /* the resets of a few targets that end at once */
+};
+
+/* Where a packet goes, with the source and interface that choose its route.
+ * libnet_write() can say neither, nor an IPv6 scope. */
+struct envelope {
+    union {
+        struct sockaddr_in v4;
+        struct sockaddr_in6 v6;
+    } to;
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
+};
+
+/* A packet that is ready to send. It points into itself, so it must not move. */
+struct parcel {
+    struct family *family;
+    int flags;
+    struct iovec bytes; /* libnet's */
+    struct envelope envelope;
+    struct msghdr message;
 };
 
 struct family {
@@ -24,6 +46,8 @@ struct family {
 struct injector {
     struct family v4, v6;
     uint16_t ip_id;
+    struct parcel queue[QUEUE_SIZE]; /* a ring */
+    uint64_t queued, dequeued;
 };
 
 static void open_family(struct family *family, int domain, size_t targets, char *message)
@@ -67,6 +91,8 @@ void injector_close(struct injector *injector)
 {
     if (!injector)
         return;
+    while (injector_holds(injector, INJECTOR_ANY))
+        injector_send_batch(injector);
     close_family(&injector->v4);
     close_family(&injector->v6);
     free(injector);
@@ -131,16 +157,6 @@ static bool build(struct injector *injector, libnet_t *context, const struct seg
            build_ip(injector, segment, size);
 }
 
-/* Where a packet goes, with the source and interface that choose its route.
- * libnet_write() can say neither, nor an IPv6 scope. */
-struct envelope {
-    union {
-        struct sockaddr_in v4;
-        struct sockaddr_in6 v6;
-    } to;
-    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
-};
-
 static void put_control(struct msghdr *message, int level, int type, const void *data, size_t size)
 {
     struct cmsghdr *control = message->msg_control;
@@ -182,7 +198,7 @@ static struct msghdr address_message(struct envelope *envelope, const struct seg
 static int send_by_any_socket(struct family *family, const struct msghdr *message, int flags)
 {
     for (size_t tries = 0; tries < family->count; tries++) {
-        if (sendmsg(family->sockets[family->current], message, MSG_DONTWAIT | flags) >= 0)
+        if (sendmsg(family->sockets[family->current], message, flags) >= 0)
             return 0;
         if (errno != ENOBUFS && errno != EAGAIN)
             return errno;
@@ -191,8 +207,9 @@ static int send_by_any_socket(struct family *family, const struct msghdr *messag
     return ENOBUFS;
 }
 
-int injector_send(struct injector *injector, const struct segment *segment,
-                  const struct route *route)
+/* Returns 0 or an errno. */
+static int pack(struct injector *injector, const struct segment *segment, const struct route *route,
+                struct parcel *parcel)
 {
     struct family *family = address_is_v4(&segment->dst.address) ? &injector->v4 : &injector->v6;
     libnet_t *context = family->context;
@@ -203,14 +220,67 @@ int injector_send(struct injector *injector, const struct segment *segment,
     if (!build(injector, context, segment) || libnet_pblock_coalesce(context, &packet, &size) == -1)
         return EINVAL;
 
-    struct envelope envelope;
-    memset(&envelope, 0, sizeof envelope);
-    struct iovec bytes = {packet, size};
-    struct msghdr message = address_message(&envelope, segment, route);
-    message.msg_iov = &bytes;
-    message.msg_iovlen = 1;
-    const int failure =
-        send_by_any_socket(family, &message, address_is_set(&route->next_hop) ? MSG_DONTROUTE : 0);
-    libnet_adv_free_packet(context, packet);
+    memset(parcel, 0, sizeof *parcel);
+    parcel->family = family;
+    parcel->flags = MSG_DONTWAIT | (address_is_set(&route->next_hop) ? MSG_DONTROUTE : 0);
+    parcel->bytes = (struct iovec){packet, size};
+    parcel->message = address_message(&parcel->envelope, segment, route);
+    parcel->message.msg_iov = &parcel->bytes;
+    parcel->message.msg_iovlen = 1;
+    return 0;
+}
+
+static void discard(struct parcel *parcel)
+{
+    libnet_adv_free_packet(parcel->family->context, parcel->bytes.iov_base);
+}
+
+int injector_send(struct injector *injector, const struct segment *segment,
+                  const struct route *route)
+{
+    struct parcel parcel;
+    int failure = pack(injector, segment, route, &parcel);
+    if (failure)
+        return failure;
+    failure = send_by_any_socket(parcel.family, &parcel.message, parcel.flags);
+    discard(&parcel);
     return failure;
+}
+
+uint64_t injector_queue(struct injector *injector, const struct segment *segment,
+                        const struct route *route)
+{
+    if (injector->queued - injector->dequeued == QUEUE_SIZE)
+        injector_send_batch(injector);
+    if (pack(injector, segment, route, &injector->queue[injector->queued % QUEUE_SIZE]) == 0)
+        injector->queued++;
+    return injector->queued;
+}
+
+bool injector_holds(const struct injector *injector, uint64_t ticket)
+{
+    return injector->dequeued < ticket && injector->dequeued < injector->queued;
+}
+
+void injector_send_batch(struct injector *injector)
+{
+    const struct parcel *first = &injector->queue[injector->dequeued % QUEUE_SIZE];
+    struct mmsghdr batch[BATCH_SIZE];
+    unsigned count = 0;
+    for (uint64_t at = injector->dequeued; at < injector->queued && count < BATCH_SIZE; at++) {
+        const struct parcel *parcel = &injector->queue[at % QUEUE_SIZE];
+        if (parcel->family != first->family || parcel->flags != first->flags)
+            break;
+        batch[count++] = (struct mmsghdr){.msg_hdr = parcel->message};
+    }
+    if (count == 0)
+        return;
+    struct family *family = first->family;
+    int done = sendmmsg(family->sockets[family->current], batch, count, first->flags);
+    if (done <= 0) {
+        send_by_any_socket(family, &first->message, first->flags);
+        done = 1;
+    }
+    while (done-- > 0)
+        discard(&injector->queue[injector->dequeued++ % QUEUE_SIZE]);
 }
