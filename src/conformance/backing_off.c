@@ -21,6 +21,18 @@ void judge_backoff(const struct findings *findings, const struct rule *rule, str
     const struct measure *factor = findings_measure(findings, MEASURE_BACKOFF);
     const struct citation *citation = &findings->citations[MEASURE_BACKOFF];
     check->expected = "each timeout twice the last, up to the cap";
+    const struct short_step *step = &findings->backoff.short_step;
+    if (check_fails_unresent(findings, check))
+        return;
+    if (step->seen && !(factor->high < DOUBLING_FACTOR) &&
+        (step->confirmed || !evidence_is_lossy(&findings->evidence))) {
+        check_settle(check, step->confirmed ? VERDICT_FAIL : VERDICT_UNKNOWN,
+                     result_text(findings->result, "%s after %s, below its cap%s",
+                                 SECONDS(step->to), SECONDS(step->from),
+                                 step->confirmed ? "" : ", on too little evidence to judge"),
+                     &step->citation);
+        return;
+    }
     if (!measure_is_known(factor)) {
         check_settle(check, VERDICT_UNKNOWN, factor->reason, NULL);
         return;
@@ -85,17 +97,40 @@ static double rto_if_sampled(const struct findings *findings, const struct histo
     return measure_is_known(cap) ? fmin(rto, cap->value) : rto;
 }
 
+/* The RTO that a sender would set if it kept its backoff: the third gap of its own ladders that
+ * began alike, or failing those, what its factor gives. The nearest to `timeout`. */
+static double rto_if_kept(const struct findings *findings, const struct history *history,
+                          double timeout)
+{
+    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
+    const struct measure *backoff = findings_measure(findings, MEASURE_BACKOFF);
+    const double factor = measure_is_known(backoff) ? backoff->value : 2;
+    const double base = duration_seconds(history->before.base);
+    const double last = duration_seconds(history->before.last_gap);
+    double kept = factor * last;
+    /* A constant that is added after doubling is not doubled. */
+    const double added = last + factor * (last - base);
+    if (findings->backoff.adds_constant && fabs(added - timeout) < fabs(kept - timeout))
+        kept = added;
+    kept = measure_is_known(cap) ? fmin(kept, cap->value) : kept;
+    ARRAY_EACH(series, findings->evidence.series) {
+        const double *gaps = series->gaps.items;
+        if (series_is_data(series) && series->fresh && series->gaps.count > 2 &&
+            gaps[2] < BEYOND_DOUBLING * gaps[1] && may_be(findings, gaps[1], last, MOST_SLACK) &&
+            may_be(findings, gaps[0], base, MOST_SLACK) &&
+            fabs(gaps[2] - timeout) < fabs(kept - timeout))
+            kept = gaps[2];
+    }
+    return kept;
+}
+
 static void vote_on_karn(const struct findings *findings, const struct series *series,
                          struct poll *poll)
 {
     const struct history *history = &series->ladder->history;
-    const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
     const double timeout = series->gaps.items[0];
     const double base = duration_seconds(history->before.base);
-    const struct measure *factor = findings_measure(findings, MEASURE_BACKOFF);
-    const double doubled =
-        (measure_is_known(factor) ? factor->value : 2) * duration_seconds(history->before.last_gap);
-    const double kept = measure_is_known(cap) ? fmin(doubled, cap->value) : doubled;
+    const double kept = rto_if_kept(findings, history, timeout);
     /* The gap that `kept` doubles, and the base, may themselves have been late. */
     const bool innocent =
         may_be(findings, timeout, kept, MOST_SLACK) ||

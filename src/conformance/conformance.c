@@ -15,7 +15,7 @@ const char *const standard_names[STANDARD_COUNT] = {"rfc6298", "rfc2988", "rfc11
 /* Section 5's algorithm is RECOMMENDED, so 5.2 to 5.4 are SHOULDs; 5.5 and 5.7 say MUST. A
  * cap is allowed only if it is at least 60 s, and nothing may be more aggressive. */
 #define RULES_OF_BOTH(rfc)                                                                         \
-    {rfc "-2.2", "first RTT sample", LEVEL_MUST, judge_first_sample, 0, NULL},                     \
+    {rfc "-2.2", "first RTT sample", LEVEL_MUST, judge_first_sample, 0, CACHED_RTT},               \
         {rfc "-2.3", "later RTT samples", LEVEL_MUST, judge_later_samples, 0, NULL},               \
         {rfc "-2.4", "1 s floor", LEVEL_SHOULD, judge_floor, 1, SUB_SECOND_FLOOR},                 \
         {rfc "-2.5", "cap of 60 s or more", LEVEL_MUST, judge_cap, 60, NULL},                      \
@@ -46,6 +46,7 @@ static const struct rule rfc2988[] = {
 
 /* Section 4.2.3.1 numbers nothing, and 4.2.3.5 has the 100 s. */
 static const struct rule rfc1122[] = {
+    {"rfc1122-jacobson", "Jacobson's algorithm", LEVEL_MUST, judge_jacobson, 0, NULL},
     {"rfc1122-initial", "initial RTO", LEVEL_SHOULD, judge_initial_rto, 3, NULL},
     {"rfc1122-floor", "fractional floor", LEVEL_SHOULD, judge_fractional_floor, 1, NULL},
     {"rfc1122-cap", "cap of 240 s", LEVEL_SHOULD, judge_cap, 240, NULL},
@@ -67,6 +68,9 @@ static enum conformance sum_up(const struct result *result)
     bool deviates = false;
     bool all_pass = true;
     ARRAY_EACH(check, result->checks) {
+        /* A rule of another RFC is checked and may gate, but says nothing of this one. */
+        if (strncmp(check->rule, result->standard, strlen(result->standard)) != 0)
+            continue;
         if (check->verdict == VERDICT_FAIL && check->level == LEVEL_MUST)
             return CONFORMANCE_VIOLATES;
         deviates |= check->verdict == VERDICT_FAIL;

@@ -15,19 +15,21 @@ enum {
 /* A timeout that exceeds SRTT by this share of the floor has the floor added, not under it. */
 #define ADDED_FLOOR_SHARE 0.8
 
-static double required_rto(const struct findings *findings, const struct response *response,
-                           struct gains gains)
+/* A low cap is rule 2.5's business, and one may lie just past the longest wait seen. */
+static double capped(const struct findings *findings, double rto)
 {
-    /* A low cap is rule 2.5's business, and one may lie just past the longest wait seen. */
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
-    return fmin(response_predict(response, gains), measure_is_known(cap) ? cap->low : cap->value);
+    /* A sender that never backs off shows no cap, and is not excused by one. */
+    if (findings_measure(findings, MEASURE_BACKOFF)->high < CLEAR_RISE && !measure_is_known(cap))
+        return rto;
+    return fmin(rto, measure_is_known(cap) ? cap->low : cap->value);
 }
 
 static bool falls_short(const struct findings *findings, const struct response *response,
                         struct gains gains)
 {
     return response->timeout + response_error(response, &findings->error) <
-           required_rto(findings, response, gains);
+           capped(findings, response_least(response, gains));
 }
 
 /* Whether this and every response like it fall short. That takes two, or three where
@@ -45,15 +47,15 @@ static bool falls_short_always(const struct findings *findings, const struct res
         others += !falls_short(findings, other, gains) && other->timeout < 2 * response->timeout;
     }
     return falls_short(findings, response, gains) &&
-           short_ones >= (findings->sender.observed.losses ? 3 : 2) && !others;
+           short_ones >= evidence_witnesses(&findings->evidence) && !others;
 }
 
 static bool meets(const struct findings *findings, const struct response *response,
                   struct gains gains)
 {
-    const double required = required_rto(findings, response, gains);
+    const double required = capped(findings, response_predict(response, gains));
     const double allowed = fmin(response_error(response, &findings->error),
-                                findings->error.tick + required * PASSING_SHORTFALL);
+                                response->tick + required * PASSING_SHORTFALL);
     return response->timeout >= required - allowed;
 }
 
@@ -67,6 +69,16 @@ static const char *describe(const struct findings *findings, const struct respon
                        SECONDS(response->timeout),
                        response->count > 1 ? "samples of" : "a sample of", samples,
                        SECONDS(response_predict(response, gains)));
+}
+
+static const char *why_no_response(const struct findings *findings, bool later)
+{
+    if (findings->start.inherits && findings->start.handshake == HANDSHAKE_IGNORED)
+        return "its connections start under the initial RTO, as from an RTT cached for this client "
+               "(RFC 9040), so a long sample loses to the timer; probe from another address";
+    if (findings->responses.count && !later)
+        return "its timeout after one sample cannot be told from its initial RTO";
+    return why_unmeasured(&findings->evidence, 3, NEEDS_PROBE);
 }
 
 /* Judges the responses to one sample, or to several. */
@@ -87,11 +99,7 @@ static void judge_responses(const struct findings *findings, bool later, struct 
             failing = response;
     }
     if (!tightest) {
-        check_settle(check, VERDICT_UNKNOWN,
-                     findings->responses.count && !later
-                         ? "its timeout after one sample cannot be told from its initial RTO"
-                         : why_unmeasured(&findings->evidence, 3, NEEDS_PROBE),
-                     NULL);
+        check_settle(check, VERDICT_UNKNOWN, why_no_response(findings, later), NULL);
         return;
     }
     const struct response *shown = failing ? failing : tightest;
@@ -100,14 +108,17 @@ static void judge_responses(const struct findings *findings, bool later, struct 
         if (responses_alike(response, shown))
             cite_gap(&citation, response->series, 0);
     const char *observed = describe(findings, shown, gains);
-    const bool capped = required_rto(findings, shown, gains) < response_predict(shown, gains) &&
-                        shown->timeout < response_predict(shown, gains) - findings->error.tick;
-    if (failing || (all_meet && !capped))
+    const double predicted = response_predict(shown, gains);
+    const bool held_down =
+        capped(findings, predicted) < predicted && shown->timeout < predicted - shown->tick;
+    if (failing || (all_meet && !held_down))
         check_settle(check, failing ? VERDICT_FAIL : VERDICT_PASS, observed, &citation);
     else
         check_settle(check, VERDICT_UNKNOWN,
                      result_text(findings->result, "%s; %s may explain that", observed,
-                                 capped ? "a cap" : "its tick, jitter or loss"),
+                                 held_down       ? "a cap"
+                                 : shown->cached ? "a cached RTT (RFC 9040)"
+                                                 : "its tick, jitter or loss"),
                      &citation);
 }
 
@@ -116,7 +127,6 @@ void judge_first_sample(const struct findings *findings, const struct rule *rule
 {
     (void)rule;
     check->expected = "an RTO of at least 3R after a first sample R";
-
     judge_responses(findings, false, RFC_GAINS, check);
 }
 
@@ -148,6 +158,20 @@ static bool wrong_order_fits(const struct findings *findings, struct gains gains
     return true;
 }
 
+/* Gains of zero are no gains: the RTO stays where the first sample, or nothing at all, put it. */
+static bool ignores_later_samples(const struct findings *findings)
+{
+    ARRAY_EACH(response, findings->responses)
+        ARRAY_EACH(other, findings->responses)
+            if (samples_alike(response->samples[0], other->samples[0]) &&
+                !numbers_agree(response->timeout, other->timeout, findings->error.slack,
+                               2 * error_noise(&findings->error)) &&
+                fmax(response->timeout, other->timeout) <
+                    BEYOND_DOUBLING * fmin(response->timeout, other->timeout))
+                return false;
+    return true;
+}
+
 void judge_later_samples(const struct findings *findings, const struct rule *rule,
                          struct check *check)
 {
@@ -168,7 +192,7 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
         judge_responses(findings, true, gains, check);
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
     if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, gains.k) &&
-        !wrong_order_fits(findings, gains))
+        !wrong_order_fits(findings, gains) && !ignores_later_samples(findings))
         check->level = LEVEL_SHOULD;
 }
 

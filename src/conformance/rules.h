@@ -26,13 +26,16 @@ judge judge_initial_rto, judge_floor, judge_fractional_floor, judge_cap, judge_a
 judge judge_backoff, judge_syn_backoff, judge_karn;
 
 /* Rules about the estimator. */
-judge judge_first_sample, judge_later_samples, judge_variance_floor;
+judge judge_first_sample, judge_later_samples, judge_variance_floor, judge_jacobson;
 
 /* Rules about managing the timer. */
 judge judge_timer_stops, judge_timer_restarts, judge_earliest_resent;
 
 void check_settle(struct check *check, enum verdict verdict, const char *observed,
                   const struct citation *citation);
+
+/* Fails the check, and returns true, if the sender never resends. */
+bool check_fails_unresent(const struct findings *findings, struct check *check);
 
 /* What several connections said on one rule. */
 struct poll {

@@ -7,8 +7,6 @@
 #define NEAR_CAP 0.995
 /* Samples that call for under this share of an RTO put it to the test. */
 #define WELL_UNDER 0.7
-/* An RTO under this share of the initial one came from some RTT. */
-#define UNDER_INITIAL 0.8
 
 static const char *describe(const struct findings *findings, const struct measure *measure)
 {
@@ -117,6 +115,19 @@ void judge_cap(const struct findings *findings, const struct rule *rule, struct 
         settle(findings, MEASURE_RTO_MAX, weigh_at_least(cap, rule->seconds), true, check);
 }
 
+/* With no sample of its own, the connection could not know of an RTO under the initial one. Nor
+ * can one that equals it be told from a cached RTT's, once our connections may have left one. */
+static bool may_be_cached_rto(const struct findings *findings, const struct measure *rto,
+                              const struct measure *initial)
+{
+    size_t uncached = 0;
+    ARRAY_EACH(series, findings->evidence.series)
+        uncached += series->ladder->first_data && series->ladder->handshake_resent &&
+                    !start_may_be_cached(&findings->start, series->ladder);
+    return rto->high < UNDER_INITIAL * initial->low ||
+           (findings->sender.probed && rto->samples > 1 && uncached < 2);
+}
+
 void judge_after_syn_loss(const struct findings *findings, const struct rule *rule,
                           struct check *check)
 {
@@ -135,8 +146,7 @@ void judge_after_syn_loss(const struct findings *findings, const struct rule *ru
         check_settle(check, VERDICT_UNKNOWN,
                      result_text(findings->result, "its cap of %s hides it", SECONDS(cap->value)),
                      &findings->citations[MEASURE_RTO_AFTER_SYN_LOSS]);
-    /* With no sample of its own, the connection could not know of an RTO under the initial one. */
-    else if (verdict == VERDICT_FAIL && rto->high < UNDER_INITIAL * initial->low)
+    else if (verdict == VERDICT_FAIL && may_be_cached_rto(findings, rto, initial))
         check_settle(check, VERDICT_UNKNOWN,
                      result_text(findings->result,
                                  "%s, as from an RTT cached for this client (RFC 9040); probe from "
@@ -152,6 +162,15 @@ void judge_give_up(const struct findings *findings, const struct rule *rule, str
 {
     const struct measure *give_up = findings_measure(findings, MEASURE_GIVE_UP);
     expect(findings, check, "giving up after", rule->seconds);
-    settle(findings, MEASURE_GIVE_UP, weigh_at_least(give_up, rule->seconds),
-           give_up->samples > 1 || !findings->sender.observed.losses, check);
+    const enum verdict verdict = weigh_at_least(give_up, rule->seconds);
+    if (verdict == VERDICT_FAIL && findings->sender.observed.before_login)
+        check_settle(check, VERDICT_UNKNOWN,
+                     result_text(findings->result,
+                                 "%s, but before a login that may be the service's login timeout; "
+                                 "use tprobe rehearse",
+                                 describe(findings, give_up)),
+                     &findings->citations[MEASURE_GIVE_UP]);
+    else
+        settle(findings, MEASURE_GIVE_UP, verdict,
+               give_up->samples > 1 || !findings->sender.observed.losses, check);
 }

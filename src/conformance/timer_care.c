@@ -67,6 +67,8 @@ void judge_earliest_resent(const struct findings *findings, const struct rule *r
 {
     (void)rule;
     check->expected = "a timeout resends the earliest unacknowledged segment";
+    if (check_fails_unresent(findings, check))
+        return;
     struct poll poll = {0};
     ARRAY_EACH(series, findings->evidence.series) {
         const struct history *history = &series->ladder->history;

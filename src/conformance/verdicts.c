@@ -17,6 +17,17 @@ void check_settle(struct check *check, enum verdict verdict, const char *observe
     ARRAY_SORT(check->frames, compare_frames);
 }
 
+bool check_fails_unresent(const struct findings *findings, struct check *check)
+{
+    const struct unresent *unresent = &findings->evidence.unresent;
+    if (unresent->proved)
+        check_settle(
+            check, VERDICT_FAIL,
+            result_text(findings->result, "it resent nothing in %s", SECONDS(unresent->waited)),
+            &unresent->citation);
+    return unresent->proved;
+}
+
 enum verdict poll_verdict(const struct poll *poll)
 {
     if (poll->failures >= (poll->loss_mimics ? 3 : 2) && poll->failures > poll->passes)

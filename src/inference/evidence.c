@@ -1,5 +1,9 @@
 #include "inference/evidence.h"
 
+#include "inference/controls/contacts.h"
+#include "inference/controls/reference.h"
+#include "inference/controls/unresent.h"
+
 enum {
     ENOUGH_FIRST_GAPS = 4 /* to spare an outlier */
 };
@@ -16,7 +20,6 @@ static int compare_ladders(const void *a, const void *b)
  * the copies by. On a probe the jitter is known, and no timer is that quick. */
 static void drop_duplicates(struct sender *sender, double rtt, double jitter)
 {
-
     const duration window = duration_scale(SECOND, fmin(2 * jitter, rtt / 2));
     size_t ladders_kept = 0;
     ARRAY_EACH(ladder, sender->ladders) {
@@ -67,13 +70,8 @@ static double least_first_gap(const struct sender *sender)
     return least;
 }
 
-struct evidence evidence_of(struct sender *sender, double rtt, double jitter)
+static struct evidence read_series(const struct sender *sender)
 {
-    drop_duplicates(sender, rtt, jitter);
-    ARRAY_SORT(sender->ladders, compare_ladders);
-    level_lateness(sender, SEGMENT_SYNACK);
-    level_lateness(sender, SEGMENT_DATA);
-
     struct evidence evidence = {.sender = sender};
     const double least_gap = least_first_gap(sender);
     ARRAY_EACH(ladder, sender->ladders) {
@@ -81,6 +79,30 @@ struct evidence evidence_of(struct sender *sender, double rtt, double jitter)
         if (series.gaps.count)
             ARRAY_PUSH(evidence.series, series);
     }
+    return evidence;
+}
+
+struct evidence evidence_of(struct sender *sender, double rtt, double jitter)
+{
+    drop_duplicates(sender, rtt, jitter);
+    ARRAY_SORT(sender->ladders, compare_ladders);
+    level_lateness(sender, SEGMENT_SYNACK);
+    level_lateness(sender, SEGMENT_DATA);
+    confirm_silent_deaths(sender);
+    struct evidence evidence = read_series(sender);
+    if (!sender->probed)
+        return evidence;
+
+    const struct moved_timer moved = find_moved_timer(&evidence, jitter);
+    bool changed = false;
+    ARRAY_EACH(ladder, sender->ladders)
+        changed |= disown_moved_resends(&moved, ladder);
+    if (changed) {
+        evidence_free(&evidence);
+        evidence = read_series(sender);
+    }
+    memcpy(evidence.moved_by, moved.by, sizeof moved.by);
+    evidence.unresent = find_unresent(&evidence);
     return evidence;
 }
 

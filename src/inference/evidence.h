@@ -5,13 +5,22 @@
 #include "inference/citation.h"
 #include "tracking/sender.h"
 
-struct evidence {
-    const struct sender *sender;
-    ARRAY(struct series) series; /* in the order of their first frames */
+/* Data that went unacknowledged, from a sender that was never seen to resend any. */
+struct unresent {
+    double waited; /* on two connections at least, while the path worked; 0 if there is none */
+    bool proved;   /* so long that no timer explains it */
+    struct citation citation;
 };
 
-/* Sorts the sender's ladders and clears them of the path's duplicates. The sender must then
- * stay as it is for as long as the evidence lives. */
+struct evidence {
+    const struct sender *sender;
+    ARRAY(struct series) series;    /* in the order of their first frames */
+    bool moved_by[INTRUSION_COUNT]; /* what moves its timer: no series has a gap that felt it */
+    struct unresent unresent;
+};
+
+/* Sorts the sender's ladders and clears them of the path's duplicates and of resends that we
+ * caused. The sender must then stay as it is for as long as the evidence lives. */
 struct evidence evidence_of(struct sender *sender, double rtt, double jitter);
 void evidence_free(struct evidence *evidence);
 
@@ -19,6 +28,12 @@ void evidence_free(struct evidence *evidence);
 static inline bool evidence_is_lossy(const struct evidence *evidence)
 {
     return evidence->sender->observed.losses || evidence->sender->capture_dropped;
+}
+
+/* How many connections must agree on a fault that a lost packet can mimic. */
+static inline size_t evidence_witnesses(const struct evidence *evidence)
+{
+    return evidence_is_lossy(evidence) ? 3 : 2;
 }
 
 #endif

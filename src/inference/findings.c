@@ -2,6 +2,8 @@
  * them to their order. */
 #include "inference/findings.h"
 
+#include "inference/controls/consistency.h"
+#include "inference/controls/sample_clock.h"
 #include "inference/listing.h"
 #include "inference/measures/gains.h"
 #include "inference/measures/rtt.h"
@@ -37,7 +39,7 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     record(findings, MEASURE_RTO_AFTER_SYN_LOSS, &firsts.after_syn_loss);
     record(findings, MEASURE_RTO_NORM, &firsts.normal);
 
-    const struct rto_min rto_min = infer_rto_min(evidence, error, &firsts.normal.measure);
+    const struct rto_min rto_min = infer_rto_min(evidence, error, &firsts);
     record(findings, MEASURE_RTO_MIN, &rto_min.floor);
 
     const struct rto_max rto_max = infer_rto_max(evidence, error, &backoff.factor.measure);
@@ -58,7 +60,9 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     out[MEASURE_SFT_MIN] = derive_sft(&timer, rto_min.floor.measure);
     out[MEASURE_SFT_NORM] = derive_sft(&timer, firsts.normal.measure);
 
-    const response_list responses = responses_of(evidence, error, &firsts);
+    const struct start start = infer_start(evidence, error, &firsts);
+    const response_list responses = responses_of(evidence, error, &firsts, &start,
+                                                 infer_sample_tick(evidence, error, &stamp_tick));
     const struct fitted_gains gains =
         infer_gains(evidence, error, &responses, &backoff, &rto_min, cap);
     record(findings, MEASURE_K, &gains.k);
@@ -73,6 +77,7 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     findings->backoff = backoff;
     findings->rto_min = rto_min;
     findings->rto_max = rto_max;
+    findings->start = start;
     findings->responses = responses;
 }
 
@@ -89,8 +94,9 @@ struct findings *findings_new(struct sender sender)
     const struct path_delay path = infer_path_delay(&sender);
     findings->evidence = evidence_of(&findings->sender, path.rtt.value, path.jitter);
     list_outages(findings->result, &findings->sender.observed);
-    list_notes(findings->result, &findings->sender);
+    list_notes(findings->result, &findings->evidence);
     infer_measures(findings, &findings->evidence, &path);
+    withdraw_contradictions(findings->result);
     return findings;
 }
 

@@ -17,6 +17,7 @@ struct findings {
     struct backoff backoff;
     struct rto_min rto_min;
     struct rto_max rto_max;
+    struct start start;
     response_list responses;
 };
 

@@ -69,8 +69,24 @@ void list_outages(struct result *result, const struct observations *observed)
     ARRAY_FREE(trials);
 }
 
-void list_notes(struct result *result, const struct sender *sender)
+void list_notes(struct result *result, const struct evidence *evidence)
 {
+    static const char *const intrusions[INTRUSION_COUNT] = {
+        [INTRUSION_KEEP_ALIVES] = "A client's keep-alives move",
+        [INTRUSION_REQUESTS] = "A client's requests move",
+        [INTRUSION_FULL_WINDOW] = "A full window moves",
+    };
+    for (enum intrusion kind = 0; kind < INTRUSION_COUNT; kind++)
+        if (evidence->moved_by[kind])
+            ARRAY_PUSH(result->notes,
+                       result_text(result,
+                                   "%s this sender's timer, so the resends that follow are not "
+                                   "counted as timeouts.",
+                                   intrusions[kind]));
+    if (evidence->unresent.proved)
+        ARRAY_PUSH(result->notes, "This sender never resends data, so one lost packet stalls a "
+                                  "connection for good.");
+    const struct sender *sender = evidence->sender;
     if (sender->observed.foreign_resets)
         ARRAY_PUSH(result->notes, "Something on the path, not the server's TCP, ended some "
                                   "connections; their ladders count only as bounds.");
@@ -80,7 +96,7 @@ void list_notes(struct result *result, const struct sender *sender)
     if (drew_icmp)
         ARRAY_PUSH(result->notes,
                    "ICMP errors came back for some resends. A sender may then undo its backoff "
-                   "(RFC 6069), so those ladders count only while they climb.");
+                   "(RFC 6069), so those ladders count only while their gaps grow.");
     if (sender->capture_dropped)
         ARRAY_PUSH(result->notes, "The capture dropped packets, so a count of resends stands "
                                   "only where several ladders agree on it.");

@@ -7,6 +7,11 @@ const char *why_unmeasured(const struct evidence *evidence, unsigned flights, co
         return passive;
     if (!observed->connections)
         return "the host accepted no connection";
+    if (evidence->unresent.proved)
+        return "it never resends data";
+    if (evidence->unresent.waited > 0)
+        return "it had resent no data when the run ended; a --max-time of 90s shows whether it "
+               "ever does";
     if (observed->outages.count)
         return "--outage runs only its own trial";
 

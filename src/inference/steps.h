@@ -8,6 +8,8 @@
 /* Gaps within this share of each other are level: a timer's slack, and a little for the path. */
 #define LEVEL_SHARE 0.15
 #define LEVEL_STEP (1 + LEVEL_SHARE)
+/* One timeout on two connections differs by up to the slack of both. */
+#define SAME_GAP_SHARE 0.22
 /* A rise that the slack of both gaps together cannot explain. */
 #define CLEAR_RISE 1.3
 /* A fall that it cannot explain. */

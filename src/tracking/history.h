@@ -31,13 +31,24 @@ static inline double estimate_rto(struct estimate estimate)
 
 enum fate {
     FATE_UNSEEN,   /* acknowledged, or the run ended first */
-    FATE_DIED,     /* an RST shows that the sender gave up */
+    FATE_DIED,     /* an RST, or silence on a path that works, shows that the sender gave up */
     FATE_PROVOKED, /* the application had closed, and our request drew the RST */
+    FATE_FLOODED,  /* an RST that no timer explains, after so many requests that they may */
+    FATE_MOVED,    /* our own packets moved its timer, so the ladder's end says nothing */
     FATE_CUT,      /* something other than the sender's TCP ended it */
     FATE_ACCEPTED, /* a SYN-ACK's late ACK was still welcome */
 };
 
+/* What a prober may do during a ladder that a vanished client would not. */
+enum intrusion {
+    INTRUSION_KEEP_ALIVES,
+    INTRUSION_REQUESTS,
+    INTRUSION_FULL_WINDOW,
+    INTRUSION_COUNT
+};
+
 struct history {
+    instant established; /* when we completed the connection's handshake; 0 for a SYN-ACK */
     /* How much later than usual the original came. By a whole RTO, it is a resend in disguise. */
     duration lateness;
     bool clean; /* nothing was lost, resent or late on the connection before it */
@@ -66,12 +77,18 @@ struct history {
     bool had_choice;    /* several segments were outstanding at the first timeout */
     bool wrong_segment; /* and the earliest was not resent */
 
+    /* From when a resend may have felt each; 0 for never. */
+    instant intruded[INTRUSION_COUNT];
+    instant drawn_at; /* the first copy that answered a packet of ours, and no timer; or 0 */
+
     bool busy; /* requests kept coming to the end */
-    bool mute; /* in the end it neither resent nor answered */
+    /* In the end it neither resent nor answered: from when a sign of life was overdue, until our
+     * last keep-alive. Both 0 otherwise. */
+    instant mute_from, mute_until;
     enum fate fate;
     instant alive_at, dead_at; /* the last sign of life, and the RST, on the capture's clock */
     bool spontaneous;          /* the RST answered nothing of ours, so it is the death itself */
-    uint64_t dead_frame;
+    uint64_t dead_frame;       /* 0 for a death in silence */
 };
 
 #endif

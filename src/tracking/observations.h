@@ -20,8 +20,8 @@ struct lone_synack {
 
 /* Data that was left unacknowledged to the end, and never resent. */
 struct lone_flight {
-    duration waited; /* until the sender's last sign of life */
-    uint64_t frame, alive_frame;
+    instant sent, ended; /* by either side's RST, or with the capture */
+    uint64_t frame, end_frame;
 };
 
 /* One connection, as a control for the others. */

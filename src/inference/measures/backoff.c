@@ -185,6 +185,10 @@ struct backoff infer_backoff(const struct evidence *evidence, const struct granu
         steps.ratios.count
             ? summarise(evidence, &steps, data ? "data-ladder" : "handshake-ladder")
             : measure_unknown(why_unmeasured(evidence, 0, "no ladder has two rising gaps"));
+    backoff.short_step = find_short_step(evidence, &tick->error);
+    /* A factor under 2 makes every step short. One of 2 is then true of only some. */
+    if (backoff.short_step.confirmed && backoff.factor.measure.high >= DOUBLING_FACTOR)
+        backoff.factor.measure = measure_unknown("no one factor gives all its steps");
     backoff.error.slack = find_slack(evidence, tick, &steps);
     ARRAY_FREE(steps.ratios);
     ARRAY_FREE(steps.lows);

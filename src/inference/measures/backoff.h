@@ -3,9 +3,11 @@
 #define TPROBE_INFERENCE_MEASURES_BACKOFF_H
 
 #include "inference/measures/granularity.h"
+#include "inference/measures/short_steps.h"
 
 struct backoff {
     struct cited_measure factor;
+    struct short_step short_step;
     bool adds_constant;       /* to each timeout, after backing off */
     unsigned connections;     /* whose data ladders gave the factor */
     struct error_model error; /* with no more slack than these steps leave room for */

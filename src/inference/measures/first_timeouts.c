@@ -6,6 +6,8 @@
 /* Of strangers' timeouts, the interval holds all but this share at either end. */
 #define OUTLYING_SHARE 0.25
 
+#define ONE_GAP "one repeated packet is all that shows it, and that may have another cause"
+
 static bool is_handshake(const struct error_model *error, const struct series *series)
 {
     /* Unless the ladder doubles, a repeated SYN may be the application's doing. */
@@ -73,7 +75,8 @@ static double cut_handshake_bound(const struct evidence *evidence, const struct 
 {
     double bound = INFINITY;
     ARRAY_EACH(series, evidence->series) {
-        if (series_is_data(series) || !series->whole)
+        if (series_is_data(series) || !series->whole ||
+            (series->gaps.count < 2 && !series->ladder->probed))
             continue;
         const double *gaps = series->gaps.items;
         const double rto =
@@ -81,6 +84,21 @@ static double cut_handshake_bound(const struct evidence *evidence, const struct 
         bound = fmin(bound, rto + error->jitter);
     }
     return bound;
+}
+
+/* One repeated packet may answer another that the capture lacks, or be the path's copy. A value
+ * needs a second gap in the same ladder, or the same gap at another time on another connection. */
+static bool is_borne_out(const series_list *list)
+{
+    const struct ladder *first = list->items[0]->ladder;
+    ARRAY_EACH(series, *list) {
+        const struct ladder *ladder = (*series)->ladder;
+        const duration apart = llabs(ladder->rungs.items[0].time - first->rungs.items[0].time);
+        if ((*series)->gaps.count > 1 ||
+            (ladder->connection != first->connection && apart > ladder_gap(first, 1)))
+            return true;
+    }
+    return false;
 }
 
 /* Strangers' connections cross different paths, and one host's SYNs may start from RTTs that it
@@ -103,6 +121,8 @@ static struct cited_measure estimate_passively(const struct evidence *evidence,
         if (numbers_agree((*series)->gaps.items[0], middle, MOST_SLACK, 0))
             list->items[kept++] = *series;
     list->count = kept;
+    if (!is_borne_out(list))
+        return (struct cited_measure){.measure = measure_unknown(ONE_GAP)};
     struct cited_measure rto = timer_estimate(evidence, error, list, method);
     if (measure_is_known(&rto.measure)) {
         rto.measure.low = fmin(rto.measure.low, lower);

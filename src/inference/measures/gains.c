@@ -24,7 +24,7 @@ static bool is_clamped(const struct inputs *in, const struct response *response)
 {
     const struct measure *floor = &in->rto_min->floor.measure;
     const struct measure *cap = in->cap;
-    if (floor->kind == KIND_UNKNOWN || response->in_doubt)
+    if (floor->kind == KIND_UNKNOWN || response->in_doubt || response->cached)
         return true;
     const double srtt = response_predict(response, (struct gains){.alpha = RFC_GAINS.alpha});
     const double least = floor->value + (in->rto_min->form == FLOOR_UNDER_RTO ? 0 : srtt);
@@ -54,8 +54,9 @@ static struct measure fit_k(const struct inputs *in, const response_list *respon
         count >= needed && numbers_agree(k + 2, fits.items[needed - 1] + 2, MOST_SLACK, doubt);
     ARRAY_FREE(fits);
     if (!borne_out)
-        return measure_unknown(responses->count ? "a floor, the cap or loss hides the formula"
-                                                : why_unmeasured(in->evidence, 2, NEEDS_PROBE));
+        return measure_unknown(responses->count
+                                   ? "a floor, the cap, a cached RTT or loss hides the formula"
+                                   : why_unmeasured(in->evidence, 2, NEEDS_PROBE));
     if (doubt > 1)
         return measure_unknown("its clock is too coarse, or the path too jittery, to show it");
     return measure_found(k, (k + 2) / (1 + in->error->slack) - 2 - doubt, k + doubt, count,

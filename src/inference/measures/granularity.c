@@ -7,16 +7,15 @@
 #include "inference/reasons.h"
 
 enum {
-    CONVINCING = 24,        /* expiries without a lattice that show there is none */
-    FEWEST_POINTS = 3,      /* that can show a lattice of a given period */
-    FEWEST_SYNACKS = 4,     /* whose spread means anything */
-    HEARTBEAT_MAJORITY = 8, /* short first gaps to each long one, on a clock that counts ticks */
+    CONVINCING = 24,         /* expiries without a lattice that show there is none */
+    FEWEST_POINTS = 3,       /* that can show a lattice of a given period */
+    FEWEST_SHORT_TIMERS = 6, /* that chance would not all put on one */
+    FEWEST_SYNACKS = 4,      /* whose spread means anything */
+    HEARTBEAT_MAJORITY = 8,  /* short first gaps to each long one, on a clock that counts ticks */
 };
 
 /* Just under the 1 ms of the fastest clocks. */
 #define SHORTEST_TICK 0.0009
-/* The search costs in proportion to its resolution, and a stranger's capture gives only a bound. */
-#define SHORTEST_PASSIVE_TICK 0.0038
 /* Expiries this close came from one run of the timer interrupt. */
 #define TOGETHER (MILLISECOND / 2)
 /* Timestamps show only a tick of three of their units or more; a little less, for rounding. */
@@ -29,8 +28,8 @@ enum {
 /* A tick that wanders is at most this many times the scatter of a few timers that were set alike.
  */
 #define TICK_PER_SCATTER 3
-/* The quantile of the timers' lengths that stands for most of them. */
-#define USUAL_TIMER 0.6
+/* What timers score that lie on a lattice, with room for one in six that a busy machine delayed. */
+#define ON_LATTICE_SCORE 0.6
 /* Starts that score this share of what the ends do are in step with the lattice too. */
 #define IN_STEP_SHARE 0.5
 /* A first gap that is this many times the least has lost a resend; a heartbeat gives up to 2. */
@@ -124,8 +123,8 @@ static struct lattice_points moments(const ladder_list *list, size_t rung, doubl
 }
 
 struct sighting {
-    double period; /* 0 if none was seen */
-    double usual_timer;
+    double period;     /* 0 if none was seen */
+    double stamp_tick; /* of the clock that it was seen on; 0 for the capture's */
     size_t samples;
     bool sure;
     bool starts_in_step; /* the starts lie on it too, so it may be the path's or ours */
@@ -136,32 +135,43 @@ static struct sighting look(const struct evidence *evidence, double jitter, doub
     ladder_list list = pick_timers(evidence, stamp_tick > 0, NEVER, true);
     const struct lattice_points ends = moments(&list, 1, stamp_tick);
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
-    const struct lattice lattice = lattice_find(
-        &ends, &starts,
-        fmax(evidence->sender->probed ? SHORTEST_TICK : SHORTEST_PASSIVE_TICK,
-             stamp_tick > 0 ? FEWEST_STAMPS_IN_TICK * stamp_tick : HIDDEN_TICK * jitter),
-        stamp_tick > 0 ? stamp_tick / 2 : jitter);
+    const double shortest = fmax(SHORTEST_TICK, stamp_tick > 0 ? FEWEST_STAMPS_IN_TICK * stamp_tick
+                                                               : HIDDEN_TICK * jitter);
+    const double blur = stamp_tick > 0 ? stamp_tick / 2 : jitter;
+    /* A stranger's capture gives only a bound, which is not worth a search. */
+    const struct lattice lattice = evidence->sender->probed
+                                       ? lattice_find(&ends, &starts, shortest, blur)
+                                       : lattice_find_common(&ends, shortest);
     struct sighting sighting = {
         .period = lattice.period,
+        .stamp_tick = stamp_tick,
         .sure = lattice.sure,
         .samples = list.count,
     };
-    numbers timers = {0};
-    ARRAY_EACH(ladder, list)
-        ARRAY_PUSH(timers, duration_seconds(ladder_gap(*ladder, 1)));
-    sighting.usual_timer = numbers_quantile(&timers, USUAL_TIMER);
     if (sighting.period > 0) {
         /* Not the same ladders: the shortest are those that started just before a tick. */
-        const duration longest = duration_scale(SECOND, 2 * ARRAY_LAST(timers));
+        duration longest = 0;
+        ARRAY_EACH(ladder, list)
+            longest = time_max(longest, 2 * ladder_gap(*ladder, 1));
         ladder_list control = pick_timers(evidence, stamp_tick > 0, longest, false);
         const struct lattice_points others = moments(&control, 0, stamp_tick);
         if (lattice_score(&others, lattice.period) > IN_STEP_SHARE * lattice.score)
             sighting = (struct sighting){.starts_in_step = true};
         ARRAY_FREE(control);
     }
-    ARRAY_FREE(timers);
     ARRAY_FREE(list);
     return sighting;
+}
+
+/* A wheel's upper level holds no timer of fewer than eight of its steps. */
+static bool holds_short_timers(const struct evidence *evidence, const struct sighting *sighting)
+{
+    const duration longest = duration_scale(SECOND, (LATTICE_WHEEL - 1) * sighting->period);
+    ladder_list list = pick_timers(evidence, sighting->stamp_tick > 0, longest, true);
+    const struct lattice_points ends = moments(&list, 1, sighting->stamp_tick);
+    ARRAY_FREE(list);
+    return ends.count >= FEWEST_SHORT_TIMERS &&
+           lattice_score(&ends, sighting->period) > ON_LATTICE_SCORE;
 }
 
 /* Whether longer timers lie on a lattice eight times coarser. If so, this one may
@@ -169,8 +179,7 @@ static struct sighting look(const struct evidence *evidence, double jitter, doub
 static bool may_be_wheel_level(const struct evidence *evidence, const struct sighting *sighting)
 {
     const double coarser = LATTICE_WHEEL * sighting->period;
-    if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
-        sighting->usual_timer < (LATTICE_WHEEL - 1) * sighting->period)
+    if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK || holds_short_timers(evidence, sighting))
         return false;
     struct lattice_points points = {0};
     instant origin = 0;
@@ -197,6 +206,24 @@ static double least_later_gap(const struct evidence *evidence)
     return least;
 }
 
+/* A lattice that is longer than the timers is a rhythm of the run, and no tick. Only a first gap
+ * can be cut short, and not every one. */
+static bool outlasts_timers(const struct evidence *evidence, double jitter, double period)
+{
+    size_t settled = 0;
+    double longest = 0;
+    ARRAY_EACH(series, evidence->series) {
+        const struct history *history = &series->ladder->history;
+        if (series->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
+            history->sample_count >= SETTLED_SAMPLES) {
+            settled++;
+            longest = fmax(longest, series->gaps.items[0]);
+        }
+    }
+    const double least = fmin(least_later_gap(evidence), settled > 1 ? longest : INFINITY);
+    return least + jitter < CLEAR_FALL * period;
+}
+
 static double spread_of_synacks(const struct evidence *evidence)
 {
     numbers gaps = {0};
@@ -219,7 +246,7 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
     const double unseen =
         fmax(fmax(2 * SHORTEST_TICK, VISIBLE_TICK * jitter), TICK_PER_SCATTER * scatter);
     if (evidence->sender->probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
-        unseen < by_gaps)
+        sighting->period <= 0 && unseen < by_gaps)
         return measure_bound(KIND_AT_MOST, unseen,
                              "its timers show no tick: they are finer than this path can resolve");
     const char *reason = why_unmeasured(evidence, 2, "too few timeouts to show a tick");
@@ -281,7 +308,7 @@ static struct measure find_tick(const struct evidence *evidence, double jitter, 
             method = "timestamp-phase";
         }
     }
-    if (best.period <= 0)
+    if (best.period <= 0 || outlasts_timers(evidence, jitter, best.period))
         return bound_tick(evidence, jitter, scatter, &by_capture);
     if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, &best))
         return measure_bound(KIND_AT_MOST, (1 + 2 * PERIOD_ERROR) * best.period,

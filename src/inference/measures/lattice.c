@@ -334,3 +334,21 @@ struct lattice lattice_find(const struct lattice_points *points,
     weak.sure = false;
     return weak;
 }
+
+struct lattice lattice_find_common(const struct lattice_points *points, double shortest)
+{
+    static const double periods[] = {1,     0.5,      0.25, 0.2,   0.1,  0.05,
+                                     0.032, 0.015625, 0.01, 0.008, 0.004};
+    struct lattice_points near;
+    if (rebase(points, &near) <= 0 || needed_score(&near, 0, 0) >= 1)
+        return (struct lattice){0};
+    for (size_t i = 0; i < sizeof periods / sizeof *periods && periods[i] >= shortest; i++) {
+        if (lattice_score(&near, periods[i]) < SHARP)
+            continue;
+        const struct lattice_points kept = distinct(&near, SAME_PHASE * periods[i]);
+        const double score = lattice_score(&kept, periods[i]);
+        if (score > fmax(SHARP, needed_score(&kept, 0, 0)))
+            return (struct lattice){periods[i], score, false};
+    }
+    return (struct lattice){0};
+}

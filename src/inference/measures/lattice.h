@@ -40,4 +40,7 @@ struct lattice {
 struct lattice lattice_find(const struct lattice_points *points,
                             const struct lattice_points *starts, double shortest, double blur);
 
+/* The same in a thousandth of the time, for the ticks that are in common use. It is never sure. */
+struct lattice lattice_find_common(const struct lattice_points *points, double shortest);
+
 #endif

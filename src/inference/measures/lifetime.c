@@ -6,8 +6,6 @@ enum {
     UNANIMOUS = 3, /* ladders that would not all lose the same rung */
 };
 
-/* One timeout on two connections differs by up to the slack of both. */
-#define SAME_GAP_SHARE 0.22
 /* After level gaps, a step above this is two of them joined. */
 #define JOINED_LEVEL_STEP 1.7
 /* Under this many next gaps, there was no time for one more resend and the wait after it. */
@@ -143,6 +141,9 @@ static bool may_lack_last(const struct lifetimes *lifetimes, const struct lifeti
     const double last = lifetime->series.gaps.items[0] + lifetime->span;
     const bool overdue =
         lifetime->alive - last > OVERDUE * next + lifetimes->error->tick + lifetimes->error->jitter;
+    /* Silence is what loss looks like too, so a death without an RST needs a second one. */
+    if (history->mute_from && ends_alike < 2)
+        return true;
     const bool lossy = evidence_is_lossy(lifetimes->evidence);
     const bool died_in_time = lifetime->dead - last < NEARLY_TWO_GAPS * next;
     return overdue || (!died_in_time && (outlived || (lossy && ends_alike < 2)));

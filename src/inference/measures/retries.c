@@ -89,9 +89,17 @@ static const char *why_bounded(const struct lifetimes *lifetimes, const struct l
     const double silence = lifetime->alive - lifetime->series.gaps.items[0] - lifetime->span;
     switch (ladder->history.fate) {
     case FATE_DIED:
+        if (ladder->history.mute_from)
+            return "it fell silent, but too few connections agree on when; use --repeat";
         return "resends were lost on the way, so the count is not certain; use --repeat";
     case FATE_PROVOKED:
         return "the application closed the connection although it was kept busy";
+    case FATE_FLOODED:
+        return "the connection was reset between two timeouts, perhaps because the replies to our "
+               "requests filled its buffer";
+    case FATE_MOVED:
+        return "our own packets move its timer, and no ladder that was left in silence was seen to "
+               "end";
     case FATE_CUT:
         return "something on the path, not the server, ended the connection";
     case FATE_ACCEPTED:
@@ -99,7 +107,7 @@ static const char *why_bounded(const struct lifetimes *lifetimes, const struct l
     case FATE_UNSEEN:
         break;
     }
-    if (ladder->history.mute)
+    if (ladder->history.mute_from)
         return "it fell silent and answers no keep-alive, which a dead path would explain too";
     return silence > 2 * lifetime_next_gap(lifetime, lifetimes->cap)
                ? "it stopped resending, but kept the connection"
@@ -171,11 +179,14 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
     const double expiry = shown->series.gaps.items[0] + shown->span + gap;
     const bool at_expiry =
         expiry + lifetimes->error->slack * gap >= shown->alive && expiry <= shown->dead;
+    const char *method = ladder->end == END_RESET    ? "reset"
+                         : ladder->history.mute_from ? "control-connection"
+                                                     : "keep-alive";
     return measure_found(at_expiry ? fmax(expiry, shown->alive) : (shown->alive + shown->dead) / 2,
                          (tally->earliest_death - lifetimes->error->jitter) /
                              (1 + lifetimes->error->slack),
                          tally->latest_death + lifetimes->error->jitter + lifetimes->error->tick,
-                         tally->complete, ladder->end == END_RESET ? "reset" : "keep-alive");
+                         tally->complete, method);
 }
 
 /* Compares ladders that started from a longer RTO with the typical one. */
@@ -185,6 +196,8 @@ static enum retry_limit find_limit(const struct lifetimes *lifetimes, const stru
     const struct lifetime *quick = tally->typical;
     const double base = quick->series.gaps.items[0];
     retries->base = base;
+    const numbers *gaps = &quick->series.gaps;
+    retries->doubled_part = gaps->count > 2 ? fmax(0, gaps->items[2] - gaps->items[1]) / 2 : base;
     retries->deadline_low = quick->span;
     retries->deadline_high = quick->dead - base;
     /* A deadline would lie before the resend that the longest of them did not make. */
@@ -248,6 +261,14 @@ static struct retries count_retries(const struct lifetimes *lifetimes)
 struct retries infer_retries(const struct evidence *evidence, const struct error_model *error,
                              const struct measure *cap)
 {
+    if (evidence->unresent.proved) {
+        const struct measure none = measure_found(0, 0, 0, 2, "withheld-ack");
+        return (struct retries){
+            .busy = {none, none, NULL},
+            .idle = {none, none, NULL},
+            .give_up.measure = measure_unknown(why_unmeasured(evidence, 0, NULL)),
+        };
+    }
     struct lifetimes lifetimes = lifetimes_of(evidence, error, cap, SEGMENT_DATA);
     const struct retries retries = count_retries(&lifetimes);
     lifetimes_free(&lifetimes);

@@ -17,6 +17,7 @@ struct retries {
 
     /* These are 0 unless busy.resends is known. */
     double base;                        /* the RTO of the ladder that gave the count */
+    double doubled_part;                /* of that RTO: less than all, if a constant is added */
     double deadline_low, deadline_high; /* from first resend to giving up, if a deadline it is */
 };
 

@@ -231,17 +231,21 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
 }
 
 /* A lost resend joins two gaps into one, so a long gap counts in full only if
- * the next is as long, or other connections have one too. */
-static double find_longest_wait(const struct evidence *evidence)
+ * the next is as long, or other connections have one too. A sender that does not back off
+ * repeats its RTO, so there only the first of these is a timer's doing. SYN-ACKs may have a cap
+ * of their own, and say nothing of this one. */
+static double find_longest_wait(const struct evidence *evidence, bool is_level)
 {
     numbers lasts = {0};
     double longest = 0;
     ARRAY_EACH(series, evidence->series) {
         const double *gaps = series->gaps.items;
         const size_t last = series->gaps.count - 1;
+        if (!series_is_data(series))
+            continue;
         for (size_t i = !series->whole; i < last; i++)
             longest = fmax(longest, fmin(gaps[i], gaps[i + 1]));
-        if (last > 0 || (series->whole && series->ladder->probed))
+        if (!is_level && (last > 0 || (series->whole && series->ladder->probed)))
             ARRAY_PUSH(lasts, gaps[last]);
     }
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
@@ -264,12 +268,12 @@ static struct cited_measure bound_cap(const struct evidence *evidence,
 {
     struct cited_measure cap = {0};
     if (longest <= 0) {
-        cap.measure = measure_unknown(why_unmeasured(evidence, 0, "no ladder climbs far enough"));
+        cap.measure = measure_unknown(why_unmeasured(evidence, 0, "no data ladder is long enough"));
         return cap;
     }
     ARRAY_EACH(series, evidence->series)
         for (size_t i = 0; i < series->gaps.count; i++)
-            if (series->gaps.items[i] == longest)
+            if (series_is_data(series) && series->gaps.items[i] == longest)
                 cite_gap(&cap.citation, series, i);
     const char *reason =
         plateau_seen ? "its timeouts level off, but that may be the end of a backoff table"
@@ -298,14 +302,14 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct error
         find_plateau(error, series, &witnesses);
         find_saturation(series, &witnesses);
     }
-    const double longest = find_longest_wait(evidence);
+    const double longest = find_longest_wait(evidence, backoff->high < CLEAR_RISE);
 
     const bool backs_off = evidence->sender->probed && backoff->low > CLEAR_RISE;
     size_t best = 0;
     double level = 0;
     bool plateau_seen = false;
     ARRAY_EACH(series, evidence->series)
-        plateau_seen |= ends_level(error, series, longest);
+        plateau_seen |= series_is_data(series) && ends_level(error, series, longest);
     ARRAY_EACH(witness, witnesses) {
         plateau_seen |= witness->rose && alike(error, witness->level, longest);
         const size_t count = support(evidence, error, &witnesses, witness->level, backs_off);

@@ -40,7 +40,6 @@ static const char *const methods[STIMULUS_COUNT] = {
 static struct estimate estimate_of(const struct inputs *in, const struct series *series)
 {
     const struct history *history = &series->ladder->history;
-
     const double gain = history->estimate.srtt - history->by_echo.srtt;
     const bool believed = history->stimulus == STIMULUS_ADVANCED_ECHO &&
                           measure_is_known(in->normal) &&
@@ -50,7 +49,6 @@ static struct estimate estimate_of(const struct inputs *in, const struct series 
 
 static bool is_settled(const struct series *series)
 {
-
     const struct history *history = &series->ladder->history;
     return series->fresh && history->sample_count >= SETTLED_SAMPLES &&
            history->stimulus != STIMULUS_AGED_ECHO;
@@ -138,7 +136,6 @@ static struct cited_measure measure_floor(const struct inputs *in, enum floor_fo
     /* What is left of SRTT is in the timeout, and once more if the sender paces. */
     measure->value -= form == FLOOR_UNDER_VARIANCE ? left : 0;
     /* The sum is then rounded up to a tick. */
-
     const double tick = in->error->tick_known
                             ? in->error->tick
                             : fmin(in->error->tick, measure->value / FEWEST_TICKS_IN_FLOOR);
@@ -188,10 +185,32 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
     return floor;
 }
 
-struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
-                             const struct measure *normal)
+/* A sender that took no sample still has its initial RTO, which looks just like a floor. */
+static bool may_be_initial_rto(const struct inputs *in, const struct measure *floor,
+                               const struct measure *initial)
 {
-    const struct inputs in = {evidence, error, normal};
+    const double noise = error_noise(in->error);
+    bool moves = false;
+    ARRAY_EACH(series, in->evidence->series)
+        moves |= series->fresh && series_is_data(series) &&
+                 !numbers_agree(series->gaps.items[0], initial->value, MOST_SLACK, noise);
+    return !moves && numbers_agree(floor->value, initial->value, MOST_SLACK, noise);
+}
+
+/* Whether timeouts that followed samples lie under the floor. */
+static bool is_undercut(const struct inputs *in, const struct measure *floor)
+{
+    size_t count = 0;
+    ARRAY_EACH(series, in->evidence->series)
+        count += series->fresh && series->ladder->history.sample_count > HISTORY_SAMPLES &&
+                 !series->ladder->may_probe && rto_upper_bound(series, in->error) < floor->low;
+    return count >= evidence_witnesses(in->evidence);
+}
+
+struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
+                             const struct first_timeouts *firsts)
+{
+    const struct inputs in = {evidence, error, &firsts->normal.measure};
     struct rto_min found = {.form = find_floor_form(&in), .least_demand = INFINITY};
     series_list compressed = {0};
     ARRAY_EACH(series, evidence->series) {
@@ -200,11 +219,22 @@ struct rto_min infer_rto_min(const struct evidence *evidence, const struct error
         if (is_compressed(&in, found.form, series))
             ARRAY_PUSH(compressed, series);
     }
+    struct measure *floor = &found.floor.measure;
     if (compressed.count)
         found.floor = measure_floor(&in, found.form, &compressed);
     /* Above the normal RTO, every ladder that it rests on has lost a resend. */
-    if (!compressed.count || found.floor.measure.low > normal->high)
+    if (!compressed.count || floor->low > in.normal->high) {
         found.floor = bound_floor(evidence, error, isfinite(found.least_demand));
+    } else if (is_undercut(&in, floor)) {
+        found.floor = bound_floor(evidence, error, false);
+        floor->reason = "some connections timed out sooner than the settled ones";
+    } else if (measure_is_known(floor) &&
+               may_be_initial_rto(&in, floor, &firsts->initial.measure)) {
+        *floor =
+            measure_bound(KIND_AT_MOST, floor->high,
+                          "every timeout equals its initial RTO, so it may have taken no sample");
+        found.least_demand = INFINITY;
+    }
     ARRAY_FREE(compressed);
     return found;
 }

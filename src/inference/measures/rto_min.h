@@ -2,7 +2,7 @@
 #ifndef TPROBE_INFERENCE_MEASURES_RTO_MIN_H
 #define TPROBE_INFERENCE_MEASURES_RTO_MIN_H
 
-#include "inference/evidence.h"
+#include "inference/measures/first_timeouts.h"
 
 /* How the floor joins the estimate. */
 enum floor_form {
@@ -18,7 +18,7 @@ struct rto_min {
 };
 
 struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
-                             const struct measure *normal);
+                             const struct first_timeouts *firsts);
 
 /* The most that the RTO of a series of data can be, or INFINITY if it might be no timeout. */
 double rto_upper_bound(const struct series *series, const struct error_model *error);

@@ -67,6 +67,8 @@ static bool formula_overstates(const struct timer_model *model)
 {
     const struct measure *observed = &model->retries->busy.sft;
     const struct measure *cap = model->cap;
+    if (model->backoff->short_step.confirmed)
+        return true;
     if (!measure_is_known(observed))
         return model->backoff->adds_constant;
     const double base =
@@ -84,7 +86,17 @@ static struct measure stand_in(const struct timer_model *model, const struct mea
     if (!measure_is_known(&sft) || !measure_is_known(rto) ||
         !numbers_agree(rto->value, model->retries->base, SAME_RTO_SHARE, 0))
         return measure_unknown("its timeouts do not simply double, as the formula assumes");
+    /* Whatever the two RTOs differ by is doubled with the rest, all the way up the ladder. */
+    const double base = model->retries->base;
+    const double part = model->retries->doubled_part;
+    const double below = base + error_noise(model->error) - rto->low;
+    const double above = rto->high - base + model->error->jitter;
+    if (part <= fmax(below, above))
+        return measure_unknown("its timeouts do not simply double, and a slightly different RTO "
+                               "may give a very different ladder");
     sft.kind = KIND_DERIVED;
+    sft.low *= 1 - below / part;
+    sft.high *= 1 + above / part;
     return sft;
 }
 

@@ -1,7 +1,6 @@
 #include "inference/measures/timestamp_tick.h"
 
 #include "inference/reasons.h"
-#include "packet/segment.h"
 
 enum {
     LEAST_TICKS = 4,
@@ -32,7 +31,7 @@ static const char *why_unknown(const struct evidence *evidence, bool stamped)
 {
     const struct observations *observed = &evidence->sender->observed;
     if (stamped)
-        return "its timestamps advanced too little during the ladders, for this path's jitter";
+        return "its timestamps advanced too little, for this path's jitter";
     if (observed->timestamps_offered && !observed->timestamps_sent)
         return "the host sends no TCP timestamps";
     return why_unmeasured(evidence, 0, "its resends carry no TCP timestamps");
@@ -40,24 +39,35 @@ static const char *why_unknown(const struct evidence *evidence, bool stamped)
 
 struct stretch {
     double seconds, ticks;
+    uint64_t connection;
+    bool whole; /* it spans a connection, or a ladder of several gaps */
 };
 
 typedef ARRAY(struct stretch) stretch_list;
+
+/* The whole connection's timestamps, or failing those the ladder's. No seconds if it has none. */
+static struct stretch stretch_of(const struct ladder *ladder)
+{
+    const struct rung *first = ladder->rungs.items;
+    const struct rung *last = &ARRAY_LAST(ladder->rungs);
+    if (!first->has_tsval || !last->has_tsval || ladder->clock_stepped)
+        return (struct stretch){0};
+    const duration length = last->time - first->time;
+    if (ladder->stamps.length > length && duration_seconds(ladder->stamps.length) < BEFORE_WRAP)
+        return (struct stretch){duration_seconds(ladder->stamps.length),
+                                (int32_t)ladder->stamps.ticks, ladder->connection,
+                                ladder->stamps.length > 2 * length || ladder->rungs.count > 2};
+    return (struct stretch){duration_seconds(length), (int32_t)(last->tsval - first->tsval),
+                            ladder->connection, ladder->rungs.count > 2};
+}
 
 static stretch_list stamped_stretches(const struct evidence *evidence, bool *stamped)
 {
     stretch_list stretches = {0};
     ARRAY_EACH(ladder, evidence->sender->ladders) {
-        const struct rung *first = ladder->rungs.items;
-        const struct rung *last = &ARRAY_LAST(ladder->rungs);
-        if (!first->has_tsval || !last->has_tsval || ladder->clock_stepped)
-            continue;
-        *stamped = true;
-        const struct stretch stretch = {duration_seconds(last->time - first->time),
-                                        last->tsval - first->tsval};
-
-        if (stretch.seconds < BEFORE_WRAP && stretch.seconds > 0 &&
-            seq_after(last->tsval, first->tsval) && stretch.ticks >= LEAST_TICKS)
+        const struct stretch stretch = stretch_of(ladder);
+        *stamped |= stretch.seconds > 0;
+        if (stretch.seconds < BEFORE_WRAP && stretch.seconds > 0 && stretch.ticks >= LEAST_TICKS)
             ARRAY_PUSH(stretches, stretch);
     }
     return stretches;
@@ -86,22 +96,27 @@ struct measure infer_timestamp_tick(const struct evidence *evidence, double jitt
     numbers units = {0};
     double low = INFINITY;
     double high = 0;
+    uint64_t connection = 0;
+    bool borne_out = evidence->sender->probed; /* by more than one gap */
     ARRAY_EACH(stretch, stretches) {
         if (stretch->seconds < shortest)
             continue;
+        borne_out |= stretch->whole || (units.count && stretch->connection != connection);
+        connection = stretch->connection;
         ARRAY_PUSH(units, stretch->seconds / stretch->ticks);
         low = fmin(low, (stretch->seconds - jitter) / (stretch->ticks + 1));
         high = fmax(high, (stretch->seconds + jitter) / (stretch->ticks - 1));
     }
-    struct measure measure;
-    if (units.count && high < WIDEST * low) {
-        const double unit = numbers_median(&units);
-        const double nominal = nearest_round_number(unit);
-        const bool fits = nominal > low * (1 - MOST_SKEW) && nominal < high * (1 + MOST_SKEW);
-        measure = measure_found(fits ? nominal : unit, low, high, units.count, "ladder");
-    } else {
-        measure = measure_unknown(why_unknown(evidence, stamped));
-    }
+    const double unit = numbers_median(&units);
+    const double nominal = units.count ? nearest_round_number(unit) : NAN;
+    const bool is_round = nominal > low * (1 - MOST_SKEW) && nominal < high * (1 + MOST_SKEW);
+    struct measure measure = measure_unknown(why_unknown(evidence, stamped));
+    /* In a stranger's capture a queue may have held either end, and a round unit is a witness
+     * that none did. So is a stretch beside which any queue is small. */
+    const bool trusted = evidence->sender->probed || is_round || shortest > BEYOND_QUEUES;
+    if (units.count && high < WIDEST * low && borne_out && trusted)
+        measure = measure_found(is_round ? nominal : unit, is_round ? fmin(low, nominal) : low,
+                                is_round ? fmax(high, nominal) : high, units.count, "ladder");
     ARRAY_FREE(units);
     ARRAY_FREE(stretches);
     return measure;

@@ -21,15 +21,13 @@ enum event_kind {
 
 struct event {
     instant time;
-    uint32_t frame; /* past the SYN's */
-    uint32_t seq;   /* the sender's sequence number: its own, or our ACK of it */
-    uint32_t stamp; /* the sender's timestamp: its own, or our echo */
-    uint16_t length;
-    uint8_t kind; /* enum event_kind */
-    union {
-        uint8_t ttl;      /* the sender's */
-        bool window_shut; /* ours */
-    };
+    uint32_t frame;  /* past the SYN's */
+    uint32_t seq;    /* the sender's sequence number: its own, or our ACK of it */
+    uint32_t stamp;  /* the sender's timestamp: its own, or our echo */
+    uint16_t length; /* the sender's */
+    uint16_t window; /* ours */
+    uint8_t kind;    /* enum event_kind */
+    uint8_t ttl;     /* the sender's */
 };
 
 struct transcript {
@@ -67,12 +65,15 @@ static inline uint64_t event_frame(const struct transcript *transcript, const st
     return transcript->first_frame + event->frame;
 }
 
-/* Fills in what led up to each ladder, and notes quiet spells and losses. */
+/* Fills in what led up to each ladder, and notes what else the connection showed. */
 void replay_transcript(const struct transcript *transcript, struct ladder *ladders, size_t count,
                        struct observations *observed);
 
 /* Fills in how the flight that began at event `start` ended. */
 void read_fate(const struct transcript *transcript, size_t start, struct history *history);
+
+/* Fills in what we did while the ladder that began at event `start` ran. */
+void read_intrusions(const struct transcript *transcript, size_t start, struct ladder *ladder);
 
 /* Adds the outcome of an outage trial, if the connection got as far as its silence. */
 void read_outage(const struct transcript *transcript, struct observations *observed);

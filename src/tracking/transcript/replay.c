@@ -98,6 +98,7 @@ static void take_new_ack(struct replay *replay, const struct event *ack)
 {
     const struct unacked *unacked = &replay->unacked;
     const duration sample = ack->time - unacked->last->time + replay->transcript->rtt;
+    replay->now.established = replay->now.established ? replay->now.established : ack->time;
     replay->unsampled = replay->now;
     /* Karn: a resent segment gives a sample only by its timestamp. */
     if (!unacked->resends || replay->transcript->timestamps)
@@ -123,7 +124,7 @@ static void take_ack(struct replay *replay, const struct event *ack)
     }
     if (seq_after(ack->seq, replay->una))
         take_new_ack(replay, ack);
-    if (ack->window_shut && ack->seq == replay->high && ++replay->quiet_copies == QUIET_ACKS) {
+    if (!ack->window && ack->seq == replay->high && ++replay->quiet_copies == QUIET_ACKS) {
         replay->quiet_ack = ack;
         ARRAY_PUSH(replay->observed->quiet_spells,
                    (struct quiet_spell){
@@ -247,6 +248,35 @@ static void take_data(struct replay *replay, const struct event *data, struct la
             ladders[i].history = replay->now;
 }
 
+static void note_lone_flight(const struct replay *replay)
+{
+    const struct transcript *transcript = replay->transcript;
+    const struct event *first = replay->unacked.first;
+    if (replay->una == replay->high || replay->unacked.resends || first == transcript->events.items)
+        return;
+    const struct event *end = first;
+    while (end < &ARRAY_LAST(transcript->events) && end->kind != EVENT_RESET &&
+           end->kind != EVENT_OUR_RESET)
+        end++;
+    ARRAY_PUSH(replay->observed->lone_flights,
+               (struct lone_flight){first->time, end->time, event_frame(transcript, first),
+                                    event_frame(transcript, end)});
+}
+
+static void note_contact(const struct replay *replay)
+{
+    const struct transcript *transcript = replay->transcript;
+    struct contact contact = {
+        .first_heard = transcript->events.items[0].time,
+        .ended = ARRAY_LAST(transcript->events).time,
+        .samples = replay->now.sample_count,
+    };
+    ARRAY_EACH(event, transcript->events)
+        if (event_shows_life(event))
+            contact.last_heard = event->time;
+    ARRAY_PUSH(replay->observed->contacts, contact);
+}
+
 void replay_transcript(const struct transcript *transcript, struct ladder *ladders, size_t count,
                        struct observations *observed)
 {
@@ -268,6 +298,8 @@ void replay_transcript(const struct transcript *transcript, struct ladder *ladde
         else if (event_acks(event))
             take_ack(&replay, event);
     }
+    note_lone_flight(&replay);
+    note_contact(&replay);
     if (replay.flights > observed->most_flights)
         observed->most_flights = replay.flights;
 }

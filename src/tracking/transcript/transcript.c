@@ -33,8 +33,7 @@ void transcript_free(struct transcript *transcript)
 
 static struct event our_event(struct transcript *transcript, const struct segment *segment)
 {
-    struct event event = {
-        .seq = segment->ack, .stamp = segment->tsecr, .window_shut = !segment->window};
+    struct event event = {.seq = segment->ack, .stamp = segment->tsecr, .window = segment->window};
     if (segment->flags & TCP_RST) {
         event.kind = EVENT_OUR_RESET;
     } else if (!segment->length) {
@@ -96,12 +95,11 @@ static size_t event_of_frame(const struct transcript *transcript, uint64_t frame
 }
 
 /* The capture shows our own RST, and the late ACK of a dead handshake, as ends. Neither is one. */
-static void settle_end(const struct transcript *transcript, struct ladder *ladder)
+static void settle_end(const struct transcript *transcript, size_t start, struct ladder *ladder)
 {
     struct history *history = &ladder->history;
-    const size_t start = event_of_frame(transcript, ladder->rungs.items[0].frame);
     const bool in_doubt = ladder->end != END_ACKED || ladder->segment == SEGMENT_SYNACK;
-    if (!in_doubt || start == transcript->events.count || transcript->overflowed)
+    if (!in_doubt || transcript->overflowed)
         return;
     read_fate(transcript, start, history);
     if (history->fate == FATE_DIED)
@@ -122,6 +120,19 @@ static void note_lone_synack(const struct transcript *transcript, struct observa
                (struct lone_synack){next->time - synack->time, history.fate});
 }
 
+static bool speaks_first(const struct transcript *transcript)
+{
+    const uint32_t first_byte = transcript->events.items[0].seq + 1;
+    ARRAY_EACH(event, transcript->events) {
+        if (event->kind == EVENT_REQUEST)
+            return false;
+        /* One byte of sequence space is a bare FIN. */
+        if (event->kind == EVENT_DATA && event->seq == first_byte && event->length > 1)
+            return true;
+    }
+    return false;
+}
+
 void transcript_digest(const struct transcript *transcript, struct sender *sender,
                        size_t first_ladder)
 {
@@ -132,12 +143,17 @@ void transcript_digest(const struct transcript *transcript, struct sender *sende
     observed->connections++;
     observed->timestamps_offered |= transcript->timestamps_offered;
     observed->timestamps_sent |= transcript->timestamps;
+    observed->before_login |= speaks_first(transcript);
 
     const size_t count = sender->ladders.count - first_ladder;
     struct ladder *ladders = count ? sender->ladders.items + first_ladder : NULL;
     replay_transcript(transcript, ladders, count, observed);
     for (size_t i = 0; i < count; i++) {
-        settle_end(transcript, &ladders[i]);
+        const size_t start = event_of_frame(transcript, ladders[i].rungs.items[0].frame);
+        if (start == transcript->events.count)
+            continue;
+        read_intrusions(transcript, start, &ladders[i]);
+        settle_end(transcript, start, &ladders[i]);
         observed->foreign_resets += ladders[i].history.fate == FATE_CUT;
     }
     note_lone_synack(transcript, observed);
