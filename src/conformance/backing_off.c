@@ -50,6 +50,15 @@ void judge_backoff(const struct findings *findings, const struct rule *rule, str
                  citation);
 }
 
+static bool waits_longer_than(const struct findings *findings, double seconds)
+{
+    size_t count = 0;
+    ARRAY_EACH(series, findings->evidence.series)
+        count += series->whole && series->gaps.items[0] > seconds;
+    return findings->rto_max.longest_wait > seconds ||
+           count >= evidence_witnesses(&findings->evidence);
+}
+
 /* Level gaps are a failure to back off only where the sender is seen to wait longer. */
 void judge_syn_backoff(const struct findings *findings, const struct rule *rule,
                        struct check *check)
@@ -63,7 +72,7 @@ void judge_syn_backoff(const struct findings *findings, const struct rule *rule,
             continue;
         const bool level = series->gaps.count > 2 && gaps[2] < CLEAR_RISE * gaps[1] &&
                            gaps[1] < CLEAR_RISE * gaps[0] + findings->error.tick &&
-                           findings->rto_max.longest_wait > MIDWAY_STEP * gaps[2];
+                           waits_longer_than(findings, MIDWAY_STEP * gaps[2]);
         if (level) {
             poll.failures += series->ladder->probed ? 1 : 2;
             cite_gap(&poll.failed, series, 1);

@@ -3,6 +3,7 @@ libtprobe_a_SOURCES += \
 	src/conformance/conformance.c \
 	src/conformance/conformance.h \
 	src/conformance/estimator.c \
+	src/conformance/jacobson.c \
 	src/conformance/rules.h \
 	src/conformance/thresholds.c \
 	src/conformance/timer_care.c \

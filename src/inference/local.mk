@@ -1,6 +1,18 @@
 libtprobe_a_SOURCES += \
 	src/inference/citation.c \
 	src/inference/citation.h \
+	src/inference/controls/consistency.c \
+	src/inference/controls/consistency.h \
+	src/inference/controls/contacts.c \
+	src/inference/controls/contacts.h \
+	src/inference/controls/reference.c \
+	src/inference/controls/reference.h \
+	src/inference/controls/sample_clock.c \
+	src/inference/controls/sample_clock.h \
+	src/inference/controls/start.c \
+	src/inference/controls/start.h \
+	src/inference/controls/unresent.c \
+	src/inference/controls/unresent.h \
 	src/inference/error_model.h \
 	src/inference/evidence.c \
 	src/inference/evidence.h \
@@ -32,6 +44,8 @@ libtprobe_a_SOURCES += \
 	src/inference/measures/rtt.h \
 	src/inference/measures/sfts.c \
 	src/inference/measures/sfts.h \
+	src/inference/measures/short_steps.c \
+	src/inference/measures/short_steps.h \
 	src/inference/measures/timer.c \
 	src/inference/measures/timer.h \
 	src/inference/measures/timestamp_tick.c \

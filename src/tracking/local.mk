@@ -35,6 +35,7 @@ libtprobe_a_SOURCES += \
 	src/tracking/transcript.h \
 	src/tracking/transcript/events.h \
 	src/tracking/transcript/fate.c \
+	src/tracking/transcript/intrusions.c \
 	src/tracking/transcript/outage.c \
 	src/tracking/transcript/replay.c \
 	src/tracking/transcript/transcript.c

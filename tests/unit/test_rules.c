@@ -63,7 +63,16 @@ TEST(thresholds_are_caught_alone)
     assert_breaks((stack->floor = 200 * MILLISECOND, stack->retries = 10), "2.4", LEVEL_SHOULD);
     assert_breaks(stack->cap = 30 * SECOND, "2.5", LEVEL_MUST);
     assert_breaks(stack->after_syn_loss = SECOND, "5.7", LEVEL_MUST);
-    assert_breaks(stack->retries = 4, "r2", LEVEL_SHOULD);
+}
+
+TEST(giving_up_early_fails_its_own_rule_and_not_rfc_6298)
+{
+    struct scenario scenario = conforming();
+    scenario.stack.retries = 4;
+    struct result *result = simulate(&scenario, NULL);
+    assert_string_equal(rules_with(result, VERDICT_FAIL).text, "r2");
+    assert_int_equal(result->conformance, CONFORMANCE_CONFORMS);
+    result_free(result);
 }
 
 TEST(a_wrong_formula_is_a_must_and_wrong_gains_a_should)
@@ -155,6 +164,7 @@ int main(void)
         cmocka_unit_test(a_sender_that_follows_the_rfc_conforms),
         cmocka_unit_test(waiting_longer_than_required_passes),
         cmocka_unit_test(thresholds_are_caught_alone),
+        cmocka_unit_test(giving_up_early_fails_its_own_rule_and_not_rfc_6298),
         cmocka_unit_test(a_wrong_formula_is_a_must_and_wrong_gains_a_should),
         cmocka_unit_test(faults_of_backing_off_are_caught_alone),
         cmocka_unit_test(faults_of_timer_care_are_caught_alone),

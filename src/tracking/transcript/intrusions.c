@@ -1,8 +1,8 @@
 /* Notes what a prober did during a ladder, so that its effect on the timer can be tested for. */
 #include "tracking/transcript/events.h"
 
-/* An answer comes a round trip after our packet: within this part of one either way, and later
- * by the time that a host takes to react. */
+/* An answer comes a round trip after our packet: within this part of one, and the time that a
+ * host takes to react, either way. */
 #define RTT_PARTS 4
 #define REACTION (5 * MILLISECOND)
 /* A gap within this share of the one before it, or of its double, is the timer's. */
@@ -32,14 +32,15 @@ static void note_intrusion(const struct transcript *transcript, const struct eve
                            struct ladder *ladder)
 {
     struct history *history = &ladder->history;
-    const duration spread = transcript->rtt / RTT_PARTS;
-    const instant earliest = event->time + transcript->rtt - spread;
+    const duration spread = transcript->rtt / RTT_PARTS + REACTION;
+    const instant earliest = event->time + time_max(0, transcript->rtt - spread);
+    const instant latest = event->time + transcript->rtt + spread;
     instant *first =
         &history->intruded[event->kind == EVENT_POKE ? INTRUSION_KEEP_ALIVES : INTRUSION_REQUESTS];
     *first = *first ? *first : earliest;
     for (size_t i = 1; i < ladder->rungs.count && !history->drawn_at; i++) {
         const instant time = ladder->rungs.items[i].time;
-        if (time >= earliest && time <= earliest + 2 * spread + REACTION && !is_due(ladder, i))
+        if (time >= earliest && time <= latest && !is_due(ladder, i))
             history->drawn_at = time;
     }
 }
