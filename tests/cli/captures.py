@@ -28,8 +28,8 @@ def ipv6(packet: bytes, extensions: bytes = b"") -> bytes:
 
 
 def stalled_transfer(port: int = 40000, server: bytes = SERVER, start: float = 0,
-                     gaps: Iterable[float] = tuple(GAPS)) -> Packets:
-    """Frame 4 is the server's data, resent after each gap and then acknowledged."""
+                     gaps: Iterable[float] = tuple(GAPS), gives_up: bool = False) -> Packets:
+    """Frame 4 is the server's data, resent after each gap and then acknowledged, or reset."""
     def tcp(from_server: bool, flags: int, seq: int, ack: int, size: int = 0) -> bytes:
         ports, ends = ((80, port), (server, CLIENT)) if from_server else ((port, 80), (CLIENT, server))
         header = struct.pack("!HHIIBBHI", *ports, seq, ack, 0x50, flags, 8192, 0)
@@ -40,13 +40,33 @@ def stalled_transfer(port: int = 40000, server: bytes = SERVER, start: float = 0
                (start + 0.02, tcp(False, PSH | ACK, 1, 1001, 10)), (start + 0.03, data)]
     for gap in gaps:
         packets.append((packets[-1][0] + gap, data))
+    if gives_up:
+        return packets + [(packets[-1][0] + 1, tcp(True, RST | ACK, 1101, 11))]
     return packets + [(packets[-1][0] + 0.01, tcp(False, ACK, 11, 1101))]
+
+
+def closed_window(port: int = 40000, start: float = 0) -> Packets:
+    """The client's window closes at frame 5, and opens 4 s later, after two probes."""
+    opening = stalled_transfer(port, start=start, gaps=[])
+    (time, ack), probe = opening.pop(), opening[1][1]
+    shut = ack[:34] + bytes(2) + ack[36:]
+    probe = probe[:24] + struct.pack("!IIBB", 1100, 11, 0x50, ACK) + probe[34:]
+    return opening + [(time, shut), (time + 1, probe), (time + 1.01, shut), (time + 3, probe),
+                      (time + 3.01, shut), (time + 4, ack)]
 
 
 def pcap(packets: Packets, link_type: int = 101) -> bytes:
     records = (struct.pack("<IIII", *divmod(EPOCH * 10**9 + round(time * 1e9), 10**9),
                            len(frame), len(frame)) + frame for time, frame in packets)
     return struct.pack("<IHHQII", 0xA1B23C4D, 2, 4, 0, 65535, link_type) + b"".join(records)
+
+
+def erf(packets: Packets) -> bytes:
+    """Endace's format, with Ethernet records."""
+    frames = ((time, ethernet(packet)) for time, packet in packets)
+    return b"".join(struct.pack("<Q", (EPOCH << 32) + round(time * 2**32))
+                    + struct.pack("!BBHHHxx", 2, 4, 18 + len(frame), 0, len(frame)) + frame
+                    for time, frame in frames)
 
 
 def behind(header: str) -> Callable[[bytes], bytes]:

@@ -9,7 +9,8 @@ import subprocess
 import time
 
 import pytest
-from captures import ENCAPSULATIONS, GAPS, encapsulated, ipv4, pcap, stalled_transfer
+from captures import (ENCAPSULATIONS, GAPS, encapsulated, erf, ethernet, ipv4, pcap,
+                      stalled_transfer, tunnel)
 
 TPROBE = os.environ["TPROBE"]
 FRAMES = [4, 5, 6, 7, 8]
@@ -146,6 +147,37 @@ def test_skipped_packets_are_counted_by_reason():
         "not_tcp", "encrypted", "bad_tcp_header", "malformed"}
     assert "1 packet skipped as encrypted" in warnings
     assert ladders(output)[0]["frames"] == [frame + 4 for frame in FRAMES]
+
+
+@pytest.mark.parametrize("wrap, name", [
+    (lambda packet: ethernet(packet, "88b5"), "EtherType 0x88b5"),
+    (lambda packet: tunnel(47, bytes.fromhex("0000 1234") + packet), "GRE protocol 0x1234"),
+    (lambda packet: tunnel(97, bytes.fromhex("3000") + ethernet(packet)), "IP protocol 97"),
+])
+def test_an_unknown_encapsulation_is_counted_and_named(wrap, name):
+    arp = (0, ethernet(bytes(28), "0806"))
+    output, warnings = analyze("-", data=pcap([arp] + [(t, wrap(p)) for t, p in stalled_transfer()], 1))
+    skipped = output["capture"]["skipped"]
+    assert (skipped["unknown_encapsulation"], skipped["not_tcp"]) == (9, 1)
+    assert f"9 packets skipped for the unknown {name}, first in frame 2" in warnings
+    assert warnings.count("\n") == 1
+
+
+@pytest.mark.parametrize("kind, name", [
+    ("erf", "ERF"), ("snoop", "snoop"), ("netmon1", "Network Monitor"),
+    ("netmon2", "Network Monitor"), ("nokiapcap", "Nokia"), ("rh6_1pcap", "Red Hat"),
+    ("suse6_3pcap", "SuSE"), ("ngsniffer", "Sniffer"), ("ngwsniffer_2_0", "NetXRay"),
+])
+def test_another_format_is_named_with_a_command_that_converts_it(stall, tmp_path, kind, name):
+    if kind == "erf":
+        saved(tmp_path / "FILE", erf(stalled_transfer()))
+    else:
+        tool("editcap", "-F", kind, stall, tmp_path / "FILE")
+    _, errors = analyze(tmp_path / "FILE", status=3)
+    assert name in errors
+    subprocess.run(errors.split("`")[1].split(), cwd=tmp_path, check=True)
+    [ladder] = ladders(analyze(tmp_path / "NEW.pcapng")[0])
+    assert ladder["gaps"] == pytest.approx(GAPS, abs=0.002)
 
 
 def test_frames_that_are_not_tcp_show_that_a_syn_was_the_first():
