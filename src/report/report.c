@@ -2,7 +2,9 @@
 
 #include <strings.h>
 
+#include "report/stalls/incidents.h"
 #include "report/writer.h"
+#include "result/stall.h"
 
 const char *const format_names[FORMAT_COUNT] = {"text", "json", "jsonl", "csv", "html", "junit"};
 
@@ -49,6 +51,7 @@ struct report *report_open(FILE *stream, const struct report_settings *settings)
 
 void report_add(struct report *report, struct result *result)
 {
+    stalls_append(&report->stalls, &result->stalls);
     if (report->writer->add) {
         report->writer->add(report, result);
         result_free(result);
@@ -86,21 +89,24 @@ struct headline report_headline(const struct report *report)
             return listing->section->headline(&listing->entries);
     if (report->count > 0 || !report->capture)
         return digest_headline(&report->digest);
-    return (struct headline){.sentence =
-                                 phrase("The capture holds no %s.", report->capture->tcp_packets > 0
-                                                                        ? "retransmission ladder"
-                                                                        : "TCP packets")};
+    return (struct headline){
+        .sentence = phrase("The capture holds no %s.", report->capture->tcp_packets > 0
+                                                           ? "retransmission ladder, and no stall"
+                                                           : "TCP packets")};
 }
 
 void report_close(struct report *report, const struct capture_counts *capture)
 {
     report->capture = capture;
     digest_sort(&report->digest);
+    if ((capture || report->stalls.count > 0) && !report_hosts_are_background(report))
+        report_add_entries(report, &incident_section, incident_entries(&report->stalls));
     if (report->writer->close)
         report->writer->close(report);
     digest_free(&report->digest);
     ARRAY_EACH(listing, report->listings)
         entries_free(listing->section, &listing->entries);
     ARRAY_FREE(report->listings);
+    stalls_free(&report->stalls);
     free(report);
 }

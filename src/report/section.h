@@ -14,6 +14,8 @@ struct section {
      * them, which otherwise holds nothing but results, and only --verbose text shows the hosts. */
     bool stands_alone;
 
+    bool holds_dates; /* and no other fractions; to the microsecond they take one digit more */
+
     json_t *(*to_json)(const void *entry);
     /* Returns an entry even after a fault, which is left in `source`. */
     void *(*from_json)(struct json_source *source, const json_t *object);

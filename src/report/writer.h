@@ -12,6 +12,7 @@ struct report {
     FILE *spool;  /* a writer's own, for what it holds back */
     size_t count; /* results added before the present one */
     struct digest digest;
+    stall_list stalls; /* of every result; in order by the time of `close` */
     ARRAY(struct listing) listings;
     const struct capture_counts *capture; /* by the time of `close`; or NULL */
 };

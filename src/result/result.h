@@ -148,7 +148,8 @@ struct result {
     enum conformance conformance;
     ARRAY(struct check) checks;
     ARRAY(struct result_ladder) ladders;
-    stall_list stalls; /* the earliest first; none on tprobe's own connections */
+    stall_list stalls;    /* the earliest first; none on tprobe's own connections */
+    bool predates_stalls; /* it was saved by a release that listed none */
     ARRAY(struct outage) outages;
     struct survival survival;
     ARRAY(const char *) notes; /* sentences that qualify the numbers */

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "report/data/json_survival.h"
+#include "report/stalls/stall_json.h"
 #include "report/writer.h"
 
 enum {
@@ -36,16 +37,16 @@ json_t *json_from_number(double number)
     return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
 }
 
-static void dump(FILE *stream, json_t *value, size_t flags)
+static void dump(FILE *stream, json_t *value, size_t flags, size_t digits)
 {
     /* ASCII keeps control characters, the 8-bit ones too, away from a terminal. */
-    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(EXACT_DIGITS));
+    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(digits));
     json_decref(value);
 }
 
 void json_print(FILE *stream, json_t *value)
 {
-    dump(stream, value, JSON_ENCODE_ANY);
+    dump(stream, value, JSON_ENCODE_ANY, EXACT_DIGITS);
 }
 
 void json_put(json_t *object, const char *key, json_t *value)
@@ -182,11 +183,15 @@ static json_t *from_all_but_ladders(const struct result *result)
 static void print_result(FILE *stream, const struct result *result)
 {
     fputc('{', stream);
-    dump(stream, from_all_but_ladders(result), JSON_EMBED);
+    dump(stream, from_all_but_ladders(result), JSON_EMBED, EXACT_DIGITS);
+    if (!result->predates_stalls) {
+        fputs(", \"stalls\": ", stream);
+        json_print_stalls(stream, &result->stalls);
+    }
     fputs(", \"ladders\": [", stream);
     ARRAY_EACH(ladder, result->ladders) {
         fputs(ladder == result->ladders.items ? "{" : ", {", stream);
-        dump(stream, from_ladder(ladder), JSON_EMBED);
+        dump(stream, from_ladder(ladder), JSON_EMBED, EXACT_DIGITS);
         if (isfinite(ladder->start)) /* a date to the microsecond takes one digit more */
             fprintf(stream, ", \"start\": %.16g", ladder->start);
         fputc('}', stream);
@@ -225,7 +230,8 @@ static void print_listing(FILE *stream, const struct listing *listing, const cha
     fprintf(stream, ", \"%s\": [", listing->section->key);
     ARRAY_EACH(entry, listing->entries) {
         fprintf(stream, "%s%s", entry == listing->entries.items ? "" : ",", line_break);
-        json_print(stream, listing->section->to_json(*entry));
+        dump(stream, listing->section->to_json(*entry), 0,
+             EXACT_DIGITS + listing->section->holds_dates);
     }
     fprintf(stream, "%s]", listing->entries.count ? line_break : "");
 }

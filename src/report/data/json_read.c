@@ -3,6 +3,7 @@
 #include "report/data/json.h"
 #include "report/data/json_survival.h"
 #include "report/section.h"
+#include "report/stalls/stall_json.h"
 
 static void read_check(struct json_source *source, struct result *result, const json_t *object)
 {
@@ -85,6 +86,8 @@ static void read_result(struct json_source *source, struct result *result, const
     }
     read_each(source, result, object, "checks", read_check);
     read_each(source, result, object, "ladders", read_ladder);
+    read_each(source, result, object, "stalls", json_read_stall);
+    result->predates_stalls = !source_member(object, "stalls");
     source_survival(source, object, result);
     read_each(source, result, object, "notes", read_note);
 }

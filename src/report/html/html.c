@@ -7,6 +7,7 @@
 #include "report/html/html_host.h"
 #include "report/html/markup.h"
 #include "report/html/plots.h"
+#include "report/stalls/stall_html.h"
 #include "report/summary/columns.h"
 #include "report/summary/survival_wording.h"
 #include "report/writer.h"
@@ -132,6 +133,7 @@ static void write_page(struct report *report)
     ARRAY_EACH(listing, report->listings)
         if (listing->entries.count > 0 && listing->section->html)
             listing->section->html(stream, &listing->entries);
+    html_stalls(stream, &report->stalls);
     if (count == 1)
         html_host(stream, digest->featured.items->result);
     else if (count > 1)

@@ -36,9 +36,9 @@ static void fill_probed(const struct row *row, struct cell cells[MOST_COLUMNS])
 
 static void fill_seen(const struct row *row, struct cell cells[MOST_COLUMNS])
 {
-    cells[0] = number_cell(row->stall.timeouts > 0 ? row->stall.span : NAN, UNIT_SECONDS);
+    cells[0] = number_cell(row->stall.span, UNIT_SECONDS);
     cells[1] = number_cell(row->stall.timeouts, UNIT_COUNT);
-    cells[2] = word_cell(segment_labels[row->stall.segment]);
+    cells[2] = word_cell(row->stall.what);
     cells[3] =
         word_cell(row->stall.end == END_GAVE_UP ? "gave up" : ladder_end_names[row->stall.end]);
     cells[4] = number_cell((double)row->stall.ladders, UNIT_COUNT);
@@ -68,7 +68,7 @@ const struct layout layouts[ROW_KIND_COUNT] = {
                   "Sender",
                   {{"Stall", 12, true},
                    {"Timeouts", 9, true},
-                   {"Segment", 9, false},
+                   {"Segment", 11, false},
                    {"End", 9, false},
                    {"Ladders", 8, true},
                    {"Rules", 10, false}},

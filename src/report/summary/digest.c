@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "result/stall.h"
+
 static struct figure figure_of(const struct measure *measure)
 {
     const double largest = 1e30;
@@ -22,17 +24,27 @@ static void describe_probed(struct row *row, const struct result *result)
         figure_of(&result->measures[idle ? MEASURE_RETRIES_IDLE : MEASURE_RETRIES]);
 }
 
-static void describe_seen(struct row *row, const struct result *result,
-                          const struct result_ladder *longest)
+static void describe_seen(struct row *row, const struct result *result)
 {
+    static const char *const probes[STALL_CAUSE_COUNT] = {NULL, "window", "keepalive"};
+    const struct stall *stall = longest_stall(result);
+    const struct result_ladder *ladder = NULL;
     row->kind = ROW_SEEN;
-    row->stall.span = ladder_span(longest);
-    row->stall.start = longest->start;
     row->stall.ladders = result->ladders.count;
-    row->stall.timeouts = longest->timeouts;
-    row->stall.segment = longest->segment;
-    row->stall.end = longest->end;
-    row->rank = longest->timeouts > 0 ? -row->stall.span : INFINITY;
+    row->stall.span = NAN;
+    row->stall.what = stall && probes[stall->cause] ? probes[stall->cause] : "-";
+    if (!(stall && probes[stall->cause]) && longest_ladders(result, &ladder, 1) > 0) {
+        row->stall.timeouts = ladder->timeouts;
+        row->stall.what = segment_labels[ladder->segment];
+        row->stall.end = ladder->end;
+        if (result->predates_stalls && ladder->timeouts > 0)
+            row->stall.span = ladder_span(ladder);
+    }
+    if (stall) {
+        row->stall.span = stall->duration;
+        row->stall.end = stall->end;
+    }
+    row->rank = isnan(row->stall.span) ? INFINITY : -row->stall.span;
 }
 
 static struct row row_of(const struct result *result, size_t number)
@@ -43,7 +55,6 @@ static struct row row_of(const struct result *result, size_t number)
         .partly_tried = !result_tried_everything(result),
         .number = number,
     };
-    const struct result_ladder *longest = NULL;
     if (result_is_unanswered(result)) {
         row.kind = ROW_FAILED;
         row.status = memory_copy_text(result->status);
@@ -52,8 +63,8 @@ static struct row row_of(const struct result *result, size_t number)
         row.kind = ROW_TRIAL;
         row.trials = trials_of(result);
         row.rank = isnan(row.trials.died) ? INFINITY : row.trials.died;
-    } else if (!result_was_probed(result) && longest_ladders(result, &longest, 1) > 0) {
-        describe_seen(&row, result, longest);
+    } else if (!result_was_probed(result)) {
+        describe_seen(&row, result);
     } else {
         describe_probed(&row, result);
     }

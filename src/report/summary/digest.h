@@ -41,10 +41,10 @@ struct row {
         struct figure figures[FIGURE_COUNT];
         struct trials trials;
         struct {
-            double span, start;
+            double span; /* NAN if it never stalled */
             size_t ladders;
             unsigned timeouts;
-            enum segment_kind segment;
+            const char *what; /* was sent again, as a literal */
             enum ladder_end end;
         } stall; /* the longest */
     };

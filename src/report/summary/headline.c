@@ -1,12 +1,19 @@
 #include "report/summary/headline.h"
 
+#include "report/stalls/stall_wording.h"
 #include "report/summary/survival_wording.h"
 
 static struct headline tell_stall(const struct result *result)
 {
+    if (result->stalls.count > 0)
+        return stall_headline(longest_stall(result));
     const struct result_ladder *longest = NULL;
     if (longest_ladders(result, &longest, 1) == 0 || longest->timeouts == 0)
         return (struct headline){.sentence = phrase("No retransmission timer expired.")};
+    if (!result->predates_stalls)
+        return (struct headline){.sentence =
+                                     phrase("Timers expired, but the capture's clock is "
+                                            "too unsteady to say how long anything stalled.")};
 
     const struct phrase date = date_phrase(longest->start);
     return (struct headline){

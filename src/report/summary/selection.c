@@ -7,7 +7,7 @@
 bool result_was_probed(const struct result *result)
 {
     return result->probed || result->target || result->outages.count > 0 ||
-           result->ladders.count == 0;
+           result->ladders.count + result->stalls.count == 0;
 }
 
 bool result_is_unanswered(const struct result *result)

@@ -1,5 +1,6 @@
 /* The text report: the answer, a table if there are several hosts, then the detail. */
 #include "base/text.h"
+#include "report/stalls/stall_text.h"
 #include "report/summary/columns.h"
 #include "report/summary/survival_wording.h"
 #include "report/text/text_host.h"
@@ -136,10 +137,14 @@ static void write_in_detail(struct terminal *terminal, const struct report *repo
             listing->section->text(terminal, &listing->entries, detail->everything);
     if (report_hosts_are_background(report) && !detail->everything)
         return;
+    text_stalls(terminal, &report->stalls, detail->everything);
     if (digest->rows.count == 1) {
         const struct featured *only = digest->featured.items;
-        if (!strstr(headline.sentence.text, only->row.name))
+        if (!strstr(headline.sentence.text, only->row.name)) {
+            if (report->stalls.count > 0)
+                terminal_newline(terminal);
             terminal_line(terminal, 0, STYLE_PLAIN, "Host %s", only->row.name);
+        }
         text_host(terminal, only->result, detail);
     } else if (digest->rows.count > 1) {
         write_several(terminal, digest, detail);

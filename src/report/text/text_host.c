@@ -33,7 +33,7 @@ void text_host(struct terminal *terminal, const struct result *result, const str
     if (result->error)
         terminal_line(terminal, 0, STYLE_PLAIN, "%s", result->error);
     text_survival(terminal, result, detail);
-    if (!result_was_probed(result))
+    if (!result_was_probed(result) && result->ladders.count > 0)
         text_longest_ladders(terminal, result, detail->ladders);
     if (result->outages.count == 0)
         text_measures(terminal, result, detail);
