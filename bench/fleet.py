@@ -141,14 +141,14 @@ def measure(count: int, parallel: int, steered: bool = False) -> Outcome:
     return outcome
 
 
-def goals(one: Outcome, many: Outcome, steered: Outcome,
-          long: Outcome | None) -> list[tuple[str, float, float]]:
+def goals(one: Outcome, many: Outcome, long: Outcome | None) -> list[tuple[str, float, float]]:
     """Each is a name, a figure and the most that it may be."""
     rows = [
         ("time of the fleet over that of one target", many.seconds / one.seconds, 2),
+        ("the same, against the further goal", many.seconds / one.seconds, 1.5),
         ("percent of the fleet not right", 100 - 100 * many.right / many.count, 1),
         ("99th percentile of lateness, one target, ms", one.stats["lateness_p99"] * 1e3, 0.2),
-        ("99th percentile of lateness, steered fleet, ms", steered.stats["lateness_p99"] * 1e3, 2),
+        ("99th percentile of lateness, the fleet, ms", many.stats["lateness_p99"] * 1e3, 2),
     ]
     if long:
         rows += [("memory for the long list, MiB", long.mebibytes, 256),
@@ -160,15 +160,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fleet", type=int, default=1000, help="targets probed at once")
     parser.add_argument("--long", type=int, default=10000, help="targets in the long list, or 0")
+    parser.add_argument("--steered", action="store_true",
+                        help="also run the fleet with the targets' TCP on another core")
     options = parser.parse_args()
     if os.geteuid() != 0:
         sys.exit("this benchmark makes network namespaces; run it with sudo")
 
     one = measure(1, options.fleet)
     many = measure(options.fleet, options.fleet)
-    steered = measure(options.fleet, options.fleet, steered=True)
+    if options.steered:
+        measure(options.fleet, options.fleet, steered=True)
     long = measure(options.long, options.fleet) if options.long else None
-    rows = goals(one, many, steered, long)
+    rows = goals(one, many, long)
     for name, figure, most in rows:
         print(f"{name:46} {figure:8.3f}  goal: at most {most:g}{'' if figure <= most else '  MISSED'}")
     return int(any(figure > most for _, figure, most in rows))

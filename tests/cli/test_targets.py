@@ -70,6 +70,15 @@ def test_a_dry_run_keeps_the_order_of_the_list_though_names_take_longer(dry_run)
     assert listed(dry_run("\n".join(names))) == names
 
 
+@pytest.mark.parametrize("options, words", [
+    (["--parallel=1", "--rate=100000"], ["about 30 min", "--parallel 1 sets"]),
+    (["--parallel=60", "--rate=100"], ["--rate 100 sets"]),
+])
+def test_a_dry_run_estimates_the_time_and_names_what_limits_it(dry_run, options, words):
+    done = dry_run("".join(f"127.0.1.{index}\n" for index in range(1, 61)), "--quick", *options)
+    assert all(each in done.stdout for each in words)
+
+
 def test_a_list_may_come_from_standard_input(tprobe):
     assert listed(tprobe("--dry-run", "-4", "--targets", "-", input=CLEAN)) == CLEAN.split()
 

@@ -65,6 +65,35 @@ TEST(eager_connections_get_the_rate_and_no_more_even_after_a_rest)
     assert_in_range(packets, 10000, 10300);
 }
 
+/* When the last of them ends, if they start as the loop starts them. */
+static double paced_seconds(double rate, struct workload work)
+{
+    instant ends[200];
+    struct pace pace = pace_start(rate, 0);
+    for (size_t i = 0; i < work.targets; i++) {
+        const instant room = i < work.parallel ? 0 : ends[i - work.parallel];
+        const instant start = time_max(pace_next_target(&pace), room);
+        pace_charge_target(&pace, start, (uint64_t)work.packets);
+        ends[i] = start + duration_scale(SECOND, work.seconds);
+    }
+    return duration_seconds(ends[work.targets - 1]);
+}
+
+TEST(the_forecast_agrees_with_a_paced_run)
+{
+    struct random random = {1};
+    for (int i = 0; i < 1000; i++) {
+        const double rate = (double)random_between(&random, 100, 20000);
+        const struct workload work = {
+            .targets = (uint64_t)random_between(&random, 1, 200),
+            .parallel = (uint64_t)random_between(&random, 1, 100),
+            .packets = (double)random_between(&random, 10, 3000),
+            .seconds = (double)random_between(&random, 1, 60),
+        };
+        assert_float_equal(pace_forecast(rate, work), paced_seconds(rate, work), 0.01);
+    }
+}
+
 /* Starts targets of 1,000 packets as fast as allowed. Returns how many. */
 static unsigned start_targets(struct pace *pace, instant from, instant until)
 {
@@ -142,6 +171,7 @@ int main(void)
         cmocka_unit_test(the_heap_agrees_with_a_linear_search_through_random_changes),
         cmocka_unit_test(quantiles_of_lateness_are_never_low_and_at_most_seven_percent_high),
         cmocka_unit_test(lateness_takes_any_span),
+        cmocka_unit_test(the_forecast_agrees_with_a_paced_run),
         cmocka_unit_test(eager_connections_get_the_rate_and_no_more_even_after_a_rest),
         cmocka_unit_test(targets_are_spaced_by_their_cost),
         cmocka_unit_test(a_dead_host_hands_back_its_share_but_saves_up_none),

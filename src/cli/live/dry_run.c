@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "cli/live/live.h"
 #include "cli/message.h"
+#include "net/fleet/pace.h"
 #include "report/summary/wording.h"
 
 struct tally {
@@ -67,6 +68,28 @@ static void print_budget(const char *label, const struct budget *total, size_t s
            counted(total->connections / shares, "connection", "connections").text);
 }
 
+static void print_time(const struct options *options, const struct tally *tally)
+{
+    const struct workload work = {
+        .targets = tally->probed,
+        .parallel = options->parallel,
+        .packets = (double)tally->budget.expected_packets / (double)tally->probed,
+        .seconds = duration_seconds(options->max_time),
+    };
+    if (work.targets == 1) {
+        printf("Time: at most %s (--max-time).\n", spoken_phrase(work.seconds).text);
+        return;
+    }
+    printf("Time: about %s if each host answers and takes all of its %s (--max-time).\n",
+           spoken_phrase(pace_forecast(options->rate, work)).text,
+           spoken_phrase(work.seconds).text);
+    const double rate_needed = work.packets * (double)work.parallel / work.seconds;
+    if (work.targets > work.parallel && rate_needed < options->rate)
+        printf("--parallel %u sets that pace.\n", options->parallel);
+    else if (work.packets * (double)work.targets / options->rate > work.seconds)
+        printf("--rate %u sets that pace.\n", options->rate);
+}
+
 static void print_summary(const struct options *options, const struct tally *tally)
 {
     printf("\n%s to probe, %zu left out. No probe was sent.\n",
@@ -74,14 +97,9 @@ static void print_summary(const struct options *options, const struct tally *tal
     if (tally->probed == 0)
         return;
     print_budget("Budget for each", &tally->budget, tally->probed);
-    if (tally->probed == 1)
-        return;
-    print_budget("Budget in all", &tally->budget, 1);
-    const size_t rounds = (tally->probed + options->parallel - 1) / options->parallel;
-    const double by_rate = (double)tally->budget.expected_packets / options->rate;
-    printf("Time: --rate %u needs about %s to start them all, and --parallel %u up to %s.\n",
-           options->rate, seconds_text(by_rate).text, options->parallel,
-           seconds_text((double)rounds * duration_seconds(options->max_time)).text);
+    if (tally->probed > 1)
+        print_budget("Budget in all", &tally->budget, 1);
+    print_time(options, tally);
 }
 
 enum exit_status dry_run(const struct options *options, struct locator *locator)

@@ -1,5 +1,7 @@
 #include "net/fleet/pace.h"
 
+#include <math.h>
+
 /* How far connections may run ahead of the rate. */
 #define BURST (250 * MILLISECOND)
 
@@ -50,4 +52,15 @@ void pace_hold(struct pace *pace, instant now, duration lag)
     lag = time_min(lag, LONGEST_LAG);
     pace->connections_held = time_max(pace->connections_held, now + lag);
     pace->targets_held = time_max(pace->targets_held, now + 4 * lag);
+}
+
+/* Each target starts one spacing after the last, or when the one `parallel` before it ends. */
+double pace_forecast(double rate, struct workload work)
+{
+    const double spacing = work.packets / rate;
+    const uint64_t before_last = work.targets - 1;
+    const uint64_t full_rounds = before_last / work.parallel;
+    const double round = fmax(work.seconds, (double)work.parallel * spacing);
+    return (double)full_rounds * round + (double)(before_last % work.parallel) * spacing +
+           work.seconds;
 }

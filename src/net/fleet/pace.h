@@ -30,4 +30,14 @@ instant pace_admit_connection(struct pace *pace, instant now, unsigned packets);
 /* The loop is so far behind. New work waits in proportion, and new targets longest. */
 void pace_hold(struct pace *pace, instant now, duration lag);
 
+/* A list of like targets, under --rate and --parallel. */
+struct workload {
+    uint64_t targets, parallel;
+    double packets; /* that each is charged */
+    double seconds; /* that each takes */
+};
+
+/* Seconds until the last has finished, on a machine that keeps up. */
+double pace_forecast(double rate, struct workload work);
+
 #endif
