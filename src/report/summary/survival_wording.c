@@ -6,8 +6,8 @@ const char *const state_labels[STATE_COUNT] = {"Reply in flight", "Download", "W
 const char *const outage_labels[VERDICT_COUNT] = {"unknown", "survived", "died"};
 
 const char sft_caveat[] =
-    "The survivable failure time (SFT) is the server's: a client has limits of its own, and a "
-    "trial with data in flight does not try a NAT's own timeout.";
+    "The survivable failure time (SFT) is this end's only: its peers have limits of their own, "
+    "and a trial with data in flight does not try a NAT's own timeout.";
 
 static const char *const state_plurals[STATE_COUNT] = {"replies", "downloads",
                                                        "waiting connections"};
