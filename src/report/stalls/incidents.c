@@ -149,6 +149,7 @@ static void write_html(FILE *stream, const entry_list *entries)
 
 const struct section incident_section = {
     .key = "incidents",
+    .holds_dates = true,
     .to_json = to_json,
     .release = release,
     .headline = headline,
