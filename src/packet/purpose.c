@@ -29,6 +29,7 @@ static const char *const names[PURPOSE_COUNT] = {
     [PURPOSE_FLIGHT] = "flight",
     [PURPOSE_WAITING] = "waiting",
     [PURPOSE_DOWNLOAD] = "download",
+    [PURPOSE_CONTROL] = "control",
 };
 
 const char *purpose_name(enum purpose purpose)

@@ -32,7 +32,9 @@ struct step {
 
 /* How a connection makes the server send one flight at a time. */
 enum shape {
-    SHAPE_NARROW,    /* a window of `segments` tiny segments */
+    SHAPE_NARROW,    /* a window of `segments` tiny segments; ping-pong, if one will do and the
+                      * target is short of memory */
+    SHAPE_STREAM,    /* narrow whatever the target */
     SHAPE_PING_PONG, /* a wide window and one brief request at a time; failing that, narrow */
     SHAPE_WIDE,
 };
@@ -61,10 +63,12 @@ struct variant {
     enum request request; /* for the wide shape */
     unsigned segments;    /* 0 means 1 */
     bool timestamps, sack;
-    bool full_segments;    /* no smaller than any stack's least MSS, where the reply allows */
-    bool to_death;         /* it checks for life for as long as the server resends */
-    bool optional;         /* the run does not wait long for it */
-    bool watches;          /* it has no end of its own, and is told when it is `alone` */
+    bool full_segments; /* no smaller than any stack's least MSS, where the reply allows */
+    bool to_death;      /* it checks for life for as long as the server resends */
+    bool optional;      /* the run does not wait long for it */
+    bool watches;       /* it has no end of its own, and is told when it is `alone` */
+    bool spare;         /* another variant shows nearly the same, so under a limit it goes last */
+    bool on_call; /* it runs whenever it is `ready`, in the place of a connection that seems dead */
     unsigned bulk_packets; /* the most that it sends beyond `packets`, over all its attempts */
 
     /* Each of these may be NULL. */
@@ -87,11 +91,11 @@ struct experiment {
 /* Those that --only can name, the slowest first. NULL past the last. */
 const struct experiment *experiment_at(size_t index);
 
-extern const struct experiment experiment_discovery, experiment_outage, experiment_synack,
-    experiment_ladder, experiment_first_data, experiment_syn_loss, experiment_normal,
-    experiment_pre_ack, experiment_advanced_echo, experiment_aged_echo, experiment_stretch,
-    experiment_tick, experiment_estimator, experiment_steady, experiment_karn, experiment_quiet,
-    experiment_flight;
+extern const struct experiment experiment_discovery, experiment_control, experiment_outage,
+    experiment_synack, experiment_ladder, experiment_first_data, experiment_syn_loss,
+    experiment_normal, experiment_pre_ack, experiment_advanced_echo, experiment_aged_echo,
+    experiment_stretch, experiment_tick, experiment_estimator, experiment_steady, experiment_karn,
+    experiment_quiet, experiment_flight;
 
 /* A step's own variables, zeroed when it begins. */
 struct scratch {
@@ -106,6 +110,8 @@ struct liveness {
     instant poked;
     unsigned unanswered;
     bool ever_answered;
+    bool controlled;                      /* another connection has been heard since it went mute */
+    instant control_asked, control_poked; /* 0 unless that control is under way */
 };
 
 /* Where a trial comes in the queue when connections are scarce. */
@@ -118,8 +124,10 @@ enum tier {
 
 struct standing {
     enum tier tier;
-    unsigned rank;      /* the lower, the sooner */
-    bool awaits_synack; /* it lets the SYN-ACK time out */
+    unsigned rank;          /* the lower, the sooner */
+    bool slow;              /* it holds a connection for about a minute */
+    bool awaits_synack;     /* it lets the SYN-ACK time out */
+    bool needs_empty_cache; /* an RTT from an earlier connection would spoil it */
 };
 
 /* How far a connection has got. */
@@ -154,7 +162,8 @@ struct trial {
     uint16_t segment;
     uint32_t promised; /* where the replies asked for should end */
     unsigned dry_spells;
-    bool warm; /* the flight in hand follows a full warm-up */
+    unsigned samples; /* of the RTT, that our ACKs may have given */
+    bool warm;        /* the flight in hand follows a full warm-up */
     const struct step *step;
     struct scratch scratch;
     struct liveness liveness;

@@ -1,6 +1,8 @@
 libtprobe_a_SOURCES += \
 	src/probe/capacity.c \
 	src/probe/capacity.h \
+	src/probe/ceiling.c \
+	src/probe/ceiling.h \
 	src/probe/client.c \
 	src/probe/client.h \
 	src/probe/conversation.c \
@@ -8,6 +10,7 @@ libtprobe_a_SOURCES += \
 	src/probe/experiment.h \
 	src/probe/experiments/advanced_echo.c \
 	src/probe/experiments/aged_echo.c \
+	src/probe/experiments/control.c \
 	src/probe/experiments/discovery.c \
 	src/probe/experiments/estimator.c \
 	src/probe/experiments/first_data.c \
@@ -25,6 +28,8 @@ libtprobe_a_SOURCES += \
 	src/probe/experiments/tick.c \
 	src/probe/failures.c \
 	src/probe/failures.h \
+	src/probe/host_cache.c \
+	src/probe/host_cache.h \
 	src/probe/liveness.c \
 	src/probe/liveness.h \
 	src/probe/moves.c \

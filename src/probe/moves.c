@@ -95,10 +95,8 @@ enum outcome await_flight(struct trial *trial, instant now)
         return STEP_OVER;
     const duration patience = 2 * reply_time(trial) + 500 * MILLISECOND;
     while (trial_reached(trial, client->acked_at + (patience << trial->dry_spells), now)) {
-        if (trial->dry_spells++ == MOST_DRY_SPELLS) {
-            trial->profile->narrow_failed |= trial->narrow;
+        if (trial->dry_spells++ == MOST_DRY_SPELLS)
             return STEP_SPOILED;
-        }
         /* Either our ACK was lost, or the reply was shorter than in discovery. */
         ask_again(trial);
         client_repeat_ack(client, now);

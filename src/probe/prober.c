@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "probe/failures.h"
+#include "probe/host_cache.h"
 #include "probe/liveness.h"
 #include "probe/protocols.h"
 #include "probe/schedule.h"
@@ -19,6 +20,9 @@
 
 /* What a full target gets to free the place of a connection that we have reset. */
 #define TIME_TO_CLOSE (20 * MILLISECOND)
+
+/* How often a lingering connection asks whether it still has to. */
+#define LINGER_INTERVAL (250 * MILLISECOND)
 
 /* What optional trials get once the others have finished. */
 #define GRACE (3 * SECOND)
@@ -38,6 +42,7 @@ struct prober {
     instant next_launch;     /* NEVER while nothing can start */
     instant earliest_launch; /* whatever happens meanwhile */
     bool done;
+    enum setback ending; /* what ended the run, if it was cut short */
 };
 
 struct prober *prober_new(const struct prober_setup *setup, instant now)
@@ -69,17 +74,33 @@ void prober_free(struct prober *prober)
     free(prober);
 }
 
-static void end_run(struct prober *prober, instant now)
+static void reset_connection(const struct prober *prober, struct trial *trial, enum setback setback,
+                             instant now)
 {
-    ARRAY_EACH(trial, prober->schedule.trials)
-        client_close(&trial->client, now);
+    const struct plan *plan = &prober->setup.plan;
+    const bool queued = schedule_limit(&prober->schedule) != CEILING_NONE;
+    trial->client.parting =
+        (uint16_t)(PARTING_SIGNED | (unsigned)setback | (plan->only ? PARTING_CHOSEN : 0) |
+                   (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0));
+    client_close(&trial->client, now);
+}
+
+static void end_run(struct prober *prober, enum setback ending, instant now)
+{
+    ARRAY_EACH(trial, prober->schedule.trials) {
+        const bool finished = schedule_slot(&prober->schedule, trial)->stage == STAGE_LINGERING;
+        reset_connection(prober, trial, finished ? SETBACK_NONE : ending, now);
+    }
+    prober->ending = ending;
     prober->done = true;
 }
 
 void prober_stop(struct prober *prober, instant now)
 {
-    prober->failures.interrupted |= !prober->done;
-    end_run(prober, now);
+    if (prober->done)
+        return;
+    prober->failures.interrupted = true;
+    end_run(prober, SETBACK_INTERRUPTED, now);
 }
 
 /* Something has changed that a queued trial may have been waiting for. */
@@ -114,18 +135,45 @@ static bool is_hopeless(const struct prober *prober, const struct trial *trial)
                                     trial->attempts == ROSTER_ATTEMPTS);
 }
 
+static void leave_time_to_close(struct prober *prober, instant now)
+{
+    if (schedule_limit(&prober->schedule) != CEILING_NONE)
+        prober->earliest_launch = time_max(prober->earliest_launch, now + TIME_TO_CLOSE);
+    look_again(prober, now);
+}
+
+/* Resets the connections that linger, once they need not. */
+static void review_host_cache(struct prober *prober, instant now)
+{
+    struct schedule *schedule = &prober->schedule;
+    if (!schedule->spares_cache || prober->started == NEVER ||
+        host_cache_matters(schedule, now - prober->started, now))
+        return;
+    schedule->spares_cache = false;
+    ARRAY_EACH(trial, schedule->trials) {
+        if (schedule_slot(schedule, trial)->stage == STAGE_LINGERING) {
+            reset_connection(prober, trial, SETBACK_NONE, now);
+            schedule_release(schedule, trial);
+        }
+    }
+    leave_time_to_close(prober, now);
+}
+
 static void close_trial(struct prober *prober, struct trial *trial, instant now)
 {
     note_failures(&prober->failures, trial);
     if (trial->variant->ended)
         trial->variant->ended(trial, trial->setback ? STEP_SPOILED : STEP_OVER);
-    client_close(&trial->client, now);
-    schedule_stop(&prober->schedule, trial, now);
+    if (!trial->setback && prober->schedule.spares_cache && host_cache_would_learn(trial)) {
+        schedule_linger(&prober->schedule, trial);
+        schedule_slot(&prober->schedule, trial)->wake = now;
+    } else {
+        schedule_stop(&prober->schedule, trial, now);
+        reset_connection(prober, trial, trial->setback, now);
+    }
     if (trial->experiment == &experiment_discovery && !prober->schedule.discoveries_left)
         end_discovery(prober);
-    if (schedule_limit(&prober->schedule) != CAPACITY_ANY)
-        prober->earliest_launch = time_max(prober->earliest_launch, now + TIME_TO_CLOSE);
-    look_again(prober, now);
+    leave_time_to_close(prober, now);
 }
 
 static void abandon(struct prober *prober, struct trial *trial, enum setback setback, instant now)
@@ -141,34 +189,46 @@ static void shed_surplus(struct prober *prober, instant now)
         abandon(prober, trial, SETBACK_RESTARTED, now);
 }
 
+/* A target that starves connections may only be short of memory for the replies that wait behind
+ * narrow windows. Short replies tell: if those starve too, the ceiling is found again. */
+static void try_short_replies(struct prober *prober, instant now)
+{
+    struct schedule *schedule = &prober->schedule;
+    if (prober->profile.frugal || !capacity_seems_short_of_memory(&schedule->capacity) ||
+        !profile_allows_ping_pong(&prober->profile))
+        return;
+    prober->profile.frugal = true;
+    ARRAY_EACH(trial, schedule->trials)
+        if (schedule_slot(schedule, trial)->stage == STAGE_RUNNING && trial->variant->supply &&
+            (trial->narrow || !trial->seen.data))
+            abandon(prober, trial, SETBACK_RESTARTED, now);
+    schedule->capacity.served = (struct ceiling){0};
+}
+
 static void end_attempt(struct prober *prober, struct trial *trial, instant now)
 {
     close_trial(prober, trial, now);
-    if (setback_is_refusal(trial->setback))
+    if (setback_is_refusal(trial->setback)) {
+        try_short_replies(prober, now);
         shed_surplus(prober, now);
+    }
     if (is_hopeless(prober, trial))
-        end_run(prober, now);
-}
-
-static void note_milestones(struct capacity *capacity, const struct trial *trial,
-                            struct milestones before)
-{
-    if (trial->seen.synack && !before.synack)
-        capacity_note_answer(capacity, trial->load);
-    if (trial->seen.resent_synack && !before.resent_synack)
-        capacity_note_resent_synack(capacity, trial->load);
-    if (trial->seen.data && !before.data)
-        capacity_note_data(capacity, trial->load);
+        end_run(prober, trial->setback, now);
 }
 
 static void advance(struct prober *prober, struct trial *trial, instant now)
 {
+    struct slot *slot = schedule_slot(&prober->schedule, trial);
+    if (slot->stage == STAGE_LINGERING) {
+        slot->wake = now + LINGER_INTERVAL;
+        return;
+    }
     unsigned char known[sizeof prober->profile];
     memcpy(known, &prober->profile, sizeof known);
     const struct milestones before = trial->seen;
     const enum outcome outcome = trial_advance(trial, now);
-    schedule_slot(&prober->schedule, trial)->wake = trial->wake;
-    note_milestones(&prober->schedule.capacity, trial, before);
+    slot->wake = trial->wake;
+    schedule_note_progress(&prober->schedule, trial, before, now);
     if (outcome != STEP_WAITS)
         end_attempt(prober, trial, now);
     else if (memcmp(&before, &trial->seen, sizeof before) != 0 ||
@@ -238,8 +298,13 @@ static void end_if_over(struct prober *prober, instant now)
     const struct schedule *schedule = &prober->schedule;
     const bool stuck = !schedule->running && prober->next_launch == NEVER;
     const bool silent = prober->failures.no_data;
-    if (!schedule->left || stuck || silent || prober->wire.spent || now >= prober->end)
-        end_run(prober, now);
+    if (!schedule->left || stuck || silent)
+        end_run(prober, SETBACK_POINTLESS, now);
+    else if (prober->wire.spent)
+        end_run(prober, SETBACK_OVER_BUDGET, now);
+    else if (now >= prober->end)
+        end_run(prober, schedule_has_essentials(schedule) ? SETBACK_OUT_OF_TIME : SETBACK_OUTLASTED,
+                now);
 }
 
 static void release_watchers(struct prober *prober, instant now)
@@ -262,6 +327,8 @@ void prober_wake(struct prober *prober, instant now)
     for (size_t i = 0; i < schedule->trials.count && !prober->done; i++)
         if (schedule->slots[i].wake <= now)
             advance(prober, &schedule->trials.items[i], now);
+    if (!prober->done)
+        review_host_cache(prober, now);
     if (!prober->done && prober->next_launch <= now && now < prober->end) {
         prober->next_launch = launch_next(prober, now);
         release_watchers(prober, now);
@@ -284,7 +351,8 @@ static void take_own(struct prober *prober, struct trial *trial, const struct se
         prober->failures.icmp = own->icmp_error;
     else
         prober->failures.local_reset = true;
-    if (own->icmp_error && client->state != CLIENT_SYN_SENT)
+    if ((own->icmp_error && client->state != CLIENT_SYN_SENT) ||
+        schedule_slot(&prober->schedule, trial)->stage == STAGE_LINGERING)
         return;
     trial->setback = own->icmp_error ? SETBACK_REFUSED : SETBACK_DISTURBED;
     end_attempt(prober, trial, now);
@@ -301,7 +369,8 @@ static bool adopt_banner(struct prober *prober, const struct segment *first_data
     request_set_free(&prober->set);
     request_set_init(&prober->set, service, &prober->setup.target);
     ARRAY_EACH(trial, prober->schedule.trials)
-        if (trial->client.conversation.requests && trial->client.state != CLIENT_CLOSED)
+        if (trial->client.conversation.requests &&
+            schedule_slot(&prober->schedule, trial)->stage == STAGE_RUNNING)
             abandon(prober, trial, SETBACK_RESTARTED, now);
     shed_surplus(prober, now);
     return true;
@@ -358,7 +427,7 @@ void prober_annotate(const struct prober *prober, struct result *result)
 {
     failures_report(&prober->failures, &prober->setup, &prober->profile, &prober->wire, result);
     if (result_is_ok(result))
-        shortfall_report(&prober->schedule, prober->failures.interrupted, result);
+        shortfall_report(&prober->schedule, prober->ending, prober->started, result);
     /* A trial that never got as far as its silence left nothing in the capture. */
     const struct plan *plan = &prober->setup.plan;
     for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
@@ -376,7 +445,7 @@ struct prober_progress prober_progress(const struct prober *prober)
     const struct schedule *schedule = &prober->schedule;
     struct prober_progress progress = {
         .finished = (unsigned)schedule->trials.count - schedule->left,
-        .total = (unsigned)schedule->trials.count,
+        .total = (unsigned)schedule->trials.count - 1, /* the control is never finished */
         .waiting_for = prober->done ? NULL : "its turn",
         .next_resend = NEVER,
     };

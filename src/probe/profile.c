@@ -12,6 +12,7 @@ enum {
     TIMESTAMP_BYTES = 12,
     ONE_SEGMENT = 1100,
     REQUESTS_PER_TRAIN = 400,
+    AGREEING_FLIGHTS = 2,
 };
 
 static uint64_t bytes_on_offer(const struct profile *profile)
@@ -63,6 +64,11 @@ bool profile_allows_ping_pong(const struct profile *profile)
 {
     const uint32_t again = profile->replies[REQUEST_BRIEF].again;
     return again && again <= ONE_SEGMENT;
+}
+
+bool profile_never_resends(const struct profile *profile)
+{
+    return !profile->resends_data && profile->lone_flights >= AGREEING_FLIGHTS;
 }
 
 bool profile_allows_nudges(const struct profile *profile)

@@ -24,12 +24,24 @@ struct profile {
     duration think;     /* how long the service takes to reply */
     struct reply_sizes replies[REQUEST_COUNT];
     bool timestamps;
-    uint16_t least_segment; /* smaller ones have drawn nothing; 0 if none has failed */
-    bool narrow_worked;     /* the size that profile_segment() gives has carried data */
-    bool narrow_failed;
+    uint16_t least_segment;      /* smaller ones have drawn nothing; 0 if none has failed */
+    bool narrow_worked;          /* the size that profile_segment() gives has carried data */
+    bool frugal;                 /* long replies on some connections have starved others */
     unsigned tiny_syns_filtered; /* times that only a SYN with a usual MSS was answered */
     duration warm_rto;           /* the first timeout after prompt ACKs; 0 until seen */
     duration warm_life;          /* from then to the death of a connection kept as busy as can be */
+    struct {
+        unsigned resends;
+        duration silence; /* from the last of them */
+    } last_death;         /* of a warm connection */
+    struct {
+        unsigned resends;
+        duration gap; /* the last */
+    } silent_ladder;  /* the longest so far */
+    bool resends_data;
+    unsigned lone_flights; /* connections that waited in vain for any resend */
+    instant control_asked; /* when a mute connection last asked whether the target still answers */
+    instant control_heard; /* the first that any other heard from it after that */
     struct survival_notes survival;
 };
 
@@ -51,6 +63,9 @@ unsigned profile_supply(const struct profile *profile);
 
 /* Whether each brief request draws one short segment. */
 bool profile_allows_ping_pong(const struct profile *profile);
+
+/* Whether it has shown that it resends no data at all. */
+bool profile_never_resends(const struct profile *profile);
 
 /* Whether further requests can keep the application from closing the connection. */
 bool profile_allows_nudges(const struct profile *profile);

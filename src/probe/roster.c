@@ -24,9 +24,12 @@ struct entry {
     enum value value;
     bool slow;          /* it holds a connection for about a minute, so one copy goes first */
     bool awaits_synack; /* it lets the SYN-ACK time out */
+    bool needs_empty_cache;
+    bool pooled; /* its copies add to one sample, so they run together */
 };
 
 static const struct entry discovery = {&experiment_discovery, .value = VALUE_GROUNDWORK};
+static const struct entry control = {&experiment_control, .value = VALUE_GROUNDWORK};
 static const struct entry outage = {&experiment_outage, .value = VALUE_HEADLINE};
 
 static const struct entry entries[] = {
@@ -34,14 +37,14 @@ static const struct entry entries[] = {
     {&experiment_synack, .value = VALUE_HEADLINE, .slow = true, .awaits_synack = true},
     {&experiment_aged_echo, .value = VALUE_REFINEMENT, .slow = true},
     {&experiment_pre_ack, .value = VALUE_RULE},
-    {&experiment_first_data, .value = VALUE_TIMER},
-    {&experiment_syn_loss, .value = VALUE_TIMER, .awaits_synack = true},
-    {&experiment_tick, .value = VALUE_RULE},
+    {&experiment_first_data, .value = VALUE_TIMER, .needs_empty_cache = true},
+    {&experiment_syn_loss, .value = VALUE_TIMER, .awaits_synack = true, .needs_empty_cache = true},
+    {&experiment_tick, .value = VALUE_RULE, .pooled = true},
     {&experiment_normal, .value = VALUE_TIMER},
     {&experiment_stretch, .value = VALUE_REFINEMENT, .slow = true},
     {&experiment_advanced_echo, .value = VALUE_RULE},
     {&experiment_steady, .value = VALUE_REFINEMENT, .slow = true},
-    {&experiment_estimator, .value = VALUE_RULE},
+    {&experiment_estimator, .value = VALUE_RULE, .needs_empty_cache = true},
     {&experiment_karn, .value = VALUE_RULE},
     {&experiment_quiet, .value = VALUE_RULE},
     {&experiment_flight, .value = VALUE_RULE},
@@ -62,24 +65,45 @@ const char *experiment_summary(size_t index)
     return experiment_at(index) ? experiment_at(index)->summary : NULL;
 }
 
-static struct standing standing_of(const struct entry *entry, unsigned round, unsigned copy)
+static enum tier tier_of(const struct entry *entry, const struct variant *variant, unsigned copy)
 {
-    const enum tier tier = copy >= AGREEING_COPIES ? TIER_SPARE
-                           : copy && entry->slow   ? TIER_SECOND
-                                                   : TIER_FIRST;
+    if (variant->spare)
+        return TIER_SPARE;
+    if (copy >= AGREEING_COPIES && !entry->pooled)
+        return TIER_SPARE;
+    return copy && entry->slow ? TIER_SECOND : TIER_FIRST;
+}
+
+static struct standing standing_of(const struct entry *entry, const struct variant *variant,
+                                   unsigned round, unsigned copy)
+{
+    const enum tier tier = tier_of(entry, variant, copy);
     const unsigned place = (round * TIER_COUNT + tier) * VALUE_COUNT + entry->value;
-    return (struct standing){tier, place * AGREEING_COPIES + (copy > 0), entry->awaits_synack};
+    return (struct standing){tier, place * AGREEING_COPIES + (copy > 0 || entry->pooled),
+                             entry->slow, entry->awaits_synack, entry->needs_empty_cache};
 }
 
 static void enrol(roster *trials, const struct entry *entry, unsigned round, duration length)
 {
     for (const struct variant *variant = entry->experiment->variants; variant->script; variant++)
         for (unsigned copy = 0; copy < variant->copies; copy++)
-            ARRAY_PUSH(*trials, (struct trial){.experiment = entry->experiment,
-                                               .variant = variant,
-                                               .copy = copy,
-                                               .outage = length,
-                                               .standing = standing_of(entry, round, copy)});
+            ARRAY_PUSH(*trials,
+                       (struct trial){.experiment = entry->experiment,
+                                      .variant = variant,
+                                      .copy = copy,
+                                      .outage = length,
+                                      .standing = standing_of(entry, variant, round, copy)});
+}
+
+/* The flight experiment is timed by a warm connection's RTO, which `normal` is the quickest to
+ * show. */
+static bool is_chosen(const struct plan *plan, size_t index)
+{
+    bool chosen = !plan->only || plan->only >> index & 1;
+    for (size_t i = 0; i < COUNT_OF(entries) && entries[index].experiment == &experiment_normal;
+         i++)
+        chosen |= entries[i].experiment == &experiment_flight && plan->only >> i & 1;
+    return chosen;
 }
 
 roster roster_for(const struct plan *plan)
@@ -91,19 +115,20 @@ roster roster_for(const struct plan *plan)
         for (size_t i = 0; i < plan->outage_count; i++)
             enrol(&trials, &outage, round, plan->outages[i]);
         for (size_t i = 0; i < COUNT_OF(entries) && !plan->outage_count; i++)
-            if (!plan->only || plan->only >> i & 1)
+            if (is_chosen(plan, i))
                 enrol(&trials, &entries[i], round, 0);
     }
 
     bool needs_data = false;
-    ARRAY_EACH(trial, trials) {
-        trial->plan = plan;
+    ARRAY_EACH(trial, trials)
         needs_data |= trial->variant->supply > 0;
-    }
     if (!needs_data && trials.count > discoveries) {
         trials.count -= discoveries;
         memmove(trials.items, trials.items + discoveries, trials.count * sizeof *trials.items);
     }
+    enrol(&trials, &control, 0, 0);
+    ARRAY_EACH(trial, trials)
+        trial->plan = plan;
     return trials;
 }
 

@@ -1,5 +1,7 @@
 #include "probe/schedule.h"
 
+#include "probe/trial.h"
+
 enum {
     BEFORE_ANY_ANSWER = 2, /* trials that a target gets until it shows that it is there */
     WINDOW_SCOUTS = 3,     /* connections that may wait for data until a narrow window has worked */
@@ -8,6 +10,8 @@ enum {
 
 /* Beyond twice the RTT, a SYN-ACK is this late only if the SYN was dropped. */
 #define SYN_OVERDUE (20 * MILLISECOND)
+/* The same for a reply, beyond twice the time that it took in discovery. */
+#define REPLY_OVERDUE (150 * MILLISECOND)
 /* A trial that is no older loses little by starting again. */
 #define YOUNG (10 * SECOND)
 
@@ -27,7 +31,7 @@ void schedule_init(struct schedule *schedule, const struct plan *plan,
     ARRAY_EACH(trial, schedule->trials) {
         schedule_slot(schedule, trial)->wake = NEVER;
         schedule->discoveries_left += trial->experiment == &experiment_discovery;
-        trial->setback = SETBACK_OUT_OF_TIME;
+        schedule->spares_cache |= trial->standing.needs_empty_cache;
     }
 }
 
@@ -46,12 +50,13 @@ static enum stage stage_of(const struct schedule *schedule, const struct trial *
 static unsigned chosen_limit(const struct schedule *schedule)
 {
     const unsigned chosen = plan_connections(schedule->plan);
-    return chosen && chosen < schedule->trials.count ? chosen : CAPACITY_ANY;
+    return chosen && chosen < schedule->trials.count ? chosen : CEILING_NONE;
 }
 
 unsigned schedule_limit(const struct schedule *schedule)
 {
-    return (unsigned)time_min(chosen_limit(schedule), capacity_limit(&schedule->capacity));
+    return (unsigned)time_min(chosen_limit(schedule),
+                              ceiling_limit(capacity_ceiling(&schedule->capacity)));
 }
 
 static void finish(struct schedule *schedule, struct trial *trial, enum setback setback)
@@ -66,6 +71,11 @@ static void finish(struct schedule *schedule, struct trial *trial, enum setback 
 static bool is_lasting(const struct variant *variant)
 {
     return variant->to_death || variant->watches;
+}
+
+static bool holds_long_reply(const struct trial *trial)
+{
+    return trial->narrow && trial->seen.data && !is_lasting(trial->variant);
 }
 
 static enum readiness readiness_of(const struct trial *trial)
@@ -90,18 +100,21 @@ static bool is_ready(const struct schedule *schedule, const struct trial *trial)
 }
 
 /* Whatever the user asked for by name is worth waiting for. */
-static bool is_essential(const struct schedule *schedule, const struct trial *trial)
+bool schedule_is_essential(const struct schedule *schedule, const struct trial *trial)
 {
     const bool spare =
-        trial->standing.tier == TIER_SPARE && schedule_limit(schedule) != CAPACITY_ANY;
-    return schedule->plan->only || !(trial->variant->optional || spare);
+        trial->standing.tier == TIER_SPARE && schedule_limit(schedule) != CEILING_NONE;
+    return !trial->variant->on_call &&
+           (schedule->plan->only || !(trial->variant->optional || spare));
 }
 
 /* What the running trials are doing, and whether a quick one is queued behind them. */
 struct census {
-    unsigned handshakes; /* that we hold half open */
-    unsigned overdue;    /* SYNs */
-    unsigned scouts;     /* narrow connections that have had no data */
+    unsigned handshakes;   /* that we hold half open */
+    unsigned overdue;      /* SYNs, and first replies */
+    unsigned served;       /* connections that have had data */
+    unsigned scouts;       /* narrow connections that have had no data */
+    unsigned long_replies; /* narrow connections that will soon end */
     unsigned to_death;
     bool quick_one_waits;
 };
@@ -110,16 +123,22 @@ static struct census take_census(const struct schedule *schedule, instant now)
 {
     struct census census = {0};
     const instant overdue = now - 2 * schedule->profile->rtt - SYN_OVERDUE;
+    const instant reply_overdue =
+        now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
     ARRAY_EACH(trial, schedule->trials) {
         const enum stage stage = stage_of(schedule, trial);
         census.quick_one_waits |= stage == STAGE_QUEUED && !is_lasting(trial->variant) &&
                                   trial->standing.tier < TIER_SPARE && is_ready(schedule, trial);
+        census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
         if (stage != STAGE_RUNNING)
             continue;
         const struct client *client = &trial->client;
         census.handshakes += client->state == CLIENT_SYN_ANSWERED;
         census.overdue += client->state == CLIENT_SYN_SENT && client->opened < overdue;
+        census.overdue += trial->variant->supply && trial->seen.open && !trial->seen.data &&
+                          client->acked_at < reply_overdue;
         census.scouts += trial->narrow && trial->variant->supply && !trial->seen.data;
+        census.long_replies += holds_long_reply(trial);
         census.to_death += is_lasting(trial->variant);
     }
     return census;
@@ -128,7 +147,7 @@ static struct census take_census(const struct schedule *schedule, instant now)
 /* A ladder can last the whole run, so ladders get half of the places while quicker trials wait. */
 static unsigned places_to_death(const struct schedule *schedule, const struct census *census)
 {
-    return census->quick_one_waits ? schedule_limit(schedule) / 2 : CAPACITY_ANY;
+    return census->quick_one_waits ? schedule_limit(schedule) / 2 : CEILING_NONE;
 }
 
 static bool is_pointless(const struct schedule *schedule, const struct variant *variant)
@@ -136,19 +155,29 @@ static bool is_pointless(const struct schedule *schedule, const struct variant *
     const struct profile *profile = schedule->profile;
     return variant->supply && !schedule->discoveries_left &&
            (profile_supply(profile) < variant->supply ||
+            (profile_never_resends(profile) && !variant->watches) ||
             (profile->rtt < variant->least_rtt && !schedule->plan->only) ||
             (variant->needs & NEED_TIMESTAMPS && !profile->timestamps) ||
             (variant->needs & NEED_NUDGES && !profile_allows_nudges(profile)));
+}
+
+/* Under a limit, one that is slow would keep a place from those that cannot wait. */
+static bool yields_to_cache(const struct schedule *schedule, const struct trial *trial)
+{
+    return trial->standing.slow && schedule->spares_cache &&
+           schedule_limit(schedule) != CEILING_NONE;
 }
 
 static bool has_place(const struct schedule *schedule, const struct trial *trial,
                       const struct census *census)
 {
     const struct variant *variant = trial->variant;
-    const bool narrow =
-        variant->shape == SHAPE_NARROW ||
-        (variant->shape == SHAPE_PING_PONG && !profile_allows_ping_pong(schedule->profile));
-    if (narrow && !schedule->profile->narrow_worked && census->scouts >= WINDOW_SCOUTS)
+    if (yields_to_cache(schedule, trial))
+        return false;
+    if (schedule->profile->frugal && census->long_replies && variant->supply)
+        return false;
+    if (!schedule->profile->narrow_worked && census->scouts >= WINDOW_SCOUTS &&
+        trial_would_be_narrow(trial))
         return false;
     if (variant->watches && schedule_limit(schedule) == 1 && !schedule_only_watchers_left(schedule))
         return false;
@@ -165,17 +194,30 @@ static enum setback obstacle(const struct schedule *schedule, const struct trial
     if (is_pointless(schedule, trial->variant) ||
         (is_informed(schedule, trial) && readiness_of(trial) == READY_LEAVE_OUT))
         return SETBACK_POINTLESS;
-    if (capacity_is_shut(&schedule->capacity) || !schedule->syns_left)
-        return setback_is_refusal(schedule->capacity.sign) ? schedule->capacity.sign
-                                                           : SETBACK_DISTURBED;
+    const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
+    if (!schedule->syns_left)
+        return SETBACK_OVER_BUDGET;
+    if (trial->variant->on_call)
+        return SETBACK_NONE;
+    if (ceiling->shut)
+        return ceiling->sign;
     const unsigned ration = plan_ration(schedule->plan);
     return ration && schedule->accepted >= ration ? SETBACK_RATIONED : SETBACK_NONE;
+}
+
+/* Those that a host cache would spoil, and the one ladder that the headline needs: it ends too late
+ * to fill the cache. */
+static bool goes_first(const struct schedule *schedule, const struct trial *trial)
+{
+    const bool leads = trial->variant == experiment_ladder.variants && !trial->copy;
+    return schedule->spares_cache && (trial->standing.needs_empty_cache || leads) &&
+           schedule_is_essential(schedule, trial);
 }
 
 static struct trial *first_with_a_place(struct schedule *schedule, const struct census *census)
 {
     const unsigned ration = plan_ration(schedule->plan);
-    const bool by_value = ration || schedule_limit(schedule) != CAPACITY_ANY;
+    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE;
     struct trial *first = NULL;
     unsigned claimed = schedule->accepted;
     for (size_t i = 0; i < schedule->trials.count; i++) {
@@ -183,44 +225,56 @@ static struct trial *first_with_a_place(struct schedule *schedule, const struct 
         if (stage_of(schedule, trial) != STAGE_QUEUED)
             continue;
         const enum setback never = obstacle(schedule, trial);
-        if (never)
+        if (never) {
             finish(schedule, trial, never);
-        else if (!first && (!ration || claimed++ < ration) && is_ready(schedule, trial) &&
-                 has_place(schedule, trial, census))
+        } else if (trial->variant->on_call) {
+            if (is_ready(schedule, trial))
+                return trial;
+        } else if ((!ration || claimed++ < ration) &&
+                   (!first || (goes_first(schedule, trial) && !goes_first(schedule, first))) &&
+                   is_ready(schedule, trial) && has_place(schedule, trial, census)) {
             first = trial;
+        }
     }
     return first;
 }
 
 struct trial *schedule_next(struct schedule *schedule, instant now, instant *when)
 {
+    *when = now;
     const unsigned left = schedule->left;
     const struct census census = take_census(schedule, now);
     struct trial *trial = first_with_a_place(schedule, &census);
     if (schedule->left != left) /* the census counted trials that are now gone */
         return schedule_next(schedule, now, when);
+    if (trial && trial->variant->on_call && schedule->running < schedule->ports)
+        return trial;
     *when = capacity_admits(&schedule->capacity, schedule->running);
     const bool full = schedule->running >= time_min(schedule->ports, chosen_limit(schedule));
-    return full || census.overdue >= CAPACITY_REFUSALS || *when == NEVER ? NULL : trial;
+    return full || census.overdue >= CEILING_REFUSALS || *when == NEVER ? NULL : trial;
 }
 
 struct trial *schedule_surplus(const struct schedule *schedule, instant now)
 {
-    const struct capacity *capacity = &schedule->capacity;
-    if (chosen_limit(schedule) == CAPACITY_ANY && !capacity->confirmed)
+    const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
+    if (chosen_limit(schedule) == CEILING_NONE && !ceiling->confirmed)
+        return NULL;
+    /* Under a ban or a rate limit, a place that we give up is lost. */
+    if (ceiling->refusals > CEILING_REFUSALS && ceiling == &schedule->capacity.answered)
         return NULL;
     const struct census census = take_census(schedule, now);
     const bool too_many = schedule->running > schedule_limit(schedule);
     const bool too_many_ladders = census.to_death > places_to_death(schedule, &census);
     /* Old connections go only if they keep data from the others. */
-    const bool any_age = capacity->ceiling && !setback_is_of_syn(capacity->sign);
+    const bool any_age = ceiling == &schedule->capacity.served;
     for (size_t i = schedule->trials.count; i-- > 0;) {
         struct trial *trial = &schedule->trials.items[schedule->by_value[i]];
-        if (stage_of(schedule, trial) != STAGE_RUNNING)
+        if (stage_of(schedule, trial) != STAGE_RUNNING || trial->variant->on_call)
             continue;
         const bool young = now - trial->load.time < YOUNG;
-        const bool jumped_queue = young && trial->standing.tier != TIER_FIRST &&
-                                  census.quick_one_waits && !trial->started_by_value;
+        const bool jumped_queue =
+            young && (trial->standing.tier != TIER_FIRST || yields_to_cache(schedule, trial)) &&
+            census.quick_one_waits && !trial->started_by_value;
         if (jumped_queue ||
             ((young || any_age) && (too_many || (too_many_ladders && is_lasting(trial->variant)))))
             return trial;
@@ -230,13 +284,31 @@ struct trial *schedule_surplus(const struct schedule *schedule, instant now)
 
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now)
 {
-    trial->load = (struct load){now, schedule->running, take_census(schedule, now).handshakes};
-    trial->started_by_value = schedule_limit(schedule) != CAPACITY_ANY;
+    const struct census census = take_census(schedule, now);
+    trial->load = (struct load){now, schedule->running, census.served, census.handshakes};
+    trial->started_by_value = schedule_limit(schedule) != CEILING_NONE;
     trial->setback = SETBACK_NONE;
     *schedule_slot(schedule, trial) = (struct slot){NEVER, port, STAGE_RUNNING};
     schedule->running++;
-    schedule->accepted++;
+    schedule->accepted += !trial->variant->on_call;
     schedule->syns_left--;
+}
+
+void schedule_note_progress(struct schedule *schedule, const struct trial *trial,
+                            struct milestones before, instant now)
+{
+    struct capacity *capacity = &schedule->capacity;
+    if (trial->variant->on_call)
+        return;
+    if (trial->seen.synack && !before.synack)
+        ceiling_note_admission(&capacity->answered, trial->load);
+    if (trial->seen.resent_synack && !before.resent_synack)
+        capacity_note_resent_synack(capacity, trial->load);
+    if (trial->seen.data && !before.data) {
+        const struct census census = take_census(schedule, now);
+        capacity_note_data(capacity, trial->load, census.served - 1);
+        capacity->shares_memory |= census.long_replies > holds_long_reply(trial);
+    }
 }
 
 /* The target never held a connection whose SYN it turned away. */
@@ -253,6 +325,14 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
 {
     *schedule_slot(schedule, trial) = (struct slot){.wake = NEVER, .stage = STAGE_QUEUED};
     schedule->running--;
+    if (trial->variant->on_call) {
+        /* One that went unanswered is tried once more for the same call. */
+        if (trial->setback && trial->attempts % 2)
+            trial->load.time = 0;
+        else
+            trial->attempts = 0;
+        return;
+    }
     if (!trial->setback && trial->standing.awaits_synack && !trial->seen.resent_synack &&
         capacity_note_lone_synack(&schedule->capacity, trial->load))
         trial->setback = SETBACK_COOKIE;
@@ -261,18 +341,34 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
     if (setback_is_of_syn(setback))
         discount(schedule, trial);
     const bool crowded = setback_is_refusal(setback) && schedule->profile->rtt;
+    const struct census census = take_census(schedule, now);
+    schedule->capacity.starved_by_replies += setback == SETBACK_STARVED && census.long_replies;
     if (crowded)
-        capacity_note_refusal(&schedule->capacity, trial->load, setback, now);
+        capacity_note_refusal(&schedule->capacity, trial->load, census.served, setback, now);
     if ((crowded || setback == SETBACK_RESTARTED) && trial->excused < MOST_EXCUSES)
         trial->excused++;
     if (!setback || trial->attempts - trial->excused == ROSTER_ATTEMPTS)
         finish(schedule, trial, setback);
 }
 
+void schedule_linger(struct schedule *schedule, struct trial *trial)
+{
+    finish(schedule, trial, SETBACK_NONE);
+    schedule_slot(schedule, trial)->stage = STAGE_LINGERING;
+    schedule->lingering++;
+}
+
+void schedule_release(struct schedule *schedule, struct trial *trial)
+{
+    *schedule_slot(schedule, trial) = (struct slot){.wake = NEVER, .stage = STAGE_FINISHED};
+    schedule->lingering--;
+    schedule->running--;
+}
+
 bool schedule_has_essentials(const struct schedule *schedule)
 {
     ARRAY_EACH(trial, schedule->trials)
-        if (stage_of(schedule, trial) != STAGE_FINISHED && is_essential(schedule, trial))
+        if (stage_of(schedule, trial) < STAGE_LINGERING && schedule_is_essential(schedule, trial))
             return true;
     return false;
 }
@@ -282,7 +378,7 @@ bool schedule_only_watchers_left(const struct schedule *schedule)
     ARRAY_EACH(trial, schedule->trials) {
         const enum stage stage = stage_of(schedule, trial);
         /* One that is not ready may be waiting for a watcher. */
-        if (!trial->variant->watches && is_essential(schedule, trial) &&
+        if (!trial->variant->watches && schedule_is_essential(schedule, trial) &&
             (stage == STAGE_RUNNING || (stage == STAGE_QUEUED && is_ready(schedule, trial))))
             return false;
     }

@@ -8,13 +8,14 @@
 enum stage {
     STAGE_QUEUED,
     STAGE_RUNNING,
+    STAGE_LINGERING, /* finished, but its connection is still open: see host_cache.h */
     STAGE_FINISHED,
 };
 
 /* Kept apart from the trials, so that the searches made for every segment stay in cache. */
 struct slot {
     instant wake;
-    uint16_t port; /* 0 unless running */
+    uint16_t port; /* 0 unless it has a connection */
     uint8_t stage; /* enum stage */
 };
 
@@ -26,7 +27,9 @@ struct schedule {
     struct slot *slots; /* one for each trial */
     size_t *by_value;   /* indices of trials, the most valuable first */
     unsigned ports;
-    unsigned running, left, discoveries_left;
+    unsigned running; /* connections, those that linger included */
+    unsigned lingering, left, discoveries_left;
+    bool spares_cache;  /* trials that need the target's host cache empty go first */
     unsigned syns_left; /* of the budget */
     unsigned accepted;  /* connections that the application may have seen */
 };
@@ -35,7 +38,7 @@ void schedule_init(struct schedule *schedule, const struct plan *plan,
                    const struct profile *profile, size_t ports);
 void schedule_free(struct schedule *schedule);
 
-/* How many connections to hold at once, by choice or by need; or CAPACITY_ANY. */
+/* How many connections to hold at once, by choice or by need; or CEILING_NONE. */
 unsigned schedule_limit(const struct schedule *schedule);
 
 /* The trial to start next and, in `when`, the earliest time for it. NULL if none can start until
@@ -47,8 +50,19 @@ struct trial *schedule_surplus(const struct schedule *schedule, instant now);
 
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now);
 
+/* Learns from what a trial's connection has seen since `before`. */
+void schedule_note_progress(struct schedule *schedule, const struct trial *trial,
+                            struct milestones before, instant now);
+
 /* Takes back a trial's connection, and queues it again if its setback allows. */
 void schedule_stop(struct schedule *schedule, struct trial *trial, instant now);
+
+/* Finishes a trial but leaves it its connection, until schedule_release(). */
+void schedule_linger(struct schedule *schedule, struct trial *trial);
+void schedule_release(struct schedule *schedule, struct trial *trial);
+
+/* Whether the run should wait for the trial. */
+bool schedule_is_essential(const struct schedule *schedule, const struct trial *trial);
 
 /* Whether a trial is left that the run should wait for. */
 bool schedule_has_essentials(const struct schedule *schedule);

@@ -1,6 +1,13 @@
 #include "probe/shortfall.h"
 
+#include "probe/liveness.h"
 #include "probe/protocols.h"
+
+/* RFC 9293 3.8.3 wants a sender to try for this long. */
+#define LEAST_PERSISTENCE (100 * SECOND)
+/* A timer may be an eighth late, and a run takes a moment to see a resend. */
+#define ESTIMATE_MARGIN 1.15
+#define ESTIMATE_STEP (10 * SECOND)
 
 /* What the target did to the connections that it had no room for. */
 static const char *const refusal_words[SETBACK_COUNT] = {
@@ -10,23 +17,10 @@ static const char *const refusal_words[SETBACK_COUNT] = {
     [SETBACK_STARVED] = "sent them no data",
 };
 
-#define WHEN_FREE "; probe it when it has fewer clients, or name these with --only"
-
-/* Why an experiment has no connection that ran to its end. NULL where nothing is amiss. */
-static const char *const loss_words[SETBACK_COUNT] = {
-    [SETBACK_IGNORED] = "the target ignored their SYNs" WHEN_FREE,
-    [SETBACK_REFUSED] = "the target refused their connections" WHEN_FREE,
-    [SETBACK_DISMISSED] = "the target closed their connections before any data" WHEN_FREE,
-    [SETBACK_STARVED] = "the target stopped sending on their connections; try --connections 1",
-    [SETBACK_COOKIE] = "the target answered with SYN cookies; try --connections 1",
-    [SETBACK_RESTARTED] = "they had to make way for others; name them with --only",
-    [SETBACK_RESET] = "the service reset their connections midway; try another URL or request",
-    [SETBACK_DISTURBED] = "loss or delay upset every try; use --repeat",
-    [SETBACK_RATIONED] = "a service with a login gets few connections; name them with --only, or "
-                         "raise --connections",
-    [SETBACK_OUT_OF_TIME] = "the run ended before their turn; raise --max-time, or name them with "
-                          "--only",
-};
+static const char *plural(unsigned count)
+{
+    return count == 1 ? "" : "s";
+}
 
 static void note_login(const struct schedule *schedule, struct result *result)
 {
@@ -34,77 +28,127 @@ static void note_login(const struct schedule *schedule, struct result *result)
     if (protocol && protocol->login_risk)
         ARRAY_PUSH(result->notes,
                    result_text(result,
-                               "This %s service got %u connections that never logged in, up to %u "
-                               "at once. Repeat the run with care: %s.",
-                               protocol->name, schedule->accepted, plan_connections(schedule->plan),
-                               protocol->login_risk));
+                               "This %s service got %u connection%s that never logged in, at most "
+                               "%u at once. Repeat the run with care: %s.",
+                               protocol->name, schedule->accepted, plural(schedule->accepted),
+                               plan_connections(schedule->plan), protocol->login_risk));
 }
 
-static void note_capacity(const struct capacity *capacity, struct result *result)
+static void note_ceiling(const struct ceiling *ceiling, struct result *result)
 {
-    if (capacity_is_shut(capacity))
+    if (ceiling->shut)
         ARRAY_PUSH(result->notes,
                    result_text(result,
                                "The target stopped taking new connections: it %s for a minute. It "
-                               "may have banned this address.",
-                               refusal_words[capacity->sign]));
-    else if (capacity->confirmed)
+                               "may be full, or have banned this address.",
+                               refusal_words[ceiling->sign]));
+    else if (ceiling->confirmed)
         ARRAY_PUSH(result->notes,
                    result_text(result,
                                "The target had room for %u connection%s at once; of more, it %s. "
                                "tprobe kept to %u and queued the rest. --connections %u starts "
                                "that way.",
-                               capacity->ceiling, capacity->ceiling == 1 ? "" : "s",
-                               refusal_words[capacity->sign], capacity_limit(capacity),
-                               capacity_limit(capacity)));
+                               ceiling->height, plural(ceiling->height),
+                               refusal_words[ceiling->sign], ceiling_limit(ceiling),
+                               ceiling_limit(ceiling)));
+}
+
+static void note_backlog(const struct capacity *capacity, struct result *result)
+{
     if (capacity->backlog_found)
         ARRAY_PUSH(result->notes,
                    result_text(result,
-                               "The target's backlog held %u unfinished handshake%s; past that it "
-                               "sent SYN cookies. tprobe kept within it.",
-                               capacity->handshakes_kept,
-                               capacity->handshakes_kept == 1 ? "" : "s"));
+                               "The target's backlog overflowed into SYN cookies, so tprobe kept "
+                               "to %u unfinished handshake%s at once.",
+                               capacity->handshakes_kept, plural(capacity->handshakes_kept)));
 }
 
-static void note_window(const struct profile *profile, struct result *result)
+static void note_habits(const struct schedule *schedule, struct result *result)
 {
-    if (profile->least_segment)
+    const struct profile *profile = schedule->profile;
+    if (profile->least_segment && profile->narrow_worked)
         ARRAY_PUSH(result->notes,
                    result_text(result,
                                "Small segments and windows drew nothing from the target, so "
                                "tprobe offered %u bytes or more.",
                                profile->least_segment));
+    if (profile->frugal && !schedule->capacity.served.confirmed)
+        ARRAY_PUSH(result->notes, "One long unacknowledged reply kept data from other connections, "
+                                  "as on a host short of memory, so tprobe asked for short ones.");
 }
 
-/* SETBACK_NONE if one of its trials ran, or was still running at the end. */
-static enum setback fate_of(const struct schedule *schedule, const struct experiment *experiment)
+/* When the next resend is due or, for a ladder, the first that is LEAST_PERSISTENCE into it. */
+static instant next_milestone(const struct trial *trial)
 {
-    enum setback fate = SETBACK_COUNT;
-    ARRAY_EACH(trial, schedule->trials)
-        if (trial->experiment == experiment && trial->setback < fate)
-            fate = trial->setback;
-    return fate == SETBACK_COUNT ? SETBACK_NONE : fate;
+    const struct flight *flight = &trial->client.flight;
+    const instant goal = flight->first + flight->first_gap + LEAST_PERSISTENCE;
+    duration gap = flight->gap;
+    instant resend = flight->resent;
+    do {
+        gap *= flight_is_level(flight) ? 1 : 2;
+        resend += gap;
+    } while (trial->variant->to_death && resend < goal);
+    return resend;
 }
 
-static void note_losses(const struct schedule *schedule, enum setback setback,
-                        struct result *result)
+/* How long a run should be to get further with what this one left unfinished; or 0. */
+static duration time_to_get_further(const struct schedule *schedule, instant started)
+{
+    const duration limit = schedule->plan->max_time;
+    duration needed = 0;
+    int64_t queued = 0;
+    int64_t begun = 0;
+    ARRAY_EACH(trial, schedule->trials) {
+        const enum stage stage = schedule_slot(schedule, trial)->stage;
+        begun += stage != STAGE_QUEUED && trial->attempts;
+        if (stage == STAGE_FINISHED || !schedule_is_essential(schedule, trial))
+            continue;
+        queued += stage == STAGE_QUEUED;
+        if (stage == STAGE_RUNNING && trial->client.flight.resends)
+            needed = time_max(needed, next_milestone(trial) - started);
+    }
+    if (queued && begun && schedule_limit(schedule) != CEILING_NONE)
+        needed = time_max(needed, limit) + limit / begun * queued;
+    return needed > limit ? duration_scale(needed, ESTIMATE_MARGIN) : 0;
+}
+
+static const char *unfinished_names(const struct schedule *schedule, struct result *result)
 {
     const char *names = NULL;
-    for (size_t i = 0; experiment_at(i); i++)
-        if (fate_of(schedule, experiment_at(i)) == setback)
+    for (size_t i = 0; experiment_at(i); i++) {
+        bool unfinished = false;
+        ARRAY_EACH(trial, schedule->trials)
+            unfinished |= trial->experiment == experiment_at(i) &&
+                          schedule_slot(schedule, trial)->stage < STAGE_LINGERING &&
+                          schedule_is_essential(schedule, trial);
+        if (unfinished)
             names = names ? result_text(result, "%s, %s", names, experiment_name(i))
                           : experiment_name(i);
-    if (names)
-        ARRAY_PUSH(result->notes, result_text(result, "Experiments not done (%s): %s.", names,
-                                              loss_words[setback]));
+    }
+    return names;
 }
 
-void shortfall_report(const struct schedule *schedule, bool interrupted, struct result *result)
+static void note_time(const struct schedule *schedule, instant started, struct result *result)
+{
+    const char *names = unfinished_names(schedule, result);
+    const duration needed = time_to_get_further(schedule, started);
+    if (!names || !needed)
+        return;
+    const duration rounded = (needed / ESTIMATE_STEP + 1) * ESTIMATE_STEP;
+    ARRAY_PUSH(result->notes,
+               result_text(result,
+                           "The time ran out on these experiments: %s. --max-time %.0fs would "
+                           "settle more.",
+                           names, duration_seconds(rounded)));
+}
+
+void shortfall_report(const struct schedule *schedule, enum setback end, instant started,
+                      struct result *result)
 {
     note_login(schedule, result);
-    note_capacity(&schedule->capacity, result);
-    note_window(schedule->profile, result);
-    for (enum setback setback = 0; setback < SETBACK_COUNT && !interrupted; setback++)
-        if (loss_words[setback])
-            note_losses(schedule, setback, result);
+    note_ceiling(capacity_ceiling(&schedule->capacity), result);
+    note_backlog(&schedule->capacity, result);
+    note_habits(schedule, result);
+    if (end == SETBACK_OUT_OF_TIME)
+        note_time(schedule, started, result);
 }

@@ -1,10 +1,12 @@
-/* Tells the user what limited a run, which experiments that cost, and what to do about it. */
+/* Tells the user what limited a run, and what to do about it. */
 #ifndef TPROBE_PROBE_SHORTFALL_H
 #define TPROBE_PROBE_SHORTFALL_H
 
 #include "probe/schedule.h"
 
-/* Adds notes to the result of a run that has ended. */
-void shortfall_report(const struct schedule *schedule, bool interrupted, struct result *result);
+/* Adds notes to the result of a run that sent its first SYN at `started`, and has ended as `end`
+ * says. */
+void shortfall_report(const struct schedule *schedule, enum setback end, instant started,
+                      struct result *result);
 
 #endif

@@ -8,6 +8,7 @@ enum {
      * replies that pile up behind a busy ladder. Brief replies never fill it. */
     PING_PONG_MSS = 1460,
     WIDE_MSS = 1200,
+    TIMESTAMP_BYTES = 12,
     PING_PONG_ATTEMPTS = 2,
     MOST_SEGMENTS = 5000,  /* from a server that ignores our window */
     SEGMENTS_PER_ACK = 64, /* in bulk: a whole window */
@@ -27,16 +28,32 @@ static uint16_t narrow_segment(const struct trial *trial)
                                          : profile_segment(trial->profile);
 }
 
+static bool would_ping_pong(const struct trial *trial)
+{
+    const struct variant *variant = trial->variant;
+    const bool wanted =
+        variant->shape == SHAPE_PING_PONG ||
+        (variant->shape == SHAPE_NARROW && variant->segments <= 1 && trial->profile->frugal);
+    return wanted && profile_allows_ping_pong(trial->profile) &&
+           trial->attempts - trial->excused < PING_PONG_ATTEMPTS;
+}
+
+bool trial_would_be_narrow(const struct trial *trial)
+{
+    return trial->variant->shape != SHAPE_WIDE && !would_ping_pong(trial);
+}
+
 static void choose_shape(struct trial *trial, struct offer *offer)
 {
     const struct variant *variant = trial->variant;
-    const bool ping_pong = variant->shape == SHAPE_PING_PONG &&
-                           profile_allows_ping_pong(trial->profile) &&
-                           trial->attempts - trial->excused < PING_PONG_ATTEMPTS;
-    trial->narrow = !ping_pong && variant->shape != SHAPE_WIDE;
+    const bool ping_pong = would_ping_pong(trial);
+    trial->narrow = trial_would_be_narrow(trial);
     trial->request = ping_pong ? REQUEST_BRIEF : variant->request;
     trial->segment = ping_pong ? PING_PONG_MSS : trial->narrow ? narrow_segment(trial) : WIDE_MSS;
-    offer->mss = trial->segment;
+    /* The SYN adds room for timestamps. A target that declines them would fill it with data, and
+     * might then find the window too small for a segment. */
+    const bool declined = offer->timestamps && trial->narrow && !trial->profile->timestamps;
+    offer->mss = (uint16_t)(trial->segment - (declined ? TIMESTAMP_BYTES : 0));
     const int64_t narrow_window = trial->segment * time_max(variant->segments, 1);
     offer->window =
         trial->narrow ? (uint16_t)time_min(narrow_window, MARK_WINDOW_MOST) : MARK_WINDOW_MOST;
@@ -61,7 +78,7 @@ void trial_open(struct trial *trial, struct wire *wire, const struct request_set
     trial->step = trial->variant->script;
     trial->scratch = (struct scratch){0};
     trial->liveness = (struct liveness){0};
-    trial->dry_spells = 0;
+    trial->dry_spells = trial->samples = 0;
     trial->warm = false;
     trial->seen = (struct milestones){0};
     trial->widened = false;
@@ -118,6 +135,10 @@ static void update_profile(const struct trial *trial)
         profile->queue = client->rtt - profile->rtt;
     }
     profile->timestamps |= client->timestamps;
+    profile->resends_data |=
+        client->state == CLIENT_OPEN && trial->seen.data && client->flight.resends;
+    if (profile->control_heard < profile->control_asked && client->heard >= profile->control_asked)
+        profile->control_heard = client->heard;
     const duration rto = client->flight.first_gap;
     if (trial->warm && rto && (!profile->warm_rto || rto < profile->warm_rto))
         profile->warm_rto = rto;
@@ -188,6 +209,10 @@ static enum outcome take_reset(struct trial *trial, instant now)
     if (trial->warm && trial->variant->to_death &&
         (trial->variant->needs & NEED_NUDGES || !profile_allows_nudges(trial->profile)))
         trial->profile->warm_life = now - trial->client.flight.first;
+    if (trial->warm && trial->variant->to_death) {
+        trial->profile->last_death.resends = trial->client.flight.resends;
+        trial->profile->last_death.silence = now - trial->client.flight.resent;
+    }
     /* A reset in the last step is an answer. Any sooner it is an accident. */
     if (!trial->step[1].run)
         return STEP_OVER;
@@ -216,7 +241,9 @@ enum outcome trial_advance(struct trial *trial, instant now)
     if (trial->widened && client_has_flight(client))
         return learn_window(trial);
 
+    const uint32_t acked = client->acked;
     const enum outcome outcome = run_script(trial, now);
+    trial->samples += client->acked != acked;
     trial->seen.open |= client->state == CLIENT_OPEN;
     if (outcome == STEP_SPOILED)
         return spoil(trial, client_has_flight(client) ? SETBACK_DISTURBED : SETBACK_STARVED);

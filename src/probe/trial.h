@@ -8,6 +8,9 @@
 void trial_open(struct trial *trial, struct wire *wire, const struct request_set *set,
                 const struct endpoint ends[2], instant now);
 
+/* Whether its next attempt would have a narrow window, and so leave a long reply waiting. */
+bool trial_would_be_narrow(const struct trial *trial);
+
 /* Runs the script as far as it goes now. While it waits, trial->wake says until when.
  * If it is spoiled, trial->setback says why. */
 enum outcome trial_advance(struct trial *trial, instant now);

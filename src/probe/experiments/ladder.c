@@ -6,9 +6,10 @@
  *   keep-alive     -->
  *                  <-- ACK while it lives, then RST
  *
- * An application that closes an idle socket hands it to a shorter limit, so
- * busy and idle ladders both run. One more starts from a long RTO: a limit that
- * is a count gives it as many resends as the others, a deadline fewer.
+ * On some stacks a keep-alive, a request or a full window moves the timer, so
+ * the reference is a silent ladder with an open window. An application that closes an idle socket
+ * hands it to a shorter limit, so busy and idle ladders both run. One more starts from a long RTO:
+ * a limit that is a count gives it as many resends as the others, a deadline fewer.
  */
 #include "probe/liveness.h"
 #include "probe/moves.h"
@@ -19,9 +20,20 @@
 #define EARLY_PERIOD (30 * SECOND)
 #define LATE_NUDGES (4 * SECOND)
 
+/* Where our own segments clear the backoff, a ladder has many short gaps and may never end. */
+static bool is_moved_by_us(const struct trial *trial)
+{
+    const struct flight *flight = &trial->client.flight;
+    const struct profile *profile = trial->profile;
+    return flight->resends > 2 * profile->silent_ladder.resends + 2 &&
+           flight->gap < profile->silent_ladder.gap / 2;
+}
+
 static enum outcome stay_idle(struct trial *trial, const struct step *step, instant now)
 {
     (void)step;
+    if (is_moved_by_us(trial))
+        return STEP_OVER;
     return liveness_watch(trial, LIVENESS_EAGER, now);
 }
 
@@ -58,6 +70,37 @@ static enum outcome stay_busy(struct trial *trial, const struct step *step, inst
 static const struct step busy[] = {{move_warm_up, .count = WARM_ACKS}, {.run = stay_busy}, {0}};
 static const struct step idle[] = {{move_warm_up, .count = WARM_ACKS}, {.run = stay_idle}, {0}};
 
+/* A window of one segment is full. This leaves room beyond any congestion window that it built. */
+static enum outcome open_window(struct trial *trial, const struct step *step, instant now)
+{
+    (void)step;
+    struct client *client = &trial->client;
+    if (!trial->scratch.phase++ && trial->narrow && reply_goes_on(trial, 0)) {
+        order_ahead(trial, 1);
+        client->window = UINT16_MAX;
+        client_ack_to(client, client->received, now);
+    }
+    return await_flight(trial, now);
+}
+
+static enum outcome stay_silent(struct trial *trial, const struct step *step, instant now)
+{
+    (void)step;
+    const struct flight *flight = &trial->client.flight;
+    if (flight->resends > trial->profile->silent_ladder.resends) {
+        trial->profile->silent_ladder.resends = flight->resends;
+        trial->profile->silent_ladder.gap = flight->gap;
+    }
+    return liveness_watch(trial, LIVENESS_SILENT, now);
+}
+
+static const struct step silent[] = {
+    {move_warm_up, .count = WARM_ACKS},
+    {.run = open_window},
+    {.run = stay_silent},
+    {0},
+};
+
 /* One long first sample R makes the RTO 3R. */
 static enum outcome start_slow(struct trial *trial, const struct step *step, instant now)
 {
@@ -82,14 +125,16 @@ static const struct step slow[] = {
 };
 
 static const struct variant variants[] = {
+    {silent, .copies = 2, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true},
     {busy, .copies = 3, .supply = 1, .packets = 40, .needs = NEED_NUDGES, .shape = SHAPE_PING_PONG,
      .to_death = true},
-    {idle, .copies = 3, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true},
+    {idle, .copies = 2, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true,
+     .spare = true},
     {slow, .copies = 2, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO, .shape = SHAPE_PING_PONG,
      .to_death = true},
     {0},
 };
 
 const struct experiment experiment_ladder = {
-    "ladder", "withhold an ACK until the connection dies, busy and idle", "the data ladder",
+    "ladder", "withhold an ACK until the connection dies: silent, busy and idle", "the data ladder",
     variants};

@@ -92,11 +92,11 @@ static enum outcome run_ahead(struct trial *trial, const struct step *step, inst
 
 /* The closer the ACKs, the lower the RTO; the wider, the more jitter they bear. */
 static const struct variant variants[] = {
-    {SCRIPT(2 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150,
+    {SCRIPT(2 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150, .shape = SHAPE_STREAM,
      .least_rtt = 4 * MILLISECOND},
-    {SCRIPT(4 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150,
+    {SCRIPT(4 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150, .shape = SHAPE_STREAM,
      .least_rtt = 4 * MILLISECOND},
-    {SCRIPT(7 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150,
+    {SCRIPT(7 * MILLISECOND), .copies = 1, .supply = 12, .packets = 150, .shape = SHAPE_STREAM,
      .least_rtt = 4 * MILLISECOND},
     {0},
 };

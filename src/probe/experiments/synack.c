@@ -32,10 +32,12 @@ static enum outcome outwait(struct trial *trial, const struct step *step, instan
     }
     if (client->heard > trial->scratch.since)
         return STEP_OVER;
+    if (trial->scratch.count == LATE_ACKS)
+        return liveness_control(trial, now);
     const duration spacing = 2 * client->rtt + 300 * MILLISECOND;
     while (trial_reached(trial, trial->scratch.since + spacing * (trial->scratch.count + 1), now)) {
         if (++trial->scratch.count == LATE_ACKS)
-            return STEP_OVER;
+            return liveness_control(trial, now);
         client_poke(client, now);
     }
     return STEP_WAITS;
