@@ -27,6 +27,8 @@ EXTRA_DIST += \
 	tests/unit/wire.h
 
 sim_sources = \
+	tests/sim/room.c \
+	tests/sim/room.h \
 	tests/sim/rto.c \
 	tests/sim/rto.h \
 	tests/sim/sim.c \
