@@ -26,6 +26,16 @@ enum {
  * would give, then the same for a doubling. A timer may be 12.5% late. */
 static const double eager_marks[] = {0.9, 1.15, 1.8, 2.3};
 
+/* Hosts that share a kernel resend in step, so their pokes would fall due in a heap. Each
+ * connection moves its marks away from the expiry by its own part of this share of the gap. */
+#define MARK_SPREAD 0.025
+
+static double eager_mark(const struct trial *trial, size_t index)
+{
+    const double shift = MARK_SPREAD * (trial->client.offer.local.port % 16) / 16;
+    return eager_marks[index] + (index % 2 ? shift : -shift);
+}
+
 bool flight_is_level(const struct flight *flight)
 {
     return flight->gap_before && flight->gap < duration_scale(flight->gap_before, 1.15);
@@ -82,7 +92,7 @@ static instant next_poke(const struct trial *trial, enum liveness_pace pace, dur
         return earliest + 2 * trial->client.rtt;
 
     for (size_t i = 0; pace == LIVENESS_EAGER && i < COUNT_OF(eager_marks); i++) {
-        const instant mark = resent + duration_scale(gap, eager_marks[i]);
+        const instant mark = resent + duration_scale(gap, eager_mark(trial, i));
         /* Short gaps need no bracket, and their pokes would add up. */
         const bool useful = gap >= SECOND || i == COUNT_OF(eager_marks) - 1;
         if (useful && mark > liveness->poked)
