@@ -20,18 +20,20 @@ struct pair {
     uint32_t next[PARTY_COUNT], received[PARTY_COUNT];
     struct socket_state sockets[PARTY_COUNT];
     instant timers[PARTY_COUNT];
+    duration delay; /* of each look */
     bool loses;
     struct rehearsal *rehearsal;
 };
 
-static struct socket_state look(void *context, const struct endpoint *local,
-                                const struct endpoint *remote __attribute__((unused)))
+static struct socket_sample look(void *context, const struct endpoint *local,
+                                 const struct endpoint *remote __attribute__((unused)))
 {
     const struct pair *pair = context;
     const enum party party = local->port == SERVER_PORT ? PARTY_SERVER : PARTY_CLIENT;
     struct socket_state state = pair->sockets[party];
-    state.expires_in = time_max(0, pair->timers[party] - pair->now);
-    return state;
+    const instant answered = pair->now + pair->delay;
+    state.expires_in = time_max(0, pair->timers[party] - answered);
+    return (struct socket_sample){state, answered};
 }
 
 static void reset(void *context, const struct endpoint *local,
@@ -191,6 +193,18 @@ TEST(a_sender_that_vanishes_in_silence_met_its_retry_limit)
         assert_true(mentions(explain_advice(pair.rehearsal), "tcp_retries2=4"));
         rehearsal_free(pair.rehearsal);
     }
+}
+
+TEST(a_slow_look_does_not_pass_for_a_user_timeout)
+{
+    struct pair pair;
+    begin(&pair, NEVER, FAILOVER_RESUME);
+    pair.delay = 100 * MILLISECOND;
+    back_off(&pair, PARTY_CLIENT, 12.6, INFINITY);
+    pair.sockets[PARTY_CLIENT].exists = false;
+    finish(&pair, 20, 1);
+    EXPECT_ENDING(&pair, PARTY_CLIENT, ENDED_RETRANSMISSION, 12.6, SETTING_RETRIES);
+    rehearsal_free(pair.rehearsal);
 }
 
 /* The last two fall on a whole timeout, one before the kernel's deadline and one long after. */
@@ -374,6 +388,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sender_that_vanishes_in_silence_met_its_retry_limit),
+        cmocka_unit_test(a_slow_look_does_not_pass_for_a_user_timeout),
         cmocka_unit_test(a_user_timeout_shows_whenever_it_falls),
         cmocka_unit_test(a_reset_is_the_keepalives_only_when_their_timer_is_due),
         cmocka_unit_test(a_close_that_sends_nothing_is_still_the_applications),

@@ -26,7 +26,7 @@ struct socket_state {
     bool full;       /* a write would block */
     uint32_t queued; /* bytes written and not acknowledged; a FIN counts as one */
     enum socket_timer timer;
-    duration expires_in;
+    duration expires_in; /* 0 once it is overdue */
     duration rto;
     unsigned unanswered; /* timeouts or probes in a row */
 };

@@ -201,13 +201,13 @@ bool connection_is_watched(const struct connection *connection)
                                     ends[PARTY_SERVER].gone_at >= ends[PARTY_SERVER].looked_at);
 }
 
-void connection_look(struct connection *connection, const struct socket_state states[PARTY_COUNT],
+void connection_look(struct connection *connection, const struct socket_sample samples[PARTY_COUNT],
                      instant now, const struct schedule *schedule)
 {
     for (enum party party = 0; party < PARTY_COUNT; party++) {
         struct end *end = &connection->ends[party];
-        end_look(end, &states[party], now);
-        if (states[party].queued > 0 && schedule_is_cut(schedule, now))
+        end_look(end, &samples[party], now);
+        if (samples[party].state.queued > 0 && schedule_is_cut(schedule, now))
             end->waiting_since = time_min(end->waiting_since, now);
     }
     judge_reply(connection, schedule);

@@ -53,7 +53,7 @@ bool connection_cut(struct connection *connection, instant cut);
 /* Whether it needs more looks at its sockets. */
 bool connection_is_watched(const struct connection *connection);
 
-void connection_look(struct connection *connection, const struct socket_state states[PARTY_COUNT],
+void connection_look(struct connection *connection, const struct socket_sample samples[PARTY_COUNT],
                      instant now, const struct schedule *schedule);
 
 /* `client_failed_at` is when the client exited with an error, or NEVER. Release each end's

@@ -3,8 +3,9 @@
 /* A close this soon after the cut was on its way anyhow. */
 #define CLOSE_GRACE (100 * MILLISECOND)
 
-/* The kernel tells a timer's expiry in ticks of up to 10 ms, and a look takes time. */
-#define EXPIRY_ERROR (30 * MILLISECOND)
+/* The kernel tells a timer's expiry in ticks, and it may round a timeout by one at each end. */
+#define LONGEST_TICK (10 * MILLISECOND)
+#define EXPIRY_ERROR (3 * LONGEST_TICK)
 
 struct end end_new(enum party party, const struct endpoint *endpoint)
 {
@@ -27,8 +28,26 @@ static bool is_closed(const struct end *end, const struct socket_state *state)
     return !state->held || (end->party == PARTY_SERVER ? state->shut_write : state->shut_both);
 }
 
-void end_look(struct end *end, const struct socket_state *state, instant now)
+/* Each look at the same timer narrows down when it is due. */
+static void note_timer(struct end *end, const struct socket_sample *sample, instant now)
 {
+    const struct socket_state *state = &sample->state;
+    const bool overdue = state->expires_in == 0;
+    const instant from = now + state->expires_in;
+    const instant by = sample->answered + state->expires_in;
+    const bool same = end->state.exists && state->timer == end->state.timer &&
+                      state->unanswered == end->state.unanswered &&
+                      (overdue || from <= end->due_by + LONGEST_TICK) &&
+                      by >= end->due_from - LONGEST_TICK;
+    if (same && overdue)
+        return;
+    end->due_from = same ? time_max(end->due_from, from) : from;
+    end->due_by = same ? time_min(end->due_by, by) : by;
+}
+
+void end_look(struct end *end, const struct socket_sample *sample, instant now)
+{
+    const struct socket_state *state = &sample->state;
     end->looked_at = now;
     if (end->gone_at != NEVER)
         return;
@@ -45,14 +64,8 @@ void end_look(struct end *end, const struct socket_state *state, instant now)
         end->open_at = now;
         end->fin_at = NEVER;
     }
-    /* Once a timer is overdue, the kernel no longer says since when. */
-    const bool overdue = end->state.exists && state->timer != SOCKET_TIMER_NONE &&
-                         state->timer == end->state.timer && state->expires_in == 0 &&
-                         state->unanswered == end->state.unanswered;
-    const duration expires_in =
-        overdue ? end->seen_at + end->state.expires_in - now : state->expires_in;
+    note_timer(end, sample, now);
     end->state = *state;
-    end->state.expires_in = expires_in;
     end->seen_at = now;
 }
 
@@ -65,11 +78,6 @@ bool end_closed_in_outage(const struct end *end, const struct schedule *schedule
 {
     return end->closed_at < end->looked_at &&
            time_min(end->fin_at, end->closed_at) > schedule->cut + CLOSE_GRACE;
-}
-
-static instant expiry(const struct end *end)
-{
-    return end->seen_at + end->state.expires_in;
 }
 
 static bool is_resending(const struct end *end)
@@ -88,7 +96,7 @@ enum end_cause end_why_gone(const struct end *end, const struct schedule *schedu
         return ENDED_RESET;
     if (end->reset_at == NEVER)
         return is_resending(end) ? ENDED_RETRANSMISSION : ENDED_UNKNOWN;
-    const bool on_timer = end->reset_at >= expiry(end) - EXPIRY_ERROR;
+    const bool on_timer = end->reset_at >= end->due_from - EXPIRY_ERROR;
     if (on_timer && end->probing && end->state.timer == SOCKET_TIMER_KEEPALIVE)
         return ENDED_KEEPALIVE;
     /* A closed socket has no application left, and may give up with a reset. */
@@ -112,7 +120,7 @@ static bool shows_user_timeout(const struct end *end, const struct schedule *sch
     const instant first = end->resends.items[end->resends.count - since_cut];
     const instant last = ARRAY_LAST(end->resends);
     const bool cut_short =
-        (gone || last < end->seen_at) && expiry(end) - last < end->state.rto - EXPIRY_ERROR;
+        (gone || last < end->seen_at) && end->due_by - last < end->state.rto - EXPIRY_ERROR;
     /* The deadline runs from a recovery's first resend, which a loss may put before the cut. */
     const bool too_soon =
         gone && since_cut == timeouts && end->gone_at - schedule->cut < kernel->deadline / 2;
@@ -145,7 +153,7 @@ static instant ended_at(const struct end *end, enum end_cause cause)
     if (end->reset_at != NEVER)
         return end->reset_at;
     const instant earliest = cause == ENDED_RESET            ? end->reset_heard_at
-                             : cause == ENDED_RETRANSMISSION ? expiry(end)
+                             : cause == ENDED_RETRANSMISSION ? end->due_from
                                                              : end->seen_at;
     return time_max(end->seen_at, time_min(earliest, end->gone_at));
 }
@@ -161,7 +169,7 @@ struct rehearsed_end end_describe(const struct end *end, enum end_cause cause,
         .ended_after = schedule_seconds(schedule, ended_at(end, cause)),
         .closed_after =
             schedule_seconds(schedule, closed ? ended_at(end, ENDED_APPLICATION) : NEVER),
-        .timer_due = schedule_seconds(schedule, has_timer ? expiry(end) : NEVER),
+        .timer_due = schedule_seconds(schedule, has_timer ? end->due_from : NEVER),
         .unanswered = end->state.unanswered,
     };
     ARRAY_EACH(resend, end->resends)

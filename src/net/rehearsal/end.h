@@ -14,6 +14,12 @@
 #include "net/rehearsal/schedule.h"
 #include "result/rehearsal.h"
 
+/* What one look found. A busy machine may put a long time between asking and the answer. */
+struct socket_sample {
+    struct socket_state state;
+    instant answered;
+};
+
 struct end {
     enum party party;
     struct endpoint endpoint;
@@ -33,6 +39,7 @@ struct end {
     /* From its socket. */
     struct socket_state state; /* the last in which it existed */
     instant seen_at;
+    instant due_from, due_by;   /* when its timer expires */
     instant open_at;            /* the last look at which its application had not closed it */
     instant closed_at, gone_at; /* or NEVER */
     instant looked_at;
@@ -40,7 +47,7 @@ struct end {
 
 struct end end_new(enum party party, const struct endpoint *endpoint);
 
-void end_look(struct end *end, const struct socket_state *state, instant now);
+void end_look(struct end *end, const struct socket_sample *sample, instant now);
 
 /* Whether a change was seen at the last look. What packets it sent may still be unread. */
 bool end_is_changing(const struct end *end);

@@ -200,11 +200,11 @@ instant monitor_look(struct monitor *monitor, instant now)
         struct connection *connection = *each;
         if (!connection_is_watched(connection))
             continue;
-        struct socket_state states[PARTY_COUNT];
+        struct socket_sample samples[PARTY_COUNT];
         for (enum party party = 0; party < PARTY_COUNT; party++)
-            states[party] = sockets->look(sockets->context, &connection->ends[party].endpoint,
-                                          &connection->ends[!party].endpoint);
-        connection_look(connection, states, now, &monitor->schedule);
+            samples[party] = sockets->look(sockets->context, &connection->ends[party].endpoint,
+                                           &connection->ends[!party].endpoint);
+        connection_look(connection, samples, now, &monitor->schedule);
     }
     return now + LOOK_PERIOD + (duration)monitor->tried.count * PERIOD_PER_CONNECTION;
 }

@@ -24,8 +24,8 @@ enum action {
 /* How the monitor reaches the two ends. */
 struct socket_ops {
     void *context;
-    struct socket_state (*look)(void *context, const struct endpoint *local,
-                                const struct endpoint *remote);
+    struct socket_sample (*look)(void *context, const struct endpoint *local,
+                                 const struct endpoint *remote);
     /* Ends the socket at `local`, which expects `seq`, outside the trial. */
     void (*reset)(void *context, const struct endpoint *local, const struct endpoint *remote,
                   uint32_t seq);

@@ -36,7 +36,8 @@ static void explain_no_data(const struct testbed *testbed, enum port_use use, co
                   ending, settings->port);
     else if (settings->server)
         error_set(error,
-                  "the client %s, with no connection to port %u; point it at %s, where the server listens",
+                  "the client %s, with no connection to port %u; point it at %s, where the server "
+                  "listens",
                   ending, settings->port, address_text(&testbed->server.address).text);
     else
         error_set(error,

@@ -74,11 +74,12 @@ static bool await_server(struct run *run, struct error *error)
     return state == SERVER_LISTENING && !run->interruptions;
 }
 
-static struct socket_state look_at_socket(void *context, const struct endpoint *local,
-                                          const struct endpoint *remote)
+static struct socket_sample look_at_socket(void *context, const struct endpoint *local,
+                                           const struct endpoint *remote)
 {
     const struct testbed *testbed = context;
-    return sock_diag_state(testbed->sockets, local, remote);
+    const struct socket_state state = sock_diag_state(testbed->sockets, local, remote);
+    return (struct socket_sample){state, timeline_now(&testbed->emulator.timeline)};
 }
 
 static void reset_socket(void *context, const struct endpoint *local, const struct endpoint *remote,
