@@ -116,11 +116,17 @@ static void restore_environment(const struct passwd *account, bool home_is_roots
     setenv("HOME", account->pw_dir, home_is_roots);
 }
 
+static bool become(struct owner owner)
+{
+    return setresgid(owner.group, owner.group, owner.group) == 0 &&
+           setresuid(owner.user, owner.user, owner.user) == 0 && privilege_drop_capabilities();
+}
+
 bool privilege_become_invoker(void)
 {
     struct owner owner;
     if (!owner_behind_sudo(&owner))
-        return getuid() == 0 || privilege_drop_capabilities();
+        return getuid() == 0 || become((struct owner){getuid(), getgid()});
     const char *home = getenv("HOME");
     const struct passwd *account = getpwuid(0);
     const bool home_is_roots = account && home && strcmp(home, account->pw_dir) == 0;
@@ -128,8 +134,7 @@ bool privilege_become_invoker(void)
     if (account)
         restore_environment(account, home_is_roots);
     return (account ? initgroups(account->pw_name, owner.group) : setgroups(0, NULL)) == 0 &&
-           setresgid(owner.group, owner.group, owner.group) == 0 &&
-           setresuid(owner.user, owner.user, owner.user) == 0 && privilege_drop_capabilities();
+           become(owner);
 }
 
 void privilege_keep_file_access(void)

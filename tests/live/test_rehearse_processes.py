@@ -13,6 +13,7 @@ import pytest
 
 from netns import wait_until
 from rehearsals import NAME, PORT, USER, client, peer, server, user_fixture
+from servers import require
 
 __all__ = ["user_fixture"]
 
@@ -69,19 +70,21 @@ def test_a_system_without_user_namespaces_gets_the_remedy(user):
 
 def describing(name, command):
     """A shell command that writes down its circumstances, and then runs another."""
-    return (f'echo "$(id -un) $HOME $PWD $COLOUR $(cat) $(grep CapEff /proc/self/status)" >{name}; '
+    return (f'echo "$(id -un) $HOME $PWD $TMPDIR $(cat) $(grep CapEff /proc/self/status)" >{name}; '
             f"echo {name} speaks; exec {shlex.join(command)}")
 
 
-@pytest.mark.parametrize("sudo", [False, True], ids=["user", "sudo"])
-def test_programs_run_as_the_user_with_their_environment_directory_and_input(user, sudo):
-    if sudo:
+@pytest.mark.parametrize("way", ["plain", "sudo", "setcap"])
+def test_programs_run_as_the_user_with_their_environment_directory_and_input(user, way):
+    if way == "setcap":
+        user.host.run(require("setcap"), "cap_net_raw=ep", user.tprobe)
+    if way == "sudo":
         user.prefix = ["env", f"SUDO_UID={USER}", f"SUDO_GID={USER}", "HOME=/root"]
-    user.prefix.append("COLOUR=teal")
+    user.prefix.append("TMPDIR=/var/tmp")
     run = user.rehearse("--server", describing("server", peer("server", "")), "--outage=0.1s",
                         client=["sh", "-c", describing("client", client("--duration=5"))],
                         input="typed", status=0)
-    common = [NAME, str(user.home), str(user.home), "teal"]
+    common = [NAME, str(user.home), str(user.home), "/var/tmp"]
     assert user.read("client").split() == [*common, "typed", "CapEff:", "0" * 16]
     assert user.read("server").split() == [*common, "CapEff:", "0" * 16]
     assert "server speaks" in run.stderr and "client speaks" in run.stderr

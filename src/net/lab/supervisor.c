@@ -5,6 +5,10 @@
 #include <poll.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
 #include <sys/mount.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
@@ -39,6 +43,25 @@ static void tell(int channel, struct supervisor_event event)
     send(channel, &event, sizeof event, MSG_NOSIGNAL);
 }
 
+/* The C library hides TMPDIR, LD_LIBRARY_PATH and the like from a program with file capabilities.
+ * This process has none left, and the command needs them. */
+static void restore_hidden_variables(void)
+{
+    FILE *original = getauxval(AT_SECURE) ? fopen("/proc/self/environ", "re") : NULL;
+    if (!original)
+        return;
+    char *entry = NULL;
+    for (size_t size = 0; getdelim(&entry, &size, '\0', original) > 0;) {
+        char *value = strchr(entry, '=');
+        if (value) {
+            *value = '\0';
+            setenv(entry, value + 1, false);
+        }
+    }
+    free(entry);
+    fclose(original);
+}
+
 static _Noreturn void become_command(const struct supervisor *supervisor)
 {
     const struct program_settings *settings = supervisor->settings;
@@ -50,6 +73,7 @@ static _Noreturn void become_command(const struct supervisor *supervisor)
     }
     if (settings->output_to_stderr)
         dup2(STDERR_FILENO, STDOUT_FILENO);
+    restore_hidden_variables();
     signal(SIGXFSZ, SIG_DFL);
     sigset_t none;
     sigemptyset(&none);
