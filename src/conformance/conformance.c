@@ -1,5 +1,6 @@
 #include "conformance/conformance.h"
 
+#include "conformance/gaps.h"
 #include "conformance/rules.h"
 
 const char *const standard_names[STANDARD_COUNT] = {"rfc6298", "rfc2988", "rfc1122"};
@@ -89,6 +90,7 @@ struct result *conformance_judge(struct findings *findings, enum standard standa
         check.remark = check.verdict == VERDICT_FAIL ? rule->remark : NULL;
         ARRAY_PUSH(result->checks, check);
     }
+    explain_gaps(result, &findings->sender.observed);
     result->conformance = sum_up(result);
     return findings_release(findings);
 }

@@ -22,6 +22,7 @@ struct world {
     ARRAY(struct parcel) parcels; /* the latest first */
     uint64_t frames;
     struct tracker *tracker;
+    struct room room;
     struct tally tally;
 };
 
@@ -91,7 +92,7 @@ static void step(struct world *world, struct prober *prober, struct stack *stack
     if (arrival <= world->now) {
         struct parcel parcel = world->parcels.items[--world->parcels.count];
         if (parcel.to_server) {
-            stack_receive(stack, &parcel.segment, world->now);
+            room_receive(&world->room, stack, &parcel.segment, world->now, from_stack, world);
         } else {
             capture(world, &parcel.segment);
             prober_receive(prober, &parcel.segment, world->now);
@@ -108,6 +109,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
 {
     struct world world = {.scenario = scenario, .random = {scenario->seed}};
     world.tracker = tracker_new();
+    world.room.settings = scenario->room;
     world.now = START + random_between(&world.random, 0, SECOND);
     const instant start = world.now;
     uint16_t ports[PROBER_PORTS];
@@ -136,6 +138,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
     world.tally.elapsed = world.now - start;
     while (world.parcels.count)
         step(&world, prober, stack);
+    world.tally.room = world.room.record;
     world.tally.left_open = stack_open_connections(stack);
 
     tracker_finish(world.tracker);

@@ -4,6 +4,7 @@
 
 #include "conformance/conformance.h"
 #include "probe/plan.h"
+#include "sim/room.h"
 #include "sim/stack.h"
 
 struct path_settings {
@@ -16,6 +17,7 @@ struct path_settings {
 
 struct scenario {
     struct stack_settings stack;
+    struct room_settings room;
     struct path_settings path;
     struct plan plan; /* a zero max_time is 20 minutes */
     enum standard standard;
@@ -28,6 +30,7 @@ struct tally {
     duration elapsed;
     uint64_t packets, bytes, connections;
     size_t left_open; /* at the server, afterwards */
+    struct room_record room;
 };
 
 /* `tally` may be NULL. */
