@@ -35,36 +35,53 @@ struct stack_settings stack_linux(void)
     return settings;
 }
 
+static duration base_of(const struct rto *rto, const struct stack_settings *settings)
+{
+    const duration tick = time_max(settings->tick, settings->sample_tick);
+    const duration least = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0
+                           : settings->floor_under_variance         ? settings->floor
+                                                                    : tick;
+    const duration variance = settings->srtt_multiple > 0
+                                  ? (duration)((settings->srtt_multiple - 1) * rto->srtt)
+                                  : time_max(least, (duration)(settings->k * rto->rttvar));
+    const duration base = time_max(settings->floor, (duration)rto->srtt + variance);
+    const duration rounding = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0 : tick - 1;
+    return tick ? (base + rounding) / tick * tick : base;
+}
+
 void rto_sample(struct rto *rto, const struct stack_settings *settings, duration sample)
 {
     const double r = (double)sample;
-    if (!rto->sampled) {
-        *rto = (struct rto){.srtt = r, .rttvar = r / 2, .sampled = true};
+    if (!rto->samples++) {
+        rto->srtt = r;
+        rto->rttvar = r / 2;
     } else {
         const double srtt = rto->srtt + settings->alpha * (r - rto->srtt);
         const double from = settings->flaw == FLAW_WRONG_ORDER ? srtt : rto->srtt;
         rto->rttvar += settings->beta * (fabs(from - r) - rto->rttvar);
         rto->srtt = srtt;
     }
-    const duration least = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0
-                           : settings->floor_under_variance         ? settings->floor
-                                                                    : settings->tick;
-    const duration variance = time_max(least, (duration)(settings->k * rto->rttvar));
-    rto->base = time_max(settings->floor, (duration)rto->srtt + variance);
-    if (settings->tick) {
-        const duration rounding = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0 : settings->tick - 1;
-        rto->base = (rto->base + rounding) / settings->tick * settings->tick;
-    }
+    rto->base = base_of(rto, settings);
     rto->backoffs = 0;
 }
 
-duration rto_current(const struct rto *rto, const struct stack_settings *settings)
+struct rto rto_inherit(const struct rto *cached, const struct stack_settings *settings)
 {
-    const unsigned backoffs = settings->most_backoffs && rto->backoffs > settings->most_backoffs
-                                  ? settings->most_backoffs
-                                  : rto->backoffs;
-    const double span = fmin((double)rto->base * pow(settings->backoff, backoffs), 1e14);
-    const double cap = settings->cap ? (double)settings->cap : INFINITY;
+    return (struct rto){cached->srtt, cached->rttvar, 1, base_of(cached, settings), 0};
+}
+
+duration rto_current(const struct rto *rto, const struct stack_settings *settings, bool is_synack)
+{
+    const unsigned linear = is_synack ? 0 : settings->linear_timeouts;
+    unsigned backoffs = rto->backoffs > linear ? rto->backoffs - linear : 0;
+    if (settings->most_backoffs && backoffs > settings->most_backoffs)
+        backoffs = settings->most_backoffs;
+    const double base = backoffs && settings->backoff_base
+                            ? (double)settings->backoff_base / settings->backoff
+                            : (double)rto->base;
+    const double span = fmin(base * pow(settings->backoff, backoffs), 1e14);
+    const bool capped = settings->cap && !(is_synack && settings->synacks_uncapped);
+    const double cap = capped ? (double)settings->cap : INFINITY;
     if (settings->overshoots && backoffs && span > cap && span / settings->backoff <= cap)
         return 2 * settings->cap;
     return (duration)fmin(span + (double)settings->slop, cap);

@@ -6,6 +6,7 @@
 enum {
     MOST_IN_FLIGHT = 64,
     INITIAL_WINDOW = 10,
+    CACHEABLE_SAMPLES = 4,
 };
 
 struct sent {
@@ -16,7 +17,7 @@ struct sent {
 
 struct connection {
     struct endpoint local, peer;
-    bool established, timestamps, sack, probing;
+    bool established, timestamps, sack, probing, cookie;
     uint32_t iss, una, next, written;
     uint32_t expected; /* the peer's next byte */
     uint32_t recent, stamp_origin;
@@ -26,6 +27,7 @@ struct connection {
     struct sent acked; /* the last, for a timer that never stops */
     struct rto rto;
     unsigned resends;
+    unsigned requests; /* since the last ACK of new data */
     instant first_resend, expiry, requested;
     unsigned line_ends; /* of the request being read */
     uint8_t method;
@@ -36,6 +38,8 @@ struct stack {
     struct random random;
     stack_output *output;
     void *context;
+    struct rto cached; /* no samples while the host cache is empty */
+    instant first_syn;
     ARRAY(struct connection *) connections;
 };
 
@@ -43,7 +47,10 @@ struct stack *stack_new(const struct stack_settings *settings, uint64_t seed, st
                         void *context)
 {
     struct stack *stack = memory_new(1, sizeof *stack);
-    *stack = (struct stack){*settings, {seed}, output, context, {0}};
+    *stack = (struct stack){
+        .settings = *settings, .random = {seed}, .output = output, .context = context};
+    if (settings->cached_rtt)
+        stack->cached = (struct rto){.srtt = (double)settings->cached_rtt, .samples = 1};
     return stack;
 }
 
@@ -62,6 +69,8 @@ size_t stack_open_connections(const struct stack *stack)
 
 static void forget(struct stack *stack, struct connection *gone)
 {
+    if (stack->settings.host_cache && gone->rto.samples >= CACHEABLE_SAMPLES)
+        stack->cached = gone->rto;
     ARRAY_EACH(connection, stack->connections)
         if (*connection == gone)
             *connection = stack->connections.items[--stack->connections.count];
@@ -107,31 +116,41 @@ static void transmit(struct stack *stack, struct connection *c, struct sent *sen
 static void arm(struct stack *stack, struct connection *c, instant now)
 {
     const struct stack_settings *settings = &stack->settings;
-    duration span = rto_current(&c->rto, settings);
+    duration span = rto_current(&c->rto, settings, !c->established);
     c->probing = settings->probes_tail && c->sack && c->established && !c->resends &&
-                 c->rto.sampled && c->in_flight > 1;
+                 c->rto.samples && c->in_flight > 1;
     if (c->probing)
         span = time_min(span, (duration)(2 * c->rto.srtt) + 2 * MILLISECOND);
-    c->expiry = rto_expiry(settings, &stack->random, now, span);
+    c->expiry = settings->never_resends ? NEVER : rto_expiry(settings, &stack->random, now, span);
 }
 
 static void send_new(struct stack *stack, struct connection *c, instant now)
 {
-    const bool was_idle = !c->in_flight;
-    const size_t most = c->resends ? 1 : stack->settings.floods ? MOST_IN_FLIGHT : INITIAL_WINDOW;
+    const size_t before = c->in_flight;
+    const bool unlimited = stack->settings.floods || stack->settings.new_data_restarts;
+    const size_t most = unlimited ? MOST_IN_FLIGHT : c->resends ? 1 : INITIAL_WINDOW;
     while (c->in_flight < most) {
         const int64_t room =
             stack->settings.floods ? c->mss : (int32_t)(c->una + c->window - c->next);
         const int64_t wanted = time_min(c->written - c->next, c->mss);
-        if (!wanted || room < wanted)
+        if (!wanted || room < wanted || c->window < stack->settings.least_window)
             break;
         struct sent *sent = &c->flight[c->in_flight++];
         *sent = (struct sent){.seq = c->next, .end = c->next + (uint32_t)wanted, .first = now};
         c->next = sent->end;
         transmit(stack, c, sent, now);
     }
-    if (was_idle && c->in_flight)
+    if (c->in_flight > before && (!before || stack->settings.new_data_restarts))
         arm(stack, c, now);
+}
+
+static bool needs_cookie(const struct stack *stack)
+{
+    unsigned pending = 0;
+    ARRAY_EACH(connection, stack->connections)
+        pending += !(*connection)->established && !(*connection)->cookie;
+    return stack->settings.cookies ||
+           (stack->settings.backlog && pending >= stack->settings.backlog);
 }
 
 static void accept_syn(struct stack *stack, const struct segment *syn, instant now)
@@ -145,6 +164,7 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
         .peer = syn->src,
         .timestamps = settings->stamp_tick && syn->options & OPTION_TIMESTAMPS,
         .sack = syn->options & OPTION_SACK_PERMITTED,
+        .cookie = needs_cookie(stack),
         .iss = iss,
         .una = iss,
         .next = iss + 1,
@@ -161,8 +181,15 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
     ARRAY_PUSH(stack->connections, c);
     transmit(stack, c, &c->flight[0], now);
     arm(stack, c, now);
-    if (settings->cookies)
+    if (c->cookie)
         c->expiry = NEVER;
+    stack->first_syn = stack->first_syn ? stack->first_syn : now;
+}
+
+static duration time_between(const struct stack_settings *settings, instant from, instant to)
+{
+    const duration tick = time_max(settings->sample_tick, 1);
+    return (to / tick - from / tick) * tick;
 }
 
 /* The RTT sample that this ACK of `sent` gives, or -1. */
@@ -170,13 +197,26 @@ static duration sample_of(const struct stack *stack, const struct connection *c,
                           const struct sent *sent, const struct segment *ack, instant now)
 {
     const struct stack_settings *settings = &stack->settings;
-    if (!c->established && (settings->ignores_handshake || settings->cookies))
+    if ((!c->established && (settings->ignores_handshake || c->cookie)) ||
+        now - stack->first_syn < settings->deaf_for)
         return -1;
     if (c->timestamps && (sent->resent || settings->times_by_echo))
         return (int32_t)(stamp(stack, c, now) - ack->tsecr) * settings->stamp_tick;
     if (!sent->resent || (c->established && settings->flaw == FLAW_TIMES_FIRST_COPY))
-        return now - sent->first;
+        return time_between(settings, sent->first, now);
     return c->established && settings->flaw == FLAW_TIMES_LAST_COPY ? now - sent->last : -1;
+}
+
+/* The estimator of a connection whose handshake gave no sample. */
+static struct rto first_rto(const struct stack *stack, const struct connection *c)
+{
+    const struct stack_settings *settings = &stack->settings;
+    if (stack->cached.samples)
+        return rto_inherit(&stack->cached, settings);
+    /* Linux takes the lack of a sample to mean that the SYN-ACK was resent. */
+    const bool after_loss = c->resends || (c->cookie && settings->backlog);
+    const duration usual = settings->unsampled ? settings->unsampled : settings->initial;
+    return (struct rto){.base = time_max(usual, after_loss ? settings->after_syn_loss : 0)};
 }
 
 static void take_ack(struct stack *stack, struct connection *c, const struct segment *ack,
@@ -190,8 +230,8 @@ static void take_ack(struct stack *stack, struct connection *c, const struct seg
     const duration sample = sample_of(stack, c, &c->flight[0], ack, now);
     if (sample >= 0)
         rto_sample(&c->rto, settings, sample);
-    else if (!c->established && c->resends)
-        c->rto = (struct rto){.base = time_max(settings->after_syn_loss, settings->initial)};
+    else if (!c->established)
+        c->rto = first_rto(stack, c);
     else if (settings->drops_backoff)
         c->rto.backoffs = 0;
 
@@ -201,7 +241,7 @@ static void take_ack(struct stack *stack, struct connection *c, const struct seg
     c->in_flight -= covered;
     memmove(c->flight, c->flight + covered, c->in_flight * sizeof *c->flight);
     c->una = ack->ack;
-    c->resends = 0;
+    c->resends = c->requests = 0;
     if (c->in_flight && settings->flaw != FLAW_NEVER_RESTARTS)
         arm(stack, c, now);
     else if (!c->in_flight && (settings->flaw != FLAW_NEVER_STOPS || !c->established))
@@ -228,6 +268,22 @@ static void read_requests(struct stack *stack, struct connection *c, const struc
     }
     c->expected = segment_end(segment);
     c->requested = now;
+    if (++c->requests == stack->settings.most_requests)
+        c->expiry = time_min(c->expiry, now + SECOND);
+}
+
+/* What a segment that acknowledges nothing new does to the timer of some stacks. */
+static void take_nudge(struct stack *stack, struct connection *c, const struct segment *segment,
+                       instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    const bool is_request = seq_after(segment_end(segment), c->expected);
+    if (settings->acks_clear_backoff || (settings->requests_clear_backoff && is_request))
+        c->rto.backoffs = c->resends = 0;
+    if (settings->keep_alives_draw_copies && segment->length && !is_request) {
+        c->flight[0].resent = true;
+        transmit(stack, c, &c->flight[0], now);
+    }
 }
 
 static void reject(struct stack *stack, const struct segment *segment, instant now)
@@ -247,6 +303,8 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
         if (c && segment->seq == c->expected)
             forget(stack, c);
     } else if (!c) {
+        if (stack->settings.stealthy && segment->flags != TCP_SYN)
+            return;
         (segment->flags == TCP_SYN && !stack->settings.closed ? accept_syn : reject)(stack, segment,
                                                                                      now);
     } else if (segment->flags & TCP_SYN) {
@@ -256,6 +314,9 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
         reject(stack, segment, now);
         forget(stack, c);
     } else if (!seq_after(segment->ack, c->next)) {
+        const bool is_old = segment->length && !seq_after(segment_end(segment), c->expected);
+        if (c->established && c->in_flight && segment->ack == c->una)
+            take_nudge(stack, c, segment, now);
         if (stack->settings.hasty && segment->ack == c->una && !segment->length &&
             segment->window == c->window && c->in_flight > 1 && !c->flight[0].resent) {
             c->flight[0].resent = true;
@@ -269,7 +330,8 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
             read_requests(stack, c, segment, now);
         const uint32_t before = c->next;
         send_new(stack, c, now);
-        if (segment->length && c->next == before)
+        if (segment->length && c->next == before &&
+            !(is_old && stack->settings.ignores_keep_alives))
             emit(stack, c, TCP_ACK, c->next, 0, now);
     }
 }
@@ -295,13 +357,20 @@ static bool gives_up(const struct stack *stack, const struct connection *c, inst
 
 static void expire(struct stack *stack, struct connection *c, instant now)
 {
-    if (gives_up(stack, c, now)) {
-        if (stack->settings.resets)
+    const struct stack_settings *settings = &stack->settings;
+    const bool aborts = settings->most_requests && c->requests >= settings->most_requests;
+    if (aborts || gives_up(stack, c, now)) {
+        if (aborts || settings->resets)
             emit(stack, c, TCP_RST | TCP_ACK, c->next, 0, now);
         forget(stack, c);
         return;
     }
-    const bool last = c->probing || stack->settings.flaw == FLAW_RESENDS_LAST;
+    if (settings->full_window_postpones && c->established && c->resends &&
+        c->next - c->una + c->mss / 2U >= c->window) {
+        arm(stack, c, now);
+        return;
+    }
+    const bool last = c->probing || settings->flaw == FLAW_RESENDS_LAST;
     struct sent *sent = !c->in_flight ? &c->acked : &c->flight[last ? c->in_flight - 1 : 0];
     for (size_t i = 0; i < c->in_flight; i++)
         c->flight[i].resent = true;
@@ -312,7 +381,7 @@ static void expire(struct stack *stack, struct connection *c, instant now)
     }
     c->probing = false;
     c->expiry =
-        rto_expiry(&stack->settings, &stack->random, now, rto_current(&c->rto, &stack->settings));
+        rto_expiry(settings, &stack->random, now, rto_current(&c->rto, settings, !c->established));
 }
 
 void stack_wake(struct stack *stack, instant now)

@@ -19,11 +19,12 @@ enum flaw {
 
 struct stack_settings {
     /* The clock. */
-    duration tick;       /* 0 for high-resolution timers */
-    bool heartbeat;      /* counts ticks, so a first timeout is up to one short */
-    bool wheel;          /* rounds long timers up to 8, 64 and 512 ticks */
-    double slack;        /* fires late by a random share of up to this */
-    duration stamp_tick; /* 0 for no timestamps */
+    duration tick;        /* 0 for high-resolution timers */
+    bool heartbeat;       /* counts ticks, so a first timeout is up to one short */
+    bool wheel;           /* rounds long timers up to 8, 64 and 512 ticks */
+    double slack;         /* fires late by a random share of up to this */
+    duration stamp_tick;  /* 0 for no timestamps */
+    duration sample_tick; /* of the clock that times round trips; 0 for an exact one */
 
     /* The estimator. */
     duration initial, after_syn_loss, floor;
@@ -33,20 +34,40 @@ struct stack_settings {
     bool ignores_handshake; /* takes no sample from it */
     bool times_by_echo;     /* always; otherwise only for a resent segment */
     double k, alpha, beta;
+    double srtt_multiple; /* the RTO is this times SRTT, with no variance; 0 for the RFC's */
+    duration unsampled;   /* the RTO of data until the first sample; 0 for the initial one */
+    duration deaf_for;    /* takes no sample for this long after its first SYN */
+    bool host_cache;      /* a connection with four samples leaves its estimate to later ones */
+    duration cached_rtt;  /* what that cache holds at the start; 0 for nothing */
 
     /* Backing off and giving up. */
     double backoff;
-    unsigned most_backoffs; /* the end of its backoff table; 0 for none */
-    bool drops_backoff;     /* on any new ACK, sample or not */
-    bool overshoots;        /* passes its cap once */
-    bool probes_tail;       /* when SACK is permitted */
-    bool hasty;             /* a single duplicate ACK draws a fast retransmit */
+    unsigned most_backoffs;   /* the end of its backoff table; 0 for none */
+    unsigned linear_timeouts; /* of data, that do not back off */
+    duration backoff_base;    /* what it backs off from, whatever the RTO; 0 for the RTO */
+    bool synacks_uncapped;
+    bool never_resends;
+    bool drops_backoff; /* on any new ACK, sample or not */
+    bool overshoots;    /* passes its cap once */
+    bool probes_tail;   /* when SACK is permitted */
+    bool hasty;         /* a single duplicate ACK draws a fast retransmit */
     unsigned retries, synack_retries;
     duration deadline; /* from the first resend; replaces `retries` */
     bool resets;       /* when it gives up */
     bool cookies;      /* keeps no state until the handshake's ACK */
+    unsigned backlog;  /* does so once this many handshakes are pending; 0 for never */
+    bool stealthy;     /* answers no segment of a connection that it has forgotten */
     enum flaw flaw;
-    uint16_t least_mss; /* takes a smaller MSS as this, and restarts no timer for part of one */
+    uint16_t least_mss;    /* takes a smaller MSS as this, and restarts no timer for part of one */
+    uint16_t least_window; /* sends nothing into a smaller one */
+
+    /* How a client moves its timer. */
+    bool acks_clear_backoff;     /* any segment does, and resets the count of resends */
+    bool requests_clear_backoff; /* new data does */
+    bool keep_alives_draw_copies;
+    bool ignores_keep_alives;
+    bool new_data_restarts;     /* the timer, whatever is in flight */
+    bool full_window_postpones; /* every timeout but the first */
 
     /* The application. */
     uint32_t page, headers; /* bytes in answer to a GET and a HEAD */
@@ -55,6 +76,8 @@ struct stack_settings {
     bool closed;            /* nothing listens */
     duration idle_close;    /* closes a socket that has had no request for this long */
     unsigned orphan_retries;
+    unsigned
+        most_requests; /* it aborts a second after this many with no ACK between; 0 for never */
 };
 
 /* RFC 6298 to the letter, with a 10 ms tick. */

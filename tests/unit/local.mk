@@ -27,10 +27,14 @@ EXTRA_DIST += \
 	tests/unit/wire.h
 
 sim_sources = \
+	tests/sim/behaviours.c \
+	tests/sim/behaviours.h \
 	tests/sim/room.c \
 	tests/sim/room.h \
 	tests/sim/rto.c \
 	tests/sim/rto.h \
+	tests/sim/score.c \
+	tests/sim/score.h \
 	tests/sim/sim.c \
 	tests/sim/sim.h \
 	tests/sim/stack.c \

@@ -1,0 +1,24 @@
+/* Random senders and paths, and the ways in which real stacks depart from the textbook's. */
+#ifndef TPROBE_TESTS_SIM_BEHAVIOURS_H
+#define TPROBE_TESTS_SIM_BEHAVIOURS_H
+
+#include "sim/sim.h"
+
+/* A sender that keeps every rule, on a clean path of up to 300 ms. */
+struct scenario random_conforming(uint64_t seed);
+
+/* Makes the path lose, repeat and reorder packets. */
+void spoil_path(struct path_settings *path);
+
+struct behaviour {
+    const char *name;
+    void (*apply)(struct stack_settings *stack, struct random *random);
+    const char *may_break; /* rules, as "2.4 5.5" */
+    const char *breaks;    /* those of them that no sender with it keeps */
+    bool exclusive;        /* it replaces the timer, and so mixes with no other */
+};
+
+/* NULL past the last. */
+const struct behaviour *behaviour_at(size_t index);
+
+#endif
