@@ -53,6 +53,7 @@ MISTAKES = [
     ("lab -o same -w ./same", "its own file"),
     ("lab --server true", "--port 80"),
     ("lab --port 80", "add --server"),
+    ("lab --tls", "add --server"),
     ("lab --connections 0", "from 1 to"),
     ("lab --outage forever", "such as 200ms"),
     ("analyze --host www.example.com x", "address"),

@@ -56,6 +56,8 @@ static bool check_needs(const struct options *options, struct error *error)
 {
     const bool lab = options->command == COMMAND_LAB;
     const bool rehearse = options->command == COMMAND_REHEARSE;
+    const bool speaks =
+        options->request.count > 0 || options->send_file || options->banner || options->tls;
     const bool dated = options->since.kind == MOMENT_DATE && options->until.kind == MOMENT_DATE;
     const bool offset =
         options->since.kind == MOMENT_OFFSET && options->until.kind == MOMENT_OFFSET;
@@ -69,6 +71,8 @@ static bool check_needs(const struct options *options, struct error *error)
         {lab && options->server && !options->port, "say where --server listens, such as --port 80"},
         {lab && options->port && !options->server,
          "--port is for a server of your own; add --server COMMAND"},
+        {lab && speaks && !options->server,
+         "the lab's own server speaks plain HTTP; for another protocol, add --server COMMAND"},
         {(dated || offset) &&
              moment_resolve(&options->since, 0, 0) > moment_resolve(&options->until, 0, 0),
          "--since is later than --until; swap them"},

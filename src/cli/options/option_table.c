@@ -56,13 +56,12 @@ static const struct option_row rows[] = {
     {"stats", NULL, LIVE, read_flag, INTO(stats),
      "print packet counts and how late timed packets left, on standard error"},
 
-    {"send", "TEXT", COMMAND_PROBE, read_request, INTO(request),
+    {"send", "TEXT", LIVE, read_request, INTO(request),
      "send this request in place of HTTP; C escapes such as \\r\\n work"},
-    {"send-file", "FILE", COMMAND_PROBE, read_text, INTO(send_file),
+    {"send-file", "FILE", LIVE, read_text, INTO(send_file),
      "send this file's bytes in place of HTTP"},
-    {"banner", NULL, COMMAND_PROBE, read_flag, INTO(banner),
-     "send nothing: the server speaks first"},
-    {"tls", NULL, COMMAND_PROBE, read_flag, INTO(tls),
+    {"banner", NULL, LIVE, read_flag, INTO(banner), "send nothing: the server speaks first"},
+    {"tls", NULL, LIVE, read_flag, INTO(tls),
      "speak TLS on any port; certificates are not verified"},
 
     {"ipv4", NULL, COMMAND_PROBE, read_flag, INTO(ipv4), "use IPv4 only", '4'},

@@ -124,11 +124,13 @@ static void write_page(struct report *report)
     const struct headline headline = report_headline(report);
     const struct phrase subject =
         count == 1 ? phrase("%s", digest->rows.items->name) : counted(count, "host", "hosts");
+    const bool rehearsed = report_hosts_are_background(report);
+    const struct phrase topic = rehearsed ? phrase("Rehearsal of an outage")
+                                          : phrase("TCP retransmission of %s", subject.text);
 
-    write_head(stream, subject.text);
-    markup(stream,
-           "<header><p class=\"soft\">TCP retransmission of %s</p>\n<h1 class=\"%s\">%s</h1>\n",
-           subject.text, headline.alarming ? "alarming" : "", headline.sentence.text);
+    write_head(stream, rehearsed ? "rehearsal" : subject.text);
+    markup(stream, "<header><p class=\"soft\">%s</p>\n<h1 class=\"%s\">%s</h1>\n", topic.text,
+           headline.alarming ? "alarming" : "", headline.sentence.text);
     markup(stream, "<p>%s</p></header>\n", headline.detail.text);
     ARRAY_EACH(listing, report->listings)
         if (listing->entries.count > 0 && listing->section->html)

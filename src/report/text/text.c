@@ -114,7 +114,8 @@ static void write_footer(struct terminal *terminal, const struct report *report,
     const size_t measured = digest->rows.count - digest->kinds[ROW_FAILED];
     if (measured > 0 || report->capture)
         terminal_newline(terminal);
-    if (digest_tells_sft(digest))
+    const bool only_senders_table = !verbose && measured > 1 && measured == digest->kinds[ROW_SEEN];
+    if (digest_tells_sft(digest) && !only_senders_table)
         terminal_line(terminal, 0, STYLE_DIM, "%s", sft_caveat);
     if (report->capture)
         terminal_line(terminal, 0, STYLE_DIM, "%s", capture_phrase(report->capture).text);
