@@ -80,7 +80,7 @@ static void print_time(const struct options *options, const struct tally *tally)
         printf("Time: at most %s (--max-time).\n", spoken_phrase(work.seconds).text);
         return;
     }
-    printf("Time: about %s if each host answers and takes all of its %s (--max-time).\n",
+    printf("Time: up to about %s, if each host answers and takes all of its %s (--max-time).\n",
            spoken_phrase(pace_forecast(options->rate, work)).text,
            spoken_phrase(work.seconds).text);
     const double rate_needed = work.packets * (double)work.parallel / work.seconds;
