@@ -30,6 +30,8 @@ libtprobe_a_SOURCES += \
 	src/tracking/observations.h \
 	src/tracking/sender.c \
 	src/tracking/sender.h \
+	src/tracking/syn_proxy.c \
+	src/tracking/syn_proxy.h \
 	src/tracking/tracker.c \
 	src/tracking/tracker.h \
 	src/tracking/transcript.h \

@@ -1,25 +1,20 @@
-"""Where curl gets its page, tprobe measures the same server: routes, names and proxies."""
+"""Where curl gets its page, tprobe measures the same server: routes and names."""
 
 import ctypes.util
 import subprocess
 
 import pytest
 
+from curl import assert_curl_gets_the_page
 from netns import PROBER, PROBER6, TARGET, TARGET6, wait_until
 from runs import TPROBE, Run, probe
-from servers import kernel_server, nginx, require
+from servers import kernel_server, nginx
 from truth import is_found, tshark
 
 # It needs data from the server, and takes about two seconds.
 BRIEF = ["--only=normal", "--max-time=8s"]
 FAR, FAR6 = "203.0.113.9", "2001:db8:f::9"
 V4_ONLY = "server { listen 80; }"
-
-
-def assert_curl_gets_the_page(host, name):
-    name = f"[{name}]" if ":" in name else name
-    host.run(require("curl"), "-sSf", "--noproxy", "*", "--max-time", 20, "-o", "/dev/null",
-             f"http://{name}/")
 
 
 def assert_measured(run, address):

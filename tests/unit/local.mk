@@ -14,6 +14,7 @@ unit_tests = \
 	tests/unit/test_report \
 	tests/unit/test_rules \
 	tests/unit/test_stalls \
+	tests/unit/test_syn_proxy \
 	tests/unit/test_target_files \
 	tests/unit/test_targets \
 	tests/unit/test_timeline \
