@@ -194,10 +194,13 @@ static bool is_only_an_ack(const struct resend *resend)
            stream_answer_time(stream) + (acks_new_data ? DELAYED_ACK_MOST : 0);
 }
 
-/* A timer resends the oldest segment (RFC 6298 5.4). */
+/* A timer resends the oldest segment (RFC 6298 5.4). A capture that lacks that segment may
+ * well lack its ACK too. */
 static bool skips_oldest(const struct resend *resend)
 {
-    return resend->stream->hears_acks && resend->start > resend->stream->acked;
+    const struct stream *stream = resend->stream;
+    return stream->hears_acks && resend->start > stream->acked &&
+           sent_log_find(&stream->log, stream->acked);
 }
 
 /* After a timeout, ACKs draw the rest of the flight again, as slowly as the link or the
