@@ -58,7 +58,7 @@ static bool has_magic(const uint8_t magic[4])
     return kind_of(magic) != NULL;
 }
 
-static uint32_t load32(const struct pcap_file *file, const uint8_t *at)
+static inline uint32_t load32(const struct pcap_file *file, const uint8_t *at)
 {
     return file->big_endian ? load_be32(at) : load_le32(at);
 }

@@ -63,6 +63,26 @@ struct layer layer_for_link_type(struct packet *packet, uint32_t link_type)
                                              : layer_stop(packet, DECODED_UNKNOWN_LINK);
 }
 
+/* Most frames: Ethernet, then IPv4 with no options and a length of its own, then TCP. */
+static bool is_plain_tcp(const struct packet *packet)
+{
+    const uint8_t *ip = packet->at + ETHERNET_HEADER;
+    return packet->captured > ETHERNET_HEADER + IPV4_HEADER && packet->wire <= UINT16_MAX &&
+           load_be16(ip - 2) == 0x0800 && ip[0] == 0x45 && load_be16(ip + 2) > IPV4_HEADER &&
+           (load_be16(ip + 6) & IPV4_FRAGMENT_OFFSET) == 0 && ip[9] == 6;
+}
+
+/* What the layers would do one by one, in half the time. */
+static struct layer peel_plain_tcp(struct packet *packet)
+{
+    packet_seen_at_words(packet, packet->at, 3);
+    packet_skip(packet, ETHERNET_HEADER);
+    read_ipv4_fields(packet->segment, packet->at);
+    packet_limit(packet, load_be16(packet->at + 2));
+    packet_skip(packet, IPV4_HEADER);
+    return peel_tcp(packet);
+}
+
 enum decoded frame_decode(const struct frame *frame, struct segment *segment)
 {
     struct packet packet = {
@@ -74,7 +94,9 @@ enum decoded frame_decode(const struct frame *frame, struct segment *segment)
         .segment = segment,
     };
     /* This ends, because no layer leads back to itself without consuming bytes. */
-    struct layer layer = layer_for_link_type(&packet, frame->link_type);
+    struct layer layer = frame->link_type == LINK_ETHERNET && is_plain_tcp(&packet)
+                             ? peel_plain_tcp(&packet)
+                             : layer_for_link_type(&packet, frame->link_type);
     while (layer.peel)
         layer = layer.peel(&packet);
 

@@ -26,8 +26,6 @@ enum ip_protocol {
 };
 
 enum {
-    IPV4_HEADER = 20,
-    IPV4_FRAGMENT_OFFSET = 0x1fff,
     IPV6_HEADER = 40,
     IPV6_FRAGMENT_OFFSET = 0xfff8,
     IPV6_OPTION_JUMBO = 0xc2,
@@ -133,11 +131,7 @@ static struct layer peel_ipv4(struct packet *packet)
     if (fragment & IPV4_FRAGMENT_OFFSET)
         return stop_at_later_fragment(packet, header[9]);
 
-    struct segment *segment = packet->segment;
-    segment->src.address = address_from_v4(header + 12);
-    segment->dst.address = address_from_v4(header + 16);
-    segment->ip_id = load_be16(header + 4);
-    segment->ttl = header[8];
+    read_ipv4_fields(packet->segment, header);
     const uint32_t length = packet_length(packet, load_be16(header + 2), 0);
     return after_ip_header(packet, size, length, header[9]);
 }

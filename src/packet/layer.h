@@ -9,6 +9,12 @@
 /* For `stated`, until a header has said where its payload ends. */
 #define LENGTH_UNSTATED UINT32_MAX
 
+enum {
+    ETHERNET_HEADER = 14,
+    IPV4_HEADER = 20,
+    IPV4_FRAGMENT_OFFSET = 0x1fff,
+};
+
 /* What is left of a frame. */
 struct packet {
     const uint8_t *at;
@@ -96,6 +102,16 @@ static inline void packet_seen_at_words(struct packet *packet, const uint8_t *wo
 {
     for (size_t i = 0; i < count; i++)
         packet_seen_at(packet, load_le32(words + 4 * i));
+}
+
+static inline void read_ipv4_fields(struct segment *segment, const uint8_t *header)
+{
+    /* In place: a copy of an address just built from pieces would wait for them. */
+    segment->src.address = segment->dst.address = address_from_v4("\0\0\0\0");
+    memcpy(segment->src.address.bytes + ADDRESS_V4_OFFSET, header + 12, 4);
+    memcpy(segment->dst.address.bytes + ADDRESS_V4_OFFSET, header + 16, 4);
+    segment->ip_id = load_be16(header + 4);
+    segment->ttl = header[8];
 }
 
 /* decode.c */

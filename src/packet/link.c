@@ -70,7 +70,7 @@ struct layer peel_ethernet(struct packet *packet)
 {
     if (packet->captured >= 12)
         packet_seen_at_words(packet, packet->at, 3);
-    return after_typed_header(packet, 14);
+    return after_typed_header(packet, ETHERNET_HEADER);
 }
 
 static struct layer peel_vlan(struct packet *packet)

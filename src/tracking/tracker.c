@@ -18,6 +18,7 @@ struct listed_sender {
 struct tracker {
     struct flow_table flows;
     struct flow_context context;
+    struct lookup lookups[TRACKER_BATCH_MOST]; /* of the batch under way */
     bool has_begun, dropped;
     struct table by_endpoint;
     ARRAY(struct listed_sender *) senders;
@@ -71,6 +72,10 @@ static void collect(struct tracker *tracker, const struct flow *flow)
 static void release(struct tracker *tracker, struct flow *flow)
 {
     collect(tracker, flow);
+    for (size_t i = 0; i < TRACKER_BATCH_MOST; i++) {
+        if (tracker->lookups[i].flow == flow)
+            tracker->lookups[i].flow = NULL;
+    }
     flow_table_remove(&tracker->flows, flow, &tracker->context);
 }
 
@@ -110,10 +115,14 @@ static void watch_clock(struct tracker *tracker, const struct segment *segment)
     tracker_note_running(tracker, segment->time);
 }
 
-static void add_hashed(struct tracker *tracker, const struct segment *segment, uint64_t hash)
+/* A flow that was not found may have begun since. */
+static void add_segment(struct tracker *tracker, const struct segment *segment,
+                        const struct lookup *lookup)
 {
-    unsigned side = 0;
-    struct flow *flow = flow_table_find(&tracker->flows, segment, hash, &side);
+    unsigned side = lookup->side;
+    struct flow *flow = lookup->flow
+                            ? lookup->flow
+                            : flow_table_find(&tracker->flows, segment, lookup->hash, &side);
     watch_clock(tracker, segment);
     if (segment->icmp_error != ICMP_ERROR_NONE) {
         if (flow && flow->transcript)
@@ -137,15 +146,14 @@ static void add_hashed(struct tracker *tracker, const struct segment *segment, u
 
 void tracker_add(struct tracker *tracker, const struct segment *segment)
 {
-    add_hashed(tracker, segment, flow_hash(segment));
+    tracker_add_batch(tracker, segment, 1);
 }
 
 void tracker_add_batch(struct tracker *tracker, const struct segment *segments, size_t count)
 {
-    uint64_t hashes[TRACKER_BATCH_MOST];
-    flow_table_prefetch(&tracker->flows, segments, count, hashes);
+    flow_table_find_batch(&tracker->flows, segments, count, tracker->lookups);
     for (size_t i = 0; i < count; i++)
-        add_hashed(tracker, &segments[i], hashes[i]);
+        add_segment(tracker, &segments[i], &tracker->lookups[i]);
 }
 
 void tracker_note_drops(struct tracker *tracker, uint64_t dropped)

@@ -91,7 +91,7 @@ struct stream {
 };
 
 struct flow {
-    struct table_link link;
+    struct table_link link; /* what follows, up to `streams`, shares a cache line or two with it */
     struct endpoint ends[2];
     uint8_t server;   /* an index into `ends`; a guess without the handshake */
     uint8_t queue;    /* the table's */

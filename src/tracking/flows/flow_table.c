@@ -6,6 +6,7 @@ enum {
     FLOWS_MOST = 200000,
     CLOSED_MOST = 8192,
     CACHE_LINE = 64,
+    RANGES_FETCHED_MOST = 8,
 };
 
 /* Several times the longest gap that RTOs are capped at. */
@@ -18,22 +19,42 @@ void flow_table_init(struct flow_table *flows)
         TAILQ_INIT(&flows->queues[i]);
 }
 
-void flow_table_prefetch(const struct flow_table *flows, const struct segment *segments,
-                         size_t count, uint64_t *hashes)
+/* GCC takes a function that only prefetches for one without effect, and drops its calls. */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
+static ALWAYS_INLINE void prefetch(const void *start, size_t size)
 {
-    for (size_t i = 0; i < count; i++)
-        hashes[i] = flow_hash(&segments[i]);
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)start + at);
+    __builtin_prefetch((const char *)start + size - 1);
+}
+
+/* Where the next range goes; in a full log, those that may make way for it. */
+static ALWAYS_INLINE void prefetch_log(const struct sent_log *log)
+{
+    if (log->count < log->capacity)
+        prefetch(&log->items[log->count], sizeof *log->items);
+    else if (log->count > 0)
+        prefetch(log->items,
+                 (size_t)time_min(log->count, RANGES_FETCHED_MOST) * sizeof *log->items);
+}
+
+void flow_table_find_batch(const struct flow_table *flows, const struct segment *segments,
+                           size_t count, struct lookup *lookups)
+{
     for (size_t i = 0; i < count; i++) {
-        const char *flow = (const char *)table_chain(&flows->table, hashes[i]);
-        for (size_t at = 0; flow && at < sizeof(struct flow); at += CACHE_LINE)
-            __builtin_prefetch(flow + at);
+        lookups[i].hash = flow_hash(&segments[i]);
+        __builtin_prefetch(table_chain(&flows->table, lookups[i].hash));
     }
     for (size_t i = 0; i < count; i++) {
-        unsigned side = 0;
-        const struct flow *flow =
-            segments[i].length > 0 ? flow_table_find(flows, &segments[i], hashes[i], &side) : NULL;
-        if (flow && flow->streams[side].log.items)
-            __builtin_prefetch(&flow->streams[side].log.items[flow->streams[side].log.count], 1);
+        struct lookup *lookup = &lookups[i];
+        lookup->flow = flow_table_find(flows, &segments[i], lookup->hash, &lookup->side);
+        if (lookup->flow)
+            prefetch(lookup->flow->streams, sizeof lookup->flow->streams);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (lookups[i].flow && segments[i].length > 0)
+            prefetch_log(&lookups[i].flow->streams[lookups[i].side].log);
     }
 }
 
@@ -52,7 +73,9 @@ static void dequeue(struct flow_table *flows, struct flow *flow)
 
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment)
 {
-    struct flow *flow = memory_new(1, sizeof *flow);
+    /* Not memory_new(): calloc() passes over the blocks that were just freed. */
+    struct flow *flow = memory_resize(NULL, 1, sizeof *flow);
+    *flow = (struct flow){0};
     flow_begin(flow, segment);
     table_insert(&flows->table, &flow->link, flow_hash(segment));
     enqueue(flows, flow);

@@ -45,10 +45,16 @@ static inline struct flow *flow_table_find(const struct flow_table *flows,
     return NULL;
 }
 
-/* Hashes the segments, and has their flows fetched into the processor's cache
+struct lookup {
+    uint64_t hash;
+    struct flow *flow; /* or NULL */
+    unsigned side;
+};
+
+/* Finds the segments' flows, and has them fetched into the processor's cache
  * side by side. One by one, those waits take longer than all else. */
-void flow_table_prefetch(const struct flow_table *flows, const struct segment *segments,
-                         size_t count, uint64_t *hashes);
+void flow_table_find_batch(const struct flow_table *flows, const struct segment *segments,
+                           size_t count, struct lookup *lookups);
 
 /* Adds and begins a flow for this segment. */
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment);
