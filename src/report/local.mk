@@ -13,6 +13,8 @@ libtprobe_a_SOURCES += \
 	src/report/data/csv_results.c \
 	src/report/data/json.c \
 	src/report/data/json.h \
+	src/report/data/json_buffer.c \
+	src/report/data/json_buffer.h \
 	src/report/data/json_read.c \
 	src/report/data/json_source.c \
 	src/report/data/json_source.h \

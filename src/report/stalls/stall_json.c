@@ -1,53 +1,39 @@
 #include "report/stalls/stall_json.h"
 
-#include <inttypes.h>
-
+#include "report/data/json_buffer.h"
 #include "result/stall.h"
 
 /* Seconds. Beyond any capture's clock, and small enough to count in microseconds. */
 #define TIME_MOST 1e12
 
-static void print_time(FILE *stream, const char *key, double seconds)
+static void add_stall(struct json_buffer *buffer, const struct stall *stall)
 {
-    if (isnan(seconds))
-        return;
-    const int64_t microseconds = llround(seconds * 1e6);
-    fprintf(stream, ", \"%s\": %" PRId64 ".%06d", key, microseconds / 1000000,
-            (int)(microseconds % 1000000));
-}
-
-static void print_stall(FILE *stream, const struct stall *stall)
-{
-    fprintf(stream, "{\"src\": \"%s\", \"sport\": %u, \"dst\": \"%s\", \"dport\": %u",
-            address_text(&stall->src.address).text, stall->src.port,
-            address_text(&stall->dst.address).text, stall->dst.port);
-    print_time(stream, "start", stall->start);
-    print_time(stream, "duration", stall->duration);
-    fprintf(stream, ", \"cause\": \"%s\", \"end\": \"%s\"", stall_cause_names[stall->cause],
-            ladder_end_names[stall->end]);
+    json_add_ends(buffer, &stall->src, &stall->dst);
+    json_add_time_member(buffer, "start", stall->start);
+    json_add_time_member(buffer, "duration", stall->duration);
+    json_add_word_member(buffer, "cause", stall_cause_names[stall->cause]);
+    json_add_word_member(buffer, "end", ladder_end_names[stall->end]);
+    json_add_word_member(buffer, "ended_by", stall_ender_names[stall->ended_by]);
     if (stall->ended_by == ENDER_NOBODY)
-        fputs(", \"ended_by\": null", stream);
-    else
-        fprintf(stream, ", \"ended_by\": \"%s\"", stall_ender_names[stall->ended_by]);
+        json_add(buffer, ", \"ended_by\": null");
     if (stall->began_earlier)
-        fputs(", \"began_earlier\": true", stream);
-    print_time(stream, "last_through", stall->last_through);
-    print_time(stream, "last_lost", stall->last_lost);
-    fputs(", \"frames\": [", stream);
-    ARRAY_EACH(frame, stall->frames)
-        fprintf(stream, frame == stall->frames.items ? "%" PRIu64 : ", %" PRIu64, *frame);
-    fputs("]}", stream);
+        json_add(buffer, ", \"began_earlier\": true");
+    json_add_time_member(buffer, "last_through", stall->last_through);
+    json_add_time_member(buffer, "last_lost", stall->last_lost);
+    json_add_frames_member(buffer, &stall->frames);
 }
 
 void json_print_stalls(FILE *stream, const stall_list *stalls)
 {
-    fputc('[', stream);
+    struct json_buffer buffer = {.stream = stream};
+    json_add(&buffer, "[");
     ARRAY_EACH(stall, *stalls) {
-        if (stall != stalls->items)
-            fputs(", ", stream);
-        print_stall(stream, stall);
+        json_add(&buffer, stall == stalls->items ? "{" : ", {");
+        add_stall(&buffer, stall);
+        json_add(&buffer, "}");
     }
-    fputc(']', stream);
+    json_add(&buffer, "]");
+    json_buffer_flush(&buffer);
 }
 
 static double read_time(struct json_source *source, const json_t *object, const char *key,

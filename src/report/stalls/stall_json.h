@@ -6,7 +6,7 @@
 
 #include "report/data/json_source.h"
 
-/* Writes the list. A capture may hold very many, so they do not go through jansson. */
+/* Writes the list. */
 void json_print_stalls(FILE *stream, const stall_list *stalls);
 
 /* Adds one to a result whose host has been read. */
