@@ -24,11 +24,11 @@ enum {
 
 /* When to ask, in units of the last gap: before and after the expiry that a cap
  * would give, then the same for a doubling. A timer may be 12.5% late. */
-static const double eager_marks[] = {0.9, 1.15, 1.8, 2.3};
+static const double eager_marks[] = {0.9, 1.13, 1.8, 2.28};
 
 /* Hosts that share a kernel resend in step, so their pokes would fall due in a heap. Each
  * connection moves its marks away from the expiry by its own part of this share of the gap. */
-#define MARK_SPREAD 0.025
+#define MARK_SPREAD 0.02
 
 static double eager_mark(const struct trial *trial, size_t index)
 {
