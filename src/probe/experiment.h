@@ -140,7 +140,8 @@ struct trial {
     const struct experiment *experiment;
     const struct variant *variant;
     const struct plan *plan;
-    unsigned copy; /* of its variant, from 0 */
+    unsigned round; /* of --repeat, from 0 */
+    unsigned copy;  /* of its variant, from 0 */
     struct profile *profile;
     struct random random;
     duration outage; /* for that experiment only */

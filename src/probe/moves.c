@@ -37,13 +37,22 @@ static bool ask_again(struct trial *trial)
     return true;
 }
 
+uint32_t reply_bytes(const struct trial *trial)
+{
+    const struct client *client = &trial->client;
+    const uint32_t bytes = client->received - client->ready_at - client->finished;
+    const uint32_t preamble = trial->profile->preamble;
+    return client->conversation.state == TLS_READY && bytes > preamble ? bytes - preamble : 0;
+}
+
 bool reply_goes_on(const struct trial *trial, unsigned segments)
 {
     const struct client *client = &trial->client;
     if (client->finished)
         return false;
     return client->state != CLIENT_OPEN || client->conversation.state != TLS_READY ||
-           can_ask_again(trial) || bytes_to_come(trial) > segments * trial->segment;
+           (client->conversation.tls && !reply_bytes(trial)) || can_ask_again(trial) ||
+           bytes_to_come(trial) > segments * trial->segment;
 }
 
 uint32_t order_ahead(struct trial *trial, uint32_t bytes)
@@ -141,8 +150,9 @@ enum outcome move_warm_up(struct trial *trial, const struct step *step, instant 
             trial->warm = step->count >= WARM_ACKS;
             return STEP_DONE;
         }
+        /* It must end in the application's reply, so TLS's own flights do not count. */
+        scratch->count += !trial->client.conversation.tls || reply_bytes(trial);
         ack_flight(trial, now);
-        scratch->count++;
     }
     return outcome;
 }

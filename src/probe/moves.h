@@ -22,6 +22,9 @@ move move_withhold;
 /* STEP_DONE once a whole flight is in hand. Asks for more if the reply has dried up. */
 enum outcome await_flight(struct trial *trial, instant now);
 
+/* Bytes of the application's own so far. */
+uint32_t reply_bytes(const struct trial *trial);
+
 /* Whether more than `segments` will follow the flight in hand. */
 bool reply_goes_on(const struct trial *trial, unsigned segments);
 

@@ -23,6 +23,7 @@ struct profile {
     instant queue_seen; /* when that handshake began */
     duration think;     /* how long the service takes to reply */
     struct reply_sizes replies[REQUEST_COUNT];
+    uint32_t preamble; /* bytes of a first reply that are not the application's: TLS tickets */
     bool timestamps;
     uint16_t least_segment;      /* smaller ones have drawn nothing; 0 if none has failed */
     bool narrow_worked;          /* the size that profile_segment() gives has carried data */

@@ -90,6 +90,7 @@ static void enrol(roster *trials, const struct entry *entry, unsigned round, dur
             ARRAY_PUSH(*trials,
                        (struct trial){.experiment = entry->experiment,
                                       .variant = variant,
+                                      .round = round,
                                       .copy = copy,
                                       .outage = length,
                                       .standing = standing_of(entry, variant, round, copy)});

@@ -19,21 +19,28 @@ static enum outcome ask_twice(struct trial *trial, const struct step *step, inst
     struct profile *profile = trial->profile;
     struct reply_sizes *sizes = &profile->replies[trial->request];
 
+    client->conversation.awaits_reply = true;
     if (client_has_flight(client)) {
         if (!scratch->since && client->conversation.state == TLS_READY) {
             conversation_ask(&client->conversation, trial->request);
             scratch->since = now;
-            scratch->sequence = client->received;
+            scratch->sequence = client->ready_at;
         }
         client_ack_to(client, client->received, now);
     }
     if (!scratch->since)
         return trial_reached(trial, client->acked_at + FIRST_REPLY_PATIENCE, now) ? STEP_OVER
                                                                                   : STEP_WAITS;
-    const uint32_t size = client->received - scratch->sequence - client->finished;
+    /* TLS tickets are no reply, and a record shows what it is only once it is whole. */
+    const uint32_t size = conversation_listens(&client->conversation)
+                              ? 0
+                              : client->received - scratch->sequence - client->finished;
     const bool is_first = scratch->phase == 0;
-    if (size && is_first && !sizes->first)
-        profile->think = time_max(profile->think, now - scratch->since - client->rtt);
+    if (size && is_first && !sizes->first) {
+        const duration travel = client->rtt * (1 + (size - 1) / client->window);
+        profile->think = time_max(profile->think, now - scratch->since - travel);
+        profile->preamble = (uint32_t)tls_progress(client->conversation.tls).preamble;
+    }
     if (is_first)
         sizes->first = size;
     else
