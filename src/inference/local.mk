@@ -5,6 +5,8 @@ libtprobe_a_SOURCES += \
 	src/inference/controls/consistency.h \
 	src/inference/controls/contacts.c \
 	src/inference/controls/contacts.h \
+	src/inference/controls/proxied.c \
+	src/inference/controls/proxied.h \
 	src/inference/controls/reference.c \
 	src/inference/controls/reference.h \
 	src/inference/controls/sample_clock.c \

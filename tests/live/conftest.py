@@ -21,12 +21,16 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "takes(seconds): about how long a long test runs")
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
+    """Longest first. LIVE_SHARD=I/N keeps part I of N."""
     def seconds(item):
         mark = item.get_closest_marker("takes")
         return mark.args[0] if mark else USUAL_SECONDS
 
     items.sort(key=seconds, reverse=True)
+    shard, shards = map(int, os.environ.get("LIVE_SHARD", "1/1").split("/"))
+    items[:] = items[shard - 1::shards]
 
 
 @pytest.hookimpl(optionalhook=True)
