@@ -9,7 +9,10 @@
 enum mark {
     MARK_NONE,
     MARK_EXPERIMENT,
-    MARK_OUTAGE, /* the SYN's timestamp clock starts at the outage's length in milliseconds */
+    /* In saved captures only. The SYN's timestamp is the outage's length in milliseconds. */
+    MARK_OUTAGE,
+    MARK_TRIAL, /* see packet/trial_mark.h */
+    MARK_COUNT
 };
 
 enum {
@@ -24,16 +27,17 @@ static inline uint32_t mark_sequence(enum mark mark, uint16_t random_bits)
     return (uint32_t)random_bits << 16 | (check & 0xffff);
 }
 
-/* The small, unscaled window keeps one ordinary SYN in 32,768 from passing for ours. */
+/* The small, unscaled window keeps one ordinary SYN in 20,000 from passing for ours. */
 static inline enum mark mark_of(const struct segment *syn)
 {
     if ((syn->options & (OPTION_WINDOW_SCALE | OPTION_MSS)) != OPTION_MSS ||
         syn->window % MARK_WINDOW_UNIT || syn->window > MARK_WINDOW_MOST)
         return MARK_NONE;
     const uint16_t random_bits = (uint16_t)(syn->seq >> 16);
-    if (syn->seq == mark_sequence(MARK_EXPERIMENT, random_bits))
-        return MARK_EXPERIMENT;
-    return syn->seq == mark_sequence(MARK_OUTAGE, random_bits) ? MARK_OUTAGE : MARK_NONE;
+    for (enum mark mark = MARK_NONE + 1; mark < MARK_COUNT; mark++)
+        if (syn->seq == mark_sequence(mark, random_bits))
+            return mark;
+    return MARK_NONE;
 }
 
 #endif
