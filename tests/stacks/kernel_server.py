@@ -20,6 +20,8 @@ def parse_options() -> argparse.Namespace:
     add("--close", action="store_true", help="close after the first reply")
     add("--think", type=float, default=0, metavar="SECONDS", help="wait before each reply")
     add("--user-timeout", type=int, metavar="MS", help="set TCP_USER_TIMEOUT")
+    add("--keepalive", type=int, nargs=3, metavar=("IDLE", "INTERVAL", "COUNT"),
+        help="turn keep-alives on")
     add("--defer-accept", type=int, metavar="SECONDS", help="set TCP_DEFER_ACCEPT")
     add("--reply", help="answer the first request with this text alone, and no other at all")
     add("--endless", action="store_true", help="answer with a body that never ends")
@@ -106,6 +108,11 @@ async def serve(options: argparse.Namespace) -> None:
                                     dualstack_ipv6=True)
     if options.user_timeout:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, options.user_timeout)
+    if options.keepalive:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in zip((socket.TCP_KEEPIDLE, socket.TCP_KEEPINTVL, socket.TCP_KEEPCNT),
+                               options.keepalive):
+            listener.setsockopt(socket.IPPROTO_TCP, name, value)
     if options.defer_accept:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, options.defer_accept)
     server = await asyncio.get_running_loop().create_server(
