@@ -3,6 +3,7 @@
 #include "inference/findings.h"
 
 #include "inference/controls/consistency.h"
+#include "inference/controls/proxied.h"
 #include "inference/controls/sample_clock.h"
 #include "inference/listing.h"
 #include "inference/measures/gains.h"
@@ -96,6 +97,8 @@ struct findings *findings_new(struct sender sender)
     list_outages(findings->result, &findings->sender.observed);
     list_notes(findings->result, &findings->evidence);
     infer_measures(findings, &findings->evidence, &path);
+    if (sender.observed.proxied_rtts.count)
+        attribute_handshake_to_proxy(findings->result);
     withdraw_contradictions(findings->result);
     return findings;
 }

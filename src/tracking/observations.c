@@ -2,6 +2,7 @@
 
 #define EACH_ARRAY(action, observed)                                                               \
     action((observed).quiet_spells);                                                               \
+    action((observed).proxied_rtts);                                                               \
     action((observed).lone_synacks);                                                               \
     action((observed).lone_flights);                                                               \
     action((observed).contacts);                                                                   \

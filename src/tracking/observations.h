@@ -44,6 +44,7 @@ struct observations {
     ARRAY(struct lone_flight) lone_flights;
     ARRAY(struct contact) contacts;
     ARRAY(struct attempt) attempts; /* answered or not */
+    ARRAY(duration) proxied_rtts;   /* to the server, on connections that a SYN proxy answered */
     ARRAY(struct outage_trial) outages;
     unsigned connections;
     unsigned most_flights; /* that any one connection carried */

@@ -24,8 +24,10 @@ struct path_delay infer_path_delay(const struct sender *sender)
             .jitter = UNSEEN_JITTER,
         };
     numbers times = {0};
-    ARRAY_EACH(handshake, sender->handshakes)
-        ARRAY_PUSH(times, duration_seconds(*handshake));
+    ARRAY_EACH(rtt, sender->observed.proxied_rtts)
+        ARRAY_PUSH(times, duration_seconds(*rtt));
+    for (size_t i = 0; i < sender->handshakes.count && !sender->observed.proxied_rtts.count; i++)
+        ARRAY_PUSH(times, duration_seconds(sender->handshakes.items[i]));
     const size_t count = times.count;
     const double least = numbers_quantile(&times, 0);
     const double middle = numbers_median(&times) - least;

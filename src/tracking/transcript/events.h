@@ -3,6 +3,7 @@
 #define TPROBE_TRACKING_TRANSCRIPT_EVENTS_H
 
 #include "packet/mark.h"
+#include "tracking/syn_proxy.h"
 #include "tracking/transcript.h"
 
 enum event_kind {
@@ -36,12 +37,13 @@ struct transcript {
     uint64_t first_frame;
     enum mark mark;
     struct attempt attempt;
+    struct syn_proxy proxy;
     duration outage;
     bool timestamps_offered, timestamps;
     bool overflowed;
     uint16_t mss;               /* that we offered */
     uint32_t sent;              /* past our highest byte */
-    duration rtt;               /* of the handshake */
+    duration rtt;               /* of the handshake, as far as the server */
     ARRAY(struct event) events; /* from the SYN-ACK on */
 };
 

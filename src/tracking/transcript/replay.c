@@ -100,10 +100,16 @@ static void take_new_ack(struct replay *replay, const struct event *ack)
     const duration sample = ack->time - unacked->last->time + replay->transcript->rtt;
     replay->now.established = replay->now.established ? replay->now.established : ack->time;
     replay->unsampled = replay->now;
-    /* Karn: a resent segment gives a sample only by its timestamp. */
-    if (!unacked->resends || replay->transcript->timestamps)
+    const struct syn_proxy *proxy = &replay->transcript->proxy;
+    if (syn_proxy_found(proxy) && unacked->first == replay->transcript->events.items) {
+        take_sample(replay, syn_proxy_server_sample(proxy), 0);
+        replay->hold = 0;
+        replay->now.stimulus = STIMULUS_PROMPT_ACKS;
+    } else if (!unacked->resends || replay->transcript->timestamps) {
+        /* Karn: a resent segment gives a sample only by its timestamp. */
         take_sample(replay, sample,
                     (int32_t)(unacked->last->stamp - ack->stamp) * replay->stamp_tick);
+    }
     if (unacked->resends)
         remember_ladder(replay, ack);
     else

@@ -66,6 +66,9 @@ void transcript_add(struct transcript *transcript, const struct segment *segment
 {
     const bool ours = endpoint_equal(&segment->src, &transcript->prober);
     attempt_follow(&transcript->attempt, segment, ours);
+    syn_proxy_follow(&transcript->proxy, transcript->opened, segment, ours);
+    if (syn_proxy_found(&transcript->proxy))
+        transcript->rtt = transcript->proxy.rtt;
     if (!transcript->events.count) {
         if (ours || segment->icmp_error || (segment->flags & (TCP_SYN | TCP_RST)) != TCP_SYN)
             return;
@@ -141,6 +144,8 @@ void transcript_digest(const struct transcript *transcript, struct sender *sende
     if (!transcript->events.count)
         return;
     observed->connections++;
+    if (syn_proxy_found(&transcript->proxy))
+        ARRAY_PUSH(observed->proxied_rtts, transcript->rtt);
     observed->timestamps_offered |= transcript->timestamps_offered;
     observed->timestamps_sent |= transcript->timestamps;
     observed->before_login |= speaks_first(transcript);
