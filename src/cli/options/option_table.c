@@ -85,7 +85,7 @@ static const struct option_row rows[] = {
     {"resume", NULL, COMMAND_PROBE, read_flag, INTO(resume),
      "skip the hosts that the JSONL file of -o holds, and append the rest"},
     {"dry-run", NULL, COMMAND_PROBE, read_flag, INTO(dry_run),
-     "send no probe; print the targets, routes and packet budget"},
+     "send no probe; print the targets, routes, packet budget and likely time"},
 
     {"sysctl", "KEY=VALUE", PRIVATE_PATH, read_settings, INTO(sysctls),
      "a kernel setting for the private namespace; repeatable"},
