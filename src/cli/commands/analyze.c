@@ -4,6 +4,7 @@
 
 #include "cli/files/capture_filter.h"
 #include "cli/files/capture_losses.h"
+#include "cli/files/feeder.h"
 #include "cli/files/output.h"
 #include "cli/files/read_progress.h"
 #include "cli/message.h"
@@ -43,7 +44,8 @@ static void tell_user(void *progress, enum ending_kind kind, const char *sentenc
 static void feed(struct tracker *tracker, struct capture *capture, struct capture_filter *filter,
                  struct read_progress *progress)
 {
-    struct segment batch[TRACKER_BATCH_MOST];
+    struct feeder *feeder = feeder_open(tracker);
+    struct segment *batch = feeder_chunk(feeder);
     size_t held = 0;
     instant running = NEVER;
     enum decoded decoded = DECODED_NOT_TCP;
@@ -59,12 +61,14 @@ static void feed(struct tracker *tracker, struct capture *capture, struct captur
             held++;
         else if (filter->taken == 0)
             tracker_note_running(tracker, running);
-        if (held == TRACKER_BATCH_MOST) {
-            tracker_add_batch(tracker, batch, held);
+        if (held == FEEDER_CHUNK) {
+            feeder_hand_over(feeder, held);
+            batch = feeder_chunk(feeder);
             held = 0;
         }
     }
-    tracker_add_batch(tracker, batch, held);
+    feeder_hand_over(feeder, held);
+    feeder_close(feeder);
     if (running != NEVER)
         tracker_note_running(tracker, running);
 }

@@ -43,6 +43,19 @@ static void add_decimal(struct json_buffer *buffer, uint64_t units, int decimals
     json_add_bytes(buffer, at, (size_t)(text + sizeof text - at));
 }
 
+static int take_from_jansson(const char *bytes, size_t size, void *buffer)
+{
+    json_add_bytes(buffer, bytes, size);
+    return 0;
+}
+
+/* ASCII keeps control characters, the 8-bit ones too, away from a terminal. */
+static void add_by_jansson(struct json_buffer *buffer, const json_t *value, size_t digits)
+{
+    json_dump_callback(value, take_from_jansson, buffer,
+                       JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(digits));
+}
+
 void json_add_whole(struct json_buffer *buffer, uint64_t number)
 {
     add_decimal(buffer, number, 0);
@@ -53,8 +66,9 @@ void json_add_number(struct json_buffer *buffer, double number)
     if (number >= PLAIN_LEAST && number < PLAIN_MOST) {
         add_decimal(buffer, (uint64_t)llround(number * 1e9), 9);
     } else {
-        json_buffer_flush(buffer);
-        json_print(buffer->stream, json_from_number(number));
+        json_t *value = json_from_number(number);
+        add_by_jansson(buffer, value, JSON_EXACT_DIGITS);
+        json_decref(value);
     }
 }
 
@@ -71,6 +85,55 @@ static void add_word(struct json_buffer *buffer, const char *word)
     json_add(buffer, word);
     json_add(buffer, "\"");
 }
+
+static bool needs_no_escape(const json_t *string)
+{
+    const char *text = json_string_value(string);
+    const size_t length = json_string_length(string);
+    size_t plain = 0;
+    while (plain < length && text[plain] >= ' ' && text[plain] <= '~' && text[plain] != '"' &&
+           text[plain] != '\\')
+        plain++;
+    return plain == length;
+}
+
+/* NOLINTBEGIN(misc-no-recursion): our own values, a few levels deep */
+void json_add_members(struct json_buffer *buffer, json_t *object, size_t digits)
+{
+    const char *opening = "\"";
+    for (void *member = json_object_iter(object); member;
+         member = json_object_iter_next(object, member), opening = ", \"") {
+        json_add(buffer, opening);
+        json_add(buffer, json_object_iter_key(member));
+        json_add(buffer, "\": ");
+        json_add_value(buffer, json_object_iter_value(member), digits);
+    }
+}
+
+void json_add_value(struct json_buffer *buffer, json_t *value, size_t digits)
+{
+    if (json_is_object(value)) {
+        json_add(buffer, "{");
+        json_add_members(buffer, value, digits);
+        json_add(buffer, "}");
+    } else if (json_is_array(value)) {
+        json_add(buffer, "[");
+        for (size_t i = 0; i < json_array_size(value); i++) {
+            json_add(buffer, i > 0 ? ", " : "");
+            json_add_value(buffer, json_array_get(value, i), digits);
+        }
+        json_add(buffer, "]");
+    } else if (json_is_string(value) && needs_no_escape(value)) {
+        add_word(buffer, json_string_value(value));
+    } else if (json_is_integer(value) && json_integer_value(value) >= 0) {
+        json_add_whole(buffer, (uint64_t)json_integer_value(value));
+    } else if (json_is_null(value)) {
+        json_add(buffer, "null");
+    } else {
+        add_by_jansson(buffer, value, digits);
+    }
+}
+/* NOLINTEND(misc-no-recursion) */
 
 void json_add_word_member(struct json_buffer *buffer, const char *key, const char *word)
 {

@@ -3,9 +3,14 @@
 #ifndef TPROBE_REPORT_DATA_JSON_BUFFER_H
 #define TPROBE_REPORT_DATA_JSON_BUFFER_H
 
+#include <jansson.h>
 #include <stdio.h>
 
 #include "result/result.h"
+
+enum {
+    JSON_EXACT_DIGITS = 15 /* so many survive being read and written again */
+};
 
 /* Start with only the stream set, and end with json_buffer_flush(). */
 struct json_buffer {
@@ -28,6 +33,10 @@ void json_add_whole(struct json_buffer *buffer, uint64_t number);
 
 /* As json_from_number() has it. */
 void json_add_number(struct json_buffer *buffer, double number);
+
+/* What jansson would write on one line, several times as fast. Keys are literals. */
+void json_add_value(struct json_buffer *buffer, json_t *value, size_t digits);
+void json_add_members(struct json_buffer *buffer, json_t *object, size_t digits); /* no braces */
 
 /* Each of these adds a comma and a member, or nothing for NULL or NAN. A word is a literal. */
 void json_add_word_member(struct json_buffer *buffer, const char *key, const char *word);

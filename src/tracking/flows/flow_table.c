@@ -24,6 +24,7 @@ void flow_table_init(struct flow_table *flows)
 
 static ALWAYS_INLINE void prefetch(const void *start, size_t size)
 {
+#pragma GCC unroll 8
     for (size_t at = 0; at < size; at += CACHE_LINE)
         __builtin_prefetch((const char *)start + at);
     __builtin_prefetch((const char *)start + size - 1);
