@@ -3,13 +3,10 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "report/data/json_buffer.h"
 #include "report/data/json_survival.h"
 #include "report/stalls/stall_json.h"
 #include "report/writer.h"
-
-enum {
-    EXACT_DIGITS = 15 /* so many survive being read and written again */
-};
 
 /* Those digits hold every whole number below the first, and nanoseconds below the second. */
 static const double least_inexact = 1e15;
@@ -19,6 +16,9 @@ json_t *json_from_text(const char *text)
 {
     if (!text)
         return json_null();
+    json_t *as_it_is = json_string(text); /* NULL unless it is UTF-8 */
+    if (as_it_is)
+        return as_it_is;
     char *valid = text_valid(text);
     json_t *string = json_string(valid);
     free(valid);
@@ -37,16 +37,17 @@ json_t *json_from_number(double number)
     return number == floor(number) ? json_integer((json_int_t)number) : json_real(number);
 }
 
-static void dump(FILE *stream, json_t *value, size_t flags, size_t digits)
+static void dump(FILE *stream, json_t *value, size_t digits)
 {
-    /* ASCII keeps control characters, the 8-bit ones too, away from a terminal. */
-    json_dumpf(value, stream, flags | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(digits));
+    struct json_buffer buffer = {.stream = stream};
+    json_add_value(&buffer, value, digits);
+    json_buffer_flush(&buffer);
     json_decref(value);
 }
 
 void json_print(FILE *stream, json_t *value)
 {
-    dump(stream, value, JSON_ENCODE_ANY, EXACT_DIGITS);
+    dump(stream, value, JSON_EXACT_DIGITS);
 }
 
 void json_put(json_t *object, const char *key, json_t *value)
@@ -114,28 +115,27 @@ static json_t *from_check(const struct check *check)
     return object;
 }
 
-static json_t *from_ladder(const struct result_ladder *ladder)
+static void add_ladder(struct json_buffer *buffer, const struct result_ladder *ladder)
 {
-    json_t *gaps = json_array();
-    ARRAY_EACH(gap, ladder->gaps)
-        json_array_append_new(gaps, json_from_number(*gap));
-
-    json_t *object = json_object();
-    json_put(object, "segment", json_string(segment_kind_names[ladder->segment]));
-    json_put(object, "src", json_from_address(&ladder->src.address));
-    json_put(object, "sport", json_integer(ladder->src.port));
-    json_put(object, "dst", json_from_address(&ladder->dst.address));
-    json_put(object, "dport", json_integer(ladder->dst.port));
-    json_put(object, "frames", json_from_frames(&ladder->frames));
-    json_put(object, "gaps", gaps);
-    json_put(object, "timeouts", json_integer(ladder->timeouts));
-    json_put(object, "end", json_string(ladder_end_names[ladder->end]));
-    json_put_text_if_any(object, "role", ladder_role_names[ladder->role]);
-    json_put_text_if_any(object, "stimulus", stimulus_names[ladder->stimulus]);
-    json_put_number_if_any(object, "srtt", ladder->srtt);
-    json_put_number_if_any(object, "rfc_rto", ladder->rfc_rto);
-    json_put_number_if_any(object, "rto", ladder->rto);
-    return object;
+    json_add(buffer, "\"segment\": \"");
+    json_add(buffer, segment_kind_names[ladder->segment]);
+    json_add(buffer, "\", ");
+    json_add_ends(buffer, &ladder->src, &ladder->dst);
+    json_add_frames_member(buffer, &ladder->frames);
+    json_add(buffer, ", \"gaps\": [");
+    ARRAY_EACH(gap, ladder->gaps) {
+        json_add(buffer, gap == ladder->gaps.items ? "" : ", ");
+        json_add_number(buffer, *gap);
+    }
+    json_add(buffer, "], \"timeouts\": ");
+    json_add_whole(buffer, ladder->timeouts);
+    json_add_word_member(buffer, "end", ladder_end_names[ladder->end]);
+    json_add_word_member(buffer, "role", ladder_role_names[ladder->role]);
+    json_add_word_member(buffer, "stimulus", stimulus_names[ladder->stimulus]);
+    json_add_number_member(buffer, "srtt", ladder->srtt);
+    json_add_number_member(buffer, "rfc_rto", ladder->rfc_rto);
+    json_add_number_member(buffer, "rto", ladder->rto);
+    json_add_time_member(buffer, "start", ladder->start);
 }
 
 json_t *json_put_array(json_t *object, const char *key)
@@ -182,21 +182,24 @@ static json_t *from_all_but_ladders(const struct result *result)
 /* A capture may hold any number of ladders, so they are written one by one. */
 static void print_result(FILE *stream, const struct result *result)
 {
-    fputc('{', stream);
-    dump(stream, from_all_but_ladders(result), JSON_EMBED, EXACT_DIGITS);
+    struct json_buffer buffer = {.stream = stream};
+    json_t *head = from_all_but_ladders(result);
+    json_add(&buffer, "{");
+    json_add_members(&buffer, head, JSON_EXACT_DIGITS);
+    json_decref(head);
     if (!result->predates_stalls) {
-        fputs(", \"stalls\": ", stream);
+        json_add(&buffer, ", \"stalls\": ");
+        json_buffer_flush(&buffer);
         json_print_stalls(stream, &result->stalls);
     }
-    fputs(", \"ladders\": [", stream);
+    json_add(&buffer, ", \"ladders\": [");
     ARRAY_EACH(ladder, result->ladders) {
-        fputs(ladder == result->ladders.items ? "{" : ", {", stream);
-        dump(stream, from_ladder(ladder), JSON_EMBED, EXACT_DIGITS);
-        if (isfinite(ladder->start)) /* a date to the microsecond takes one digit more */
-            fprintf(stream, ", \"start\": %.16g", ladder->start);
-        fputc('}', stream);
+        json_add(&buffer, ladder == result->ladders.items ? "{" : ", {");
+        add_ladder(&buffer, ladder);
+        json_add(&buffer, "}");
     }
-    fputs("]}", stream);
+    json_add(&buffer, "]}");
+    json_buffer_flush(&buffer);
 }
 
 static json_t *from_capture(const struct capture_counts *capture)
@@ -230,8 +233,8 @@ static void print_listing(FILE *stream, const struct listing *listing, const cha
     fprintf(stream, ", \"%s\": [", listing->section->key);
     ARRAY_EACH(entry, listing->entries) {
         fprintf(stream, "%s%s", entry == listing->entries.items ? "" : ",", line_break);
-        dump(stream, listing->section->to_json(*entry), 0,
-             EXACT_DIGITS + listing->section->holds_dates);
+        dump(stream, listing->section->to_json(*entry),
+             JSON_EXACT_DIGITS + listing->section->holds_dates);
     }
     fprintf(stream, "%s]", listing->entries.count ? line_break : "");
 }
