@@ -8,6 +8,9 @@ struct source {
     const char *support; /* names for --only, each after a comma; or NULL */
 };
 
+/* What the estimator's answers are told from: the initial RTO, the floor and the tick. */
+#define FORMULA_SUPPORT ",synack,normal,tick"
+
 static const struct source measure_sources[MEASURE_COUNT] = {
     [MEASURE_TIMESTAMP_TICK] = {PURPOSE_TICK, NULL},
     [MEASURE_GRANULARITY] = {PURPOSE_TICK, NULL},
@@ -17,9 +20,10 @@ static const struct source measure_sources[MEASURE_COUNT] = {
     [MEASURE_RTO_NORM] = {PURPOSE_NORMAL, NULL},
     [MEASURE_RTO_MIN] = {PURPOSE_NORMAL, ",pre-ack"},
     [MEASURE_SYNACK_RETRIES] = {PURPOSE_SYNACK, NULL},
-    [MEASURE_K] = {PURPOSE_ESTIMATOR, ",normal,tick"},
-    [MEASURE_ALPHA] = {PURPOSE_ESTIMATOR, ",normal,tick"},
-    [MEASURE_BETA] = {PURPOSE_ESTIMATOR, ",normal,tick"},
+    [MEASURE_SFT_WC] = {PURPOSE_LADDER, ",tick"},
+    [MEASURE_K] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},
+    [MEASURE_ALPHA] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},
+    [MEASURE_BETA] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},
 };
 
 /* By the part of a rule's name after its standard. */
@@ -30,9 +34,9 @@ static const struct {
     {"2.1", {PURPOSE_SYNACK, NULL}},
     {"initial", {PURPOSE_SYNACK, NULL}},
     {"syn", {PURPOSE_SYNACK, NULL}},
-    {"2.2", {PURPOSE_ESTIMATOR, ",normal,tick"}},
-    {"2.3", {PURPOSE_ESTIMATOR, ",normal,tick"}},
-    {"jacobson", {PURPOSE_ESTIMATOR, ",normal,tick"}},
+    {"2.2", {PURPOSE_ESTIMATOR, FORMULA_SUPPORT}},
+    {"2.3", {PURPOSE_ESTIMATOR, FORMULA_SUPPORT}},
+    {"jacobson", {PURPOSE_ESTIMATOR, FORMULA_SUPPORT}},
     {"2.4", {PURPOSE_NORMAL, ",pre-ack"}},
     {"floor", {PURPOSE_NORMAL, ",pre-ack"}},
     {"3", {PURPOSE_KARN, ",normal"}},

@@ -5,6 +5,13 @@ enum {
     STARVED_ENOUGH = 2,  /* one may be loss */
 };
 
+/* An earlier SYN that is still unanswered was dropped, and holds no place. */
+void capacity_note_answer(struct capacity *capacity, struct load load, unsigned answered)
+{
+    load.others = answered;
+    ceiling_note_admission(&capacity->answered, load);
+}
+
 /* Only connections that have had data can be keeping it from another. */
 void capacity_note_data(struct capacity *capacity, struct load load, unsigned served)
 {

@@ -15,7 +15,8 @@ struct capacity {
     bool backlog_found;          /* and it forgot one more */
 };
 
-/* `served` counts the other connections that have had data by now. */
+/* `answered` and `served` count the other connections that have had a SYN-ACK, and data, by now. */
+void capacity_note_answer(struct capacity *capacity, struct load load, unsigned answered);
 void capacity_note_data(struct capacity *capacity, struct load load, unsigned served);
 void capacity_note_refusal(struct capacity *capacity, struct load load, unsigned served,
                            enum setback sign, instant now);

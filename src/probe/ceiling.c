@@ -34,6 +34,7 @@ void ceiling_note_admission(struct ceiling *ceiling, struct load load)
 static void confirm(struct ceiling *ceiling, instant now)
 {
     ceiling->confirmed = true;
+    ceiling->confirmed_at = ceiling->height;
     ceiling->raises_left = MOST_RAISES;
     ceiling->retest_interval *= RETEST_GROWTH;
     ceiling->retest = now + ceiling->retest_interval;
@@ -57,6 +58,9 @@ void ceiling_note_refusal(struct ceiling *ceiling, struct load load, enum setbac
         ceiling->admitted.time > load.time && ceiling->admitted.others >= load.others;
     if (was_loss || ceiling->shut)
         return;
+    /* What raised it may have been a connection of ours that the target had already dropped. */
+    if (ceiling->confirmed && load.others >= ceiling->confirmed_at && load.others < ceiling->height)
+        ceiling->height = load.others;
     if (ceiling->height && load.others >= ceiling->height) {
         if (load.time >= ceiling->retest)
             confirm(ceiling, now);

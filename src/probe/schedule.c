@@ -108,15 +108,16 @@ bool schedule_is_essential(const struct schedule *schedule, const struct trial *
            (schedule->plan->only || !(trial->variant->optional || spare));
 }
 
-/* What the running trials are doing, and whether a quick one is queued behind them. */
+/* What the running trials are doing, and how many quick ones are queued behind them. */
 struct census {
     unsigned handshakes;   /* that we hold half open */
     unsigned overdue;      /* SYNs, and first replies */
+    unsigned answered; /* connections that have had a SYN-ACK */
     unsigned served;       /* connections that have had data */
     unsigned scouts;       /* narrow connections that have had no data */
     unsigned long_replies; /* narrow connections that will soon end */
     unsigned to_death;
-    bool quick_one_waits;
+    unsigned quick_ones_waiting;
 };
 
 static struct census take_census(const struct schedule *schedule, instant now)
@@ -127,8 +128,9 @@ static struct census take_census(const struct schedule *schedule, instant now)
         now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
     ARRAY_EACH(trial, schedule->trials) {
         const enum stage stage = stage_of(schedule, trial);
-        census.quick_one_waits |= stage == STAGE_QUEUED && !is_lasting(trial->variant) &&
+        census.quick_ones_waiting += stage == STAGE_QUEUED && !is_lasting(trial->variant) &&
                                   trial->standing.tier < TIER_SPARE && is_ready(schedule, trial);
+        census.answered += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.synack);
         census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
         if (stage != STAGE_RUNNING)
             continue;
@@ -147,7 +149,7 @@ static struct census take_census(const struct schedule *schedule, instant now)
 /* A ladder can last the whole run, so ladders get half of the places while quicker trials wait. */
 static unsigned places_to_death(const struct schedule *schedule, const struct census *census)
 {
-    return census->quick_one_waits ? schedule_limit(schedule) / 2 : CEILING_NONE;
+    return census->quick_ones_waiting ? schedule_limit(schedule) / 2 : CEILING_NONE;
 }
 
 static bool is_pointless(const struct schedule *schedule, const struct variant *variant)
@@ -199,10 +201,7 @@ static enum setback obstacle(const struct schedule *schedule, const struct trial
         return SETBACK_OVER_BUDGET;
     if (trial->variant->on_call)
         return SETBACK_NONE;
-    if (ceiling->shut)
-        return ceiling->sign;
-    const unsigned ration = plan_ration(schedule->plan);
-    return ration && schedule->accepted >= ration ? SETBACK_RATIONED : SETBACK_NONE;
+    return ceiling->shut ? ceiling->sign : SETBACK_NONE;
 }
 
 /* Those that a host cache would spoil, and the one ladder that the headline needs: it ends too late
@@ -224,13 +223,16 @@ static struct trial *first_with_a_place(struct schedule *schedule, const struct 
         struct trial *trial = &schedule->trials.items[by_value ? schedule->by_value[i] : i];
         if (stage_of(schedule, trial) != STAGE_QUEUED)
             continue;
-        const enum setback never = obstacle(schedule, trial);
+        enum setback never = obstacle(schedule, trial);
+        const bool has_share = !ration || never || trial->variant->on_call || claimed++ < ration;
+        if (!has_share && !schedule->discoveries_left)
+            never = SETBACK_RATIONED;
         if (never) {
             finish(schedule, trial, never);
         } else if (trial->variant->on_call) {
             if (is_ready(schedule, trial))
                 return trial;
-        } else if ((!ration || claimed++ < ration) &&
+        } else if (has_share &&
                    (!first || (goes_first(schedule, trial) && !goes_first(schedule, first))) &&
                    is_ready(schedule, trial) && has_place(schedule, trial, census)) {
             first = trial;
@@ -250,7 +252,10 @@ struct trial *schedule_next(struct schedule *schedule, instant now, instant *whe
     if (trial && trial->variant->on_call && schedule->running < schedule->ports)
         return trial;
     *when = capacity_admits(&schedule->capacity, schedule->running);
-    const bool full = schedule->running >= time_min(schedule->ports, chosen_limit(schedule));
+    /* Testing a ceiling takes the place that was left to other clients, and then one more. */
+    const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
+    const bool half_a_test = schedule->running >= ceiling_limit(ceiling) && schedule->running < ceiling->height && census.quick_ones_waiting < 2;
+    const bool full = half_a_test || schedule->running >= time_min(schedule->ports, chosen_limit(schedule));
     return full || census.overdue >= CEILING_REFUSALS || *when == NEVER ? NULL : trial;
 }
 
@@ -274,7 +279,7 @@ struct trial *schedule_surplus(const struct schedule *schedule, instant now)
         const bool young = now - trial->load.time < YOUNG;
         const bool jumped_queue =
             young && (trial->standing.tier != TIER_FIRST || yields_to_cache(schedule, trial)) &&
-            census.quick_one_waits && !trial->started_by_value;
+            census.quick_ones_waiting && !trial->started_by_value;
         if (jumped_queue ||
             ((young || any_age) && (too_many || (too_many_ladders && is_lasting(trial->variant)))))
             return trial;
@@ -301,7 +306,7 @@ void schedule_note_progress(struct schedule *schedule, const struct trial *trial
     if (trial->variant->on_call)
         return;
     if (trial->seen.synack && !before.synack)
-        ceiling_note_admission(&capacity->answered, trial->load);
+        capacity_note_answer(capacity, trial->load, take_census(schedule, now).answered - 1);
     if (trial->seen.resent_synack && !before.resent_synack)
         capacity_note_resent_synack(capacity, trial->load);
     if (trial->seen.data && !before.data) {

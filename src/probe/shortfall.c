@@ -5,6 +5,8 @@
 
 /* RFC 9293 3.8.3 wants a sender to try for this long. */
 #define LEAST_PERSISTENCE (100 * SECOND)
+/* The longest default of a common stack: Linux gives up after about 940 s. */
+#define LONGEST_USUAL_LADDER (1000 * SECOND)
 /* A timer may be an eighth late, and a run takes a moment to see a resend. */
 #define ESTIMATE_MARGIN 1.15
 #define ESTIMATE_STEP (10 * SECOND)
@@ -77,11 +79,14 @@ static void note_habits(const struct schedule *schedule, struct result *result)
                                   "as on a host short of memory, so tprobe asked for short ones.");
 }
 
-/* When the next resend is due or, for a ladder, the first that is LEAST_PERSISTENCE into it. */
+/* When the next resend is due. For a ladder, the first that is LEAST_PERSISTENCE into it; past
+ * that, only its end settles more. */
 static instant next_milestone(const struct trial *trial)
 {
     const struct flight *flight = &trial->client.flight;
     const instant goal = flight->first + flight->first_gap + LEAST_PERSISTENCE;
+    if (trial->variant->to_death && flight->resent >= goal)
+        return flight->first + time_max(LONGEST_USUAL_LADDER, 2 * (flight->resent - flight->first));
     duration gap = flight->gap;
     instant resend = flight->resent;
     do {
@@ -137,7 +142,7 @@ static void note_time(const struct schedule *schedule, instant started, struct r
     const duration rounded = (needed / ESTIMATE_STEP + 1) * ESTIMATE_STEP;
     ARRAY_PUSH(result->notes,
                result_text(result,
-                           "The time ran out on these experiments: %s. --max-time %.0fs would "
+                           "The time ran out on these experiments: %s. --max-time %.0fs should "
                            "settle more.",
                            names, duration_seconds(rounded)));
 }

@@ -3,6 +3,7 @@ unit_tests = \
 	tests/unit/test_capture \
 	tests/unit/test_decode \
 	tests/unit/test_fleet \
+	tests/unit/test_gaps \
 	tests/unit/test_incidents \
 	tests/unit/test_lab \
 	tests/unit/test_measures \
@@ -13,6 +14,7 @@ unit_tests = \
 	tests/unit/test_rehearsal \
 	tests/unit/test_report \
 	tests/unit/test_rules \
+	tests/unit/test_small_hosts \
 	tests/unit/test_stalls \
 	tests/unit/test_syn_proxy \
 	tests/unit/test_target_files \
