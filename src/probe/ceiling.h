@@ -32,7 +32,7 @@ struct ceiling {
     enum setback sign; /* how the last was turned away */
     bool confirmed;
     unsigned confirmed_at; /* the height before any raise */
-    unsigned raises_left; /* before it is forgotten */
+    unsigned raises_left;  /* before it is forgotten */
     instant retest;
     duration retest_interval;
 

@@ -81,6 +81,12 @@ struct variant {
     void (*ended)(struct trial *trial, enum outcome outcome);
 };
 
+/* Whether it may keep its connection for the whole run. */
+static inline bool variant_is_lasting(const struct variant *variant)
+{
+    return variant->to_death || variant->watches;
+}
+
 struct experiment {
     const char *name;
     const char *summary;

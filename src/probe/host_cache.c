@@ -29,7 +29,7 @@ bool host_cache_matters(const struct schedule *schedule, duration elapsed, insta
         return false;
     bool awaited = false;
     ARRAY_EACH(trial, schedule->trials) {
-        const enum stage stage = schedule_slot(schedule, trial)->stage;
+        const enum stage stage = schedule_stage(schedule, trial);
         if (stage == STAGE_RUNNING && schedule->lingering && is_kept_waiting(trial, now))
             return false;
         awaited |= trial->standing.needs_empty_cache && schedule_is_essential(schedule, trial) &&

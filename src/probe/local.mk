@@ -3,8 +3,12 @@ libtprobe_a_SOURCES += \
 	src/probe/capacity.h \
 	src/probe/ceiling.c \
 	src/probe/ceiling.h \
+	src/probe/census.c \
+	src/probe/census.h \
 	src/probe/client.c \
 	src/probe/client.h \
+	src/probe/closing.c \
+	src/probe/closing.h \
 	src/probe/conversation.c \
 	src/probe/conversation.h \
 	src/probe/experiment.h \
@@ -41,12 +45,16 @@ libtprobe_a_SOURCES += \
 	src/probe/profile.h \
 	src/probe/protocols.c \
 	src/probe/protocols.h \
+	src/probe/queue.c \
+	src/probe/queue.h \
 	src/probe/roster.c \
 	src/probe/roster.h \
+	src/probe/run.h \
 	src/probe/schedule.c \
 	src/probe/schedule.h \
 	src/probe/shortfall.c \
 	src/probe/shortfall.h \
+	src/probe/status.c \
 	src/probe/survival/notes.h \
 	src/probe/tls.c \
 	src/probe/tls.h \

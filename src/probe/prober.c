@@ -1,13 +1,8 @@
 #include "probe/prober.h"
 
-#include <math.h>
-
-#include "probe/failures.h"
-#include "probe/host_cache.h"
-#include "probe/liveness.h"
+#include "probe/closing.h"
 #include "probe/protocols.h"
-#include "probe/schedule.h"
-#include "probe/shortfall.h"
+#include "probe/queue.h"
 #include "probe/trial.h"
 
 /* Connections start a random time apart. That spares the server's accept queue,
@@ -18,32 +13,12 @@
 #define HARMLESS_QUEUE (20 * MILLISECOND)
 #define MOST_YIELD (400 * MILLISECOND)
 
-/* What a full target gets to free the place of a connection that we have reset. */
-#define TIME_TO_CLOSE (20 * MILLISECOND)
-
 /* How often a lingering connection asks whether it still has to. */
 #define LINGER_INTERVAL (250 * MILLISECOND)
 
 /* What optional trials get once the others have finished. */
 #define GRACE (3 * SECOND)
 #define SHORTEST_RUN (10 * SECOND)
-
-struct prober {
-    struct prober_setup setup;
-    struct wire wire;
-    struct request_set set;
-    struct profile profile;
-    struct failures failures;
-    struct random random;
-    struct schedule schedule;
-    size_t next_port;
-    instant started; /* NEVER before the first SYN */
-    instant end;
-    instant next_launch;     /* NEVER while nothing can start */
-    instant earliest_launch; /* whatever happens meanwhile */
-    bool done;
-    enum setback ending; /* what ended the run, if it was cut short */
-};
 
 struct prober *prober_new(const struct prober_setup *setup, instant now)
 {
@@ -74,146 +49,12 @@ void prober_free(struct prober *prober)
     free(prober);
 }
 
-static void reset_connection(const struct prober *prober, struct trial *trial, enum setback setback,
-                             instant now)
-{
-    const struct plan *plan = &prober->setup.plan;
-    const bool queued = schedule_limit(&prober->schedule) != CEILING_NONE;
-    trial->client.parting =
-        (uint16_t)(PARTING_SIGNED | (unsigned)setback | (plan->only ? PARTING_CHOSEN : 0) |
-                   (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0));
-    client_close(&trial->client, now);
-}
-
-static void end_run(struct prober *prober, enum setback ending, instant now)
-{
-    ARRAY_EACH(trial, prober->schedule.trials) {
-        const bool finished = schedule_slot(&prober->schedule, trial)->stage == STAGE_LINGERING;
-        reset_connection(prober, trial, finished ? SETBACK_NONE : ending, now);
-    }
-    prober->ending = ending;
-    prober->done = true;
-}
-
 void prober_stop(struct prober *prober, instant now)
 {
     if (prober->done)
         return;
     prober->failures.interrupted = true;
-    end_run(prober, SETBACK_INTERRUPTED, now);
-}
-
-/* Something has changed that a queued trial may have been waiting for. */
-static void look_again(struct prober *prober, instant now)
-{
-    prober->next_launch = time_min(prober->next_launch, time_max(now, prober->earliest_launch));
-}
-
-static void end_discovery(struct prober *prober)
-{
-    struct reply_sizes *replies = prober->profile.replies;
-    if (!replies[REQUEST_FULL].first) /* its discovery was unlucky, or it needs a brief request */
-        replies[REQUEST_FULL] = replies[REQUEST_BRIEF];
-    prober->failures.no_data = !replies[REQUEST_FULL].first;
-}
-
-static void note_failures(struct failures *failures, const struct trial *trial)
-{
-    const struct client *client = &trial->client;
-    failures->refused |= client->state == CLIENT_REFUSED;
-    failures->reset_at_once |=
-        client->state == CLIENT_RESET && trial->experiment == &experiment_discovery;
-    if (client->conversation.state == TLS_FAILED)
-        failures->tls_failure = tls_failure(client->conversation.tls);
-}
-
-/* A refusal, an ICMP error or a local block from a target that never answered is final. */
-static bool is_hopeless(const struct prober *prober, const struct trial *trial)
-{
-    const struct failures *failures = &prober->failures;
-    return !prober->profile.rtt && (failures->refused || failures->icmp || failures->send_failure ||
-                                    trial->attempts == ROSTER_ATTEMPTS);
-}
-
-static void leave_time_to_close(struct prober *prober, instant now)
-{
-    if (schedule_limit(&prober->schedule) != CEILING_NONE)
-        prober->earliest_launch = time_max(prober->earliest_launch, now + TIME_TO_CLOSE);
-    look_again(prober, now);
-}
-
-/* Resets the connections that linger, once they need not. */
-static void review_host_cache(struct prober *prober, instant now)
-{
-    struct schedule *schedule = &prober->schedule;
-    if (!schedule->spares_cache || prober->started == NEVER ||
-        host_cache_matters(schedule, now - prober->started, now))
-        return;
-    schedule->spares_cache = false;
-    ARRAY_EACH(trial, schedule->trials) {
-        if (schedule_slot(schedule, trial)->stage == STAGE_LINGERING) {
-            reset_connection(prober, trial, SETBACK_NONE, now);
-            schedule_release(schedule, trial);
-        }
-    }
-    leave_time_to_close(prober, now);
-}
-
-static void close_trial(struct prober *prober, struct trial *trial, instant now)
-{
-    note_failures(&prober->failures, trial);
-    if (trial->variant->ended)
-        trial->variant->ended(trial, trial->setback ? STEP_SPOILED : STEP_OVER);
-    if (!trial->setback && prober->schedule.spares_cache && host_cache_would_learn(trial)) {
-        schedule_linger(&prober->schedule, trial);
-        schedule_slot(&prober->schedule, trial)->wake = now;
-    } else {
-        schedule_stop(&prober->schedule, trial, now);
-        reset_connection(prober, trial, trial->setback, now);
-    }
-    if (trial->experiment == &experiment_discovery && !prober->schedule.discoveries_left)
-        end_discovery(prober);
-    leave_time_to_close(prober, now);
-}
-
-static void abandon(struct prober *prober, struct trial *trial, enum setback setback, instant now)
-{
-    trial->setback = setback;
-    close_trial(prober, trial, now);
-}
-
-static void shed_surplus(struct prober *prober, instant now)
-{
-    struct trial *trial = NULL;
-    while ((trial = schedule_surplus(&prober->schedule, now)))
-        abandon(prober, trial, SETBACK_RESTARTED, now);
-}
-
-/* A target that starves connections may only be short of memory for the replies that wait behind
- * narrow windows. Short replies tell: if those starve too, the ceiling is found again. */
-static void try_short_replies(struct prober *prober, instant now)
-{
-    struct schedule *schedule = &prober->schedule;
-    if (prober->profile.frugal || !capacity_seems_short_of_memory(&schedule->capacity) ||
-        !profile_allows_ping_pong(&prober->profile))
-        return;
-    prober->profile.frugal = true;
-    ARRAY_EACH(trial, schedule->trials)
-        if (schedule_slot(schedule, trial)->stage == STAGE_RUNNING && trial->variant->supply &&
-            (trial->narrow || !trial->seen.data))
-            abandon(prober, trial, SETBACK_RESTARTED, now);
-    schedule->capacity.served = (struct ceiling){0};
-}
-
-static void end_attempt(struct prober *prober, struct trial *trial, instant now)
-{
-    close_trial(prober, trial, now);
-    if (setback_is_refusal(trial->setback)) {
-        try_short_replies(prober, now);
-        shed_surplus(prober, now);
-    }
-    if (is_hopeless(prober, trial))
-        end_run(prober, trial->setback, now);
+    closing_end_run(prober, SETBACK_INTERRUPTED, now);
 }
 
 static void advance(struct prober *prober, struct trial *trial, instant now)
@@ -230,10 +71,10 @@ static void advance(struct prober *prober, struct trial *trial, instant now)
     slot->wake = trial->wake;
     schedule_note_progress(&prober->schedule, trial, before, now);
     if (outcome != STEP_WAITS)
-        end_attempt(prober, trial, now);
+        closing_end_attempt(prober, trial, now);
     else if (memcmp(&before, &trial->seen, sizeof before) != 0 ||
              memcmp(known, (const unsigned char *)&prober->profile, sizeof known) != 0)
-        look_again(prober, now);
+        run_look_again(prober, now);
 }
 
 /* NULL if no connection of ours has it. */
@@ -278,7 +119,7 @@ static duration stagger(struct prober *prober)
 static instant launch_next(struct prober *prober, instant now)
 {
     instant allowed = now;
-    struct trial *trial = schedule_next(&prober->schedule, now, &allowed);
+    struct trial *trial = queue_next(&prober->schedule, now, &allowed);
     if (!trial)
         return NEVER;
     const struct prober_link *link = &prober->setup.link;
@@ -299,12 +140,15 @@ static void end_if_over(struct prober *prober, instant now)
     const bool stuck = !schedule->running && prober->next_launch == NEVER;
     const bool silent = prober->failures.no_data;
     if (!schedule->left || stuck || silent)
-        end_run(prober, SETBACK_POINTLESS, now);
+        closing_end_run(prober, SETBACK_POINTLESS, now);
     else if (prober->wire.spent)
-        end_run(prober, SETBACK_OVER_BUDGET, now);
+        closing_end_run(prober, SETBACK_OVER_BUDGET, now);
     else if (now >= prober->end)
-        end_run(prober, schedule_has_essentials(schedule) ? SETBACK_OUT_OF_TIME : SETBACK_OUTLASTED,
-                now);
+        closing_end_run(prober,
+                        prober->end - prober->started < prober->setup.plan.max_time
+                            ? SETBACK_OUTLASTED
+                            : SETBACK_OUT_OF_TIME,
+                        now);
 }
 
 static void release_watchers(struct prober *prober, instant now)
@@ -327,8 +171,6 @@ void prober_wake(struct prober *prober, instant now)
     for (size_t i = 0; i < schedule->trials.count && !prober->done; i++)
         if (schedule->slots[i].wake <= now)
             advance(prober, &schedule->trials.items[i], now);
-    if (!prober->done)
-        review_host_cache(prober, now);
     if (!prober->done && prober->next_launch <= now && now < prober->end) {
         prober->next_launch = launch_next(prober, now);
         release_watchers(prober, now);
@@ -336,8 +178,10 @@ void prober_wake(struct prober *prober, instant now)
             prober->end =
                 time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
     }
-    if (!prober->done)
+    if (!prober->done) {
+        closing_review_host_cache(prober, now);
         end_if_over(prober, now);
+    }
 }
 
 /* An RST of ours leaves only as a connection closes, so one on an open connection is not ours. */
@@ -352,10 +196,10 @@ static void take_own(struct prober *prober, struct trial *trial, const struct se
     else
         prober->failures.local_reset = true;
     if ((own->icmp_error && client->state != CLIENT_SYN_SENT) ||
-        schedule_slot(&prober->schedule, trial)->stage == STAGE_LINGERING)
+        schedule_stage(&prober->schedule, trial) == STAGE_LINGERING)
         return;
     trial->setback = own->icmp_error ? SETBACK_REFUSED : SETBACK_DISTURBED;
-    end_attempt(prober, trial, now);
+    closing_end_attempt(prober, trial, now);
 }
 
 /* A banner can give away a service on a port of its own choice. If it does, discovery starts again
@@ -370,9 +214,9 @@ static bool adopt_banner(struct prober *prober, const struct segment *first_data
     request_set_init(&prober->set, service, &prober->setup.target);
     ARRAY_EACH(trial, prober->schedule.trials)
         if (trial->client.conversation.requests &&
-            schedule_slot(&prober->schedule, trial)->stage == STAGE_RUNNING)
-            abandon(prober, trial, SETBACK_RESTARTED, now);
-    shed_surplus(prober, now);
+            schedule_stage(&prober->schedule, trial) == STAGE_RUNNING)
+            closing_abandon(prober, trial, SETBACK_RESTARTED, now);
+    closing_shed_surplus(prober, now);
     return true;
 }
 
@@ -421,45 +265,4 @@ instant prober_deadline(const struct prober *prober)
 bool prober_done(const struct prober *prober)
 {
     return prober->done;
-}
-
-void prober_annotate(const struct prober *prober, struct result *result)
-{
-    failures_report(&prober->failures, &prober->setup, &prober->profile, &prober->wire, result);
-    if (result_is_ok(result))
-        shortfall_report(&prober->schedule, prober->ending, prober->started, result);
-    /* A trial that never got as far as its silence left nothing in the capture. */
-    const struct plan *plan = &prober->setup.plan;
-    for (size_t i = 0; i < plan->outage_count && result_is_ok(result); i++) {
-        if (!result_has_outage(result, plan->outages[i]))
-            ARRAY_PUSH(result->outages,
-                       (struct outage){
-                           .duration = outage_seconds(plan->outages[i]),
-                           .stall = NAN,
-                           .reason = "no connection got as far as the outage; raise --max-time"});
-    }
-}
-
-struct prober_progress prober_progress(const struct prober *prober)
-{
-    const struct schedule *schedule = &prober->schedule;
-    struct prober_progress progress = {
-        .finished = (unsigned)schedule->trials.count - schedule->left,
-        .total = (unsigned)schedule->trials.count - 1, /* the control is never finished */
-        .waiting_for = prober->done ? NULL : "its turn",
-        .next_resend = NEVER,
-    };
-    /* The roster puts the slowest first. */
-    for (size_t i = 0; i < schedule->trials.count && !prober->done; i++) {
-        if (schedule->slots[i].stage != STAGE_RUNNING)
-            continue;
-        const struct trial *trial = &schedule->trials.items[i];
-        const struct flight *flight = &trial->client.flight;
-        progress.waiting_for = trial->experiment->waiting_for;
-        progress.resends = flight->resends;
-        if (flight->resends)
-            progress.next_resend = flight->resent + flight->gap * (flight_is_level(flight) ? 1 : 2);
-        break;
-    }
-    return progress;
 }

@@ -67,7 +67,10 @@ const char *experiment_summary(size_t index)
 
 static enum tier tier_of(const struct entry *entry, const struct variant *variant, unsigned copy)
 {
-    if (variant->spare)
+    /* Ladders confirm each other, and a second round of them would double the run. */
+    const bool second_round =
+        copy && entry->experiment == &experiment_ladder && variant != experiment_ladder.variants;
+    if (variant->spare || second_round)
         return TIER_SPARE;
     if (copy >= AGREEING_COPIES && !entry->pooled)
         return TIER_SPARE;

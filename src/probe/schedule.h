@@ -1,5 +1,4 @@
-/* Decides which trial gets the next connection. A roomy target gets them all at once, the slowest
- * first. Under a limit they queue by value. */
+/* Where each of a target's trials stands, and what their connections have shown of its capacity. */
 #ifndef TPROBE_PROBE_SCHEDULE_H
 #define TPROBE_PROBE_SCHEDULE_H
 
@@ -41,12 +40,14 @@ void schedule_free(struct schedule *schedule);
 /* How many connections to hold at once, by choice or by need; or CEILING_NONE. */
 unsigned schedule_limit(const struct schedule *schedule);
 
-/* The trial to start next and, in `when`, the earliest time for it. NULL if none can start until
- * something changes. It finishes those that never can. */
-struct trial *schedule_next(struct schedule *schedule, instant now, instant *when);
+/* The same, by choice alone. */
+unsigned schedule_chosen_limit(const struct schedule *schedule);
 
-/* A running trial that should make way, or NULL. */
-struct trial *schedule_surplus(const struct schedule *schedule, instant now);
+/* READY_WAIT until all is known that the trial needs; then its variant's answer. */
+enum readiness schedule_readiness(const struct schedule *schedule, const struct trial *trial);
+
+/* Ends a trial that has no connection. */
+void schedule_finish(struct schedule *schedule, struct trial *trial, enum setback setback);
 
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now);
 
@@ -73,6 +74,16 @@ bool schedule_only_watchers_left(const struct schedule *schedule);
 static inline struct slot *schedule_slot(const struct schedule *schedule, const struct trial *trial)
 {
     return &schedule->slots[trial - schedule->trials.items];
+}
+
+static inline enum stage schedule_stage(const struct schedule *schedule, const struct trial *trial)
+{
+    return schedule_slot(schedule, trial)->stage;
+}
+
+static inline bool schedule_is_ready(const struct schedule *schedule, const struct trial *trial)
+{
+    return schedule_readiness(schedule, trial) == READY_GO;
 }
 
 #endif

@@ -104,7 +104,7 @@ static duration time_to_get_further(const struct schedule *schedule, instant sta
     int64_t queued = 0;
     int64_t begun = 0;
     ARRAY_EACH(trial, schedule->trials) {
-        const enum stage stage = schedule_slot(schedule, trial)->stage;
+        const enum stage stage = schedule_stage(schedule, trial);
         begun += stage != STAGE_QUEUED && trial->attempts;
         if (stage == STAGE_FINISHED || !schedule_is_essential(schedule, trial))
             continue;
@@ -124,7 +124,7 @@ static const char *unfinished_names(const struct schedule *schedule, struct resu
         bool unfinished = false;
         ARRAY_EACH(trial, schedule->trials)
             unfinished |= trial->experiment == experiment_at(i) &&
-                          schedule_slot(schedule, trial)->stage < STAGE_LINGERING &&
+                          schedule_stage(schedule, trial) < STAGE_LINGERING &&
                           schedule_is_essential(schedule, trial);
         if (unfinished)
             names = names ? result_text(result, "%s, %s", names, experiment_name(i))

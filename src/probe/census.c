@@ -1,0 +1,39 @@
+#include "probe/census.h"
+
+/* Beyond twice the RTT, a SYN-ACK is this late only if the SYN was dropped. */
+#define SYN_OVERDUE (20 * MILLISECOND)
+/* The same for a reply, beyond twice the time that it took in discovery. */
+#define REPLY_OVERDUE (150 * MILLISECOND)
+
+bool census_holds_long_reply(const struct trial *trial)
+{
+    return trial->narrow && trial->seen.data && !variant_is_lasting(trial->variant);
+}
+
+struct census census_take(const struct schedule *schedule, instant now)
+{
+    struct census census = {0};
+    const instant overdue = now - 2 * schedule->profile->rtt - SYN_OVERDUE;
+    const instant reply_overdue =
+        now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
+    ARRAY_EACH(trial, schedule->trials) {
+        const enum stage stage = schedule_stage(schedule, trial);
+        census.quick_ones_waiting += stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
+                                     trial->standing.tier < TIER_SPARE &&
+                                     schedule_is_ready(schedule, trial);
+        census.answered +=
+            stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.synack);
+        census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
+        if (stage != STAGE_RUNNING)
+            continue;
+        const struct client *client = &trial->client;
+        census.handshakes += client->state == CLIENT_SYN_ANSWERED;
+        census.overdue += client->state == CLIENT_SYN_SENT && client->opened < overdue;
+        census.overdue += trial->variant->supply && trial->seen.open && !trial->seen.data &&
+                          client->acked_at < reply_overdue;
+        census.scouts += trial->narrow && trial->variant->supply && !trial->seen.data;
+        census.long_replies += census_holds_long_reply(trial);
+        census.lasting += variant_is_lasting(trial->variant);
+    }
+    return census;
+}

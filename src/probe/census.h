@@ -1,0 +1,23 @@
+/* What a target's connections are doing at one moment, and how many quick trials wait for one. */
+#ifndef TPROBE_PROBE_CENSUS_H
+#define TPROBE_PROBE_CENSUS_H
+
+#include "probe/schedule.h"
+
+struct census {
+    unsigned handshakes;   /* that we hold half open */
+    unsigned overdue;      /* SYNs, and first replies */
+    unsigned answered;     /* connections that have had a SYN-ACK */
+    unsigned served;       /* connections that have had data */
+    unsigned scouts;       /* narrow connections that have had no data */
+    unsigned long_replies; /* see census_holds_long_reply() */
+    unsigned lasting;      /* that may be kept for the whole run */
+    unsigned quick_ones_waiting;
+};
+
+struct census census_take(const struct schedule *schedule, instant now);
+
+/* Whether, for a short while, it leaves the rest of a reply waiting behind a narrow window. */
+bool census_holds_long_reply(const struct trial *trial);
+
+#endif
