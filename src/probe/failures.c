@@ -2,6 +2,8 @@
 
 #include <errno.h>
 
+#include "probe/protocols.h"
+
 /* Segments that the longest trains need. */
 enum {
     AMPLE_SUPPLY = 32
@@ -79,6 +81,13 @@ static void explain_no_data(const struct failures *failures, const struct servic
                          "the TLS handshake with %s failed (%s); check that the port speaks TLS, "
                          "and name the host as its certificate does",
                          target, failures->tls_failure));
+    else if (service->protocol && service->dialect == DIALECT_BANNER && !failures->reset_at_once)
+        fail(result, "no_data",
+             result_text(result,
+                         "%s accepted the connection but sent no data, and was sent none, as the "
+                         "port is known for %s; use --send to make it speak, an http:// URL if it "
+                         "serves HTTP, or --only synack",
+                         target, service->protocol->name));
     else
         fail(result, "no_data",
              result_text(result, "%s accepted the connection but %s; %s, or use --only synack",

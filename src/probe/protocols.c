@@ -107,6 +107,11 @@ void service_use_port(struct service *service, uint16_t port)
     }
 }
 
+const char *service_risk(const struct service *service)
+{
+    return service->protocol ? service->protocol->login_risk : NULL;
+}
+
 static bool starts_with(const uint8_t *bytes, size_t size, struct message pattern)
 {
     size_t at = 0;

@@ -184,6 +184,12 @@ struct budget plan_budget(const struct plan *plan)
         budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
                           variant->bulk_packets + (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
     }
+    /* A SYN that is turned away takes nothing from a ration. */
+    const unsigned ration = plan_ration(plan);
+    if (ration && ration < trials.count) {
+        budget.connections = ROSTER_ATTEMPTS * ration;
+        budget.expected_packets = budget.expected_packets * ration / trials.count;
+    }
     ARRAY_FREE(trials);
     /* A long request takes several packets. No more than every other packet is one. */
     budget.packets *= 1 + request / 1000;

@@ -27,7 +27,7 @@ static const char *plural(unsigned count)
 static void note_login(const struct schedule *schedule, struct result *result)
 {
     const struct protocol *protocol = schedule->plan->service.protocol;
-    if (protocol && protocol->login_risk)
+    if (service_risk(&schedule->plan->service))
         ARRAY_PUSH(result->notes,
                    result_text(result,
                                "This %s service got %u connection%s that never logged in, at most "
