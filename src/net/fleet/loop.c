@@ -65,7 +65,8 @@ static struct job *next_job(const struct loop *loop, const struct job *job)
     if (job && job->link.next)
         return (struct job *)job->link.next;
     const struct table *jobs = &loop->jobs;
-    for (size_t i = job ? (job->link.hash & (jobs->size - 1)) + 1 : 0; i < jobs->size; i++) {
+    const size_t first = job ? ((size_t)job->link.hash & (jobs->size - 1)) + 1 : 0;
+    for (size_t i = first; i < jobs->size; i++) {
         if (jobs->buckets[i])
             return (struct job *)jobs->buckets[i];
     }

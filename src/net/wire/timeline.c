@@ -74,7 +74,7 @@ void timeline_alarm_set(const struct timeline *timeline, int alarm, instant when
     struct itimerspec setting = {0};
     if (when != NEVER) {
         const int64_t steady = time_max(1, when - timeline->origin);
-        setting.it_value = (struct timespec){steady / SECOND, steady % SECOND};
+        setting.it_value = (struct timespec){(time_t)(steady / SECOND), (long)(steady % SECOND)};
     }
     timerfd_settime(alarm, TFD_TIMER_ABSTIME, &setting, NULL);
 }
