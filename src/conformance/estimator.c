@@ -28,8 +28,8 @@ static double capped(const struct findings *findings, double rto)
 static bool falls_short(const struct findings *findings, const struct response *response,
                         struct gains gains)
 {
-    return response->timeout + response_error(response, &findings->error) <
-           capped(findings, response_least(response, gains));
+    return response->timeout < response_least(response, &findings->error, gains) &&
+           response->timeout + error_noise(&findings->error) < capped(findings, INFINITY);
 }
 
 /* Whether this and every response like it fall short. That takes two, or three where
@@ -37,6 +37,8 @@ static bool falls_short(const struct findings *findings, const struct response *
 static bool falls_short_always(const struct findings *findings, const struct response *response,
                                struct gains gains)
 {
+    if (!falls_short(findings, response, gains))
+        return false;
     size_t short_ones = 0;
     size_t others = 0;
     ARRAY_EACH(other, findings->responses) {
@@ -44,10 +46,11 @@ static bool falls_short_always(const struct findings *findings, const struct res
             continue;
         short_ones += falls_short(findings, other, gains);
         /* One that is over twice as long lost its first resend. */
-        others += !falls_short(findings, other, gains) && other->timeout < 2 * response->timeout;
+        others +=
+            !falls_short(findings, other, gains) && other->cached == response->cached &&
+            (other->timeout < 2 * response->timeout || !evidence_is_lossy(&findings->evidence));
     }
-    return falls_short(findings, response, gains) &&
-           short_ones >= evidence_witnesses(&findings->evidence) && !others;
+    return short_ones >= evidence_witnesses(&findings->evidence) && !others;
 }
 
 static bool meets(const struct findings *findings, const struct response *response,
@@ -190,6 +193,10 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
                      NULL);
     else
         judge_responses(findings, true, gains, check);
+    if (check->verdict == VERDICT_PASS && gains.k < RFC_GAINS.k) {
+        check->verdict = VERDICT_UNKNOWN;
+        check->observed = "its first RTO is already short, and later ones keep to its own K";
+    }
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
     if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, gains.k) &&
         !wrong_order_fits(findings, gains) && !ignores_later_samples(findings))

@@ -45,8 +45,7 @@ static void vote(const struct findings *findings, const struct response *respons
     const double noise =
         2 * (findings->error.jitter + response->tick) + findings->error.slack * control->timeout;
     /* A floor may hide a rise, but then the RTO is no shorter than the formula's. */
-    const bool is_short = response->timeout + response_error(response, &findings->error) <
-                          response_least(response, RFC_GAINS);
+    const bool is_short = response->timeout < response_least(response, &findings->error, RFC_GAINS);
     const bool passes = lift > fmax(noise, MEAN_ONLY_LIFT * change);
     const bool fails = is_short && !response->cached && !response->in_doubt && !control->in_doubt &&
                        (change < 0 ? lift < -noise : lift + noise < MEAN_ONLY_LIFT * change / 2);

@@ -34,6 +34,8 @@ static void settle(const struct findings *findings, enum measure_id id, enum ver
 {
     const struct measure *measure = findings_measure(findings, id);
     const char *observed = describe(findings, measure);
+    if (findings->steps[id] && verdict != VERDICT_UNKNOWN && measure->kind != KIND_UNKNOWN)
+        observed = result_text(findings->result, "%s, %s", observed, findings->steps[id]);
     const char *doubt = measure->reason ? measure->reason : "too close to the threshold to tell";
     if (verdict == VERDICT_FAIL && !may_fail) {
         verdict = VERDICT_UNKNOWN;

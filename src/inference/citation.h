@@ -16,6 +16,9 @@ struct citation {
 struct cited_measure {
     struct measure measure;
     struct citation citation;
+    /* For a bound that is not simply a gap: the gap in seconds, and how the bound follows. */
+    double gap;
+    const char *step;
 };
 
 void cite_frame(struct citation *citation, uint64_t frame);

@@ -16,11 +16,12 @@
 #define ROUNDED_UP_TICKS 16
 
 struct error_model {
-    double jitter;   /* the path's: either way */
-    double tick;     /* G, or the most it can be: a first gap may be that much short */
-    bool tick_known; /* it is G itself */
-    bool heartbeat;  /* it counts ticks, so first gaps are short and second ones exact */
-    double slack;    /* the share by which this sender's timers may be late */
+    double jitter;     /* the path's: either way */
+    double tick;       /* G, or the most it can be: a first gap may be that much short */
+    bool tick_known;   /* it is G itself */
+    bool heartbeat;    /* it counts ticks, so first gaps are short and second ones exact */
+    bool starts_level; /* its ladders of data do not double from the first gap to the second */
+    double slack;      /* the share by which this sender's timers may be late */
 };
 
 /* The error in one first gap, slack aside. */

@@ -16,6 +16,15 @@ static void record(struct findings *findings, enum measure_id id, const struct c
 {
     findings->result->measures[id] = cited->measure;
     findings->citations[id] = cited->citation;
+    if (!cited->step)
+        return;
+    struct result *result = findings->result;
+    findings->steps[id] =
+        result_text(result, "from a gap of %s, %s", seconds_text(cited->gap).text, cited->step);
+    /* A prober's reasons end in their remedies, and its bounds seldom need the step. */
+    if (!findings->sender.probed)
+        result->measures[id].reason =
+            result_text(result, "%s; %s", findings->steps[id], cited->measure.reason);
 }
 
 static void infer_measures(struct findings *findings, const struct evidence *evidence,
@@ -40,10 +49,11 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     record(findings, MEASURE_RTO_AFTER_SYN_LOSS, &firsts.after_syn_loss);
     record(findings, MEASURE_RTO_NORM, &firsts.normal);
 
-    const struct rto_min rto_min = infer_rto_min(evidence, error, &firsts);
+    const struct sample_clock clock = infer_sample_clock(evidence, error, &stamp_tick);
+    const struct rto_min rto_min = infer_rto_min(evidence, error, &firsts, clock.rto_unit);
     record(findings, MEASURE_RTO_MIN, &rto_min.floor);
 
-    const struct rto_max rto_max = infer_rto_max(evidence, error, &backoff.factor.measure);
+    const struct rto_max rto_max = infer_rto_max(evidence, &backoff);
     const struct measure *const cap = &rto_max.cap.measure;
     record(findings, MEASURE_RTO_MAX, &rto_max.cap);
 
@@ -62,8 +72,7 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     out[MEASURE_SFT_NORM] = derive_sft(&timer, firsts.normal.measure);
 
     const struct start start = infer_start(evidence, error, &firsts);
-    const response_list responses = responses_of(evidence, error, &firsts, &start,
-                                                 infer_sample_tick(evidence, error, &stamp_tick));
+    const response_list responses = responses_of(evidence, error, &firsts, &start, clock.tick);
     const struct fitted_gains gains =
         infer_gains(evidence, error, &responses, &backoff, &rto_min, cap);
     record(findings, MEASURE_K, &gains.k);

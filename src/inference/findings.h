@@ -12,6 +12,7 @@ struct findings {
     struct sender sender;
     struct result *result;
     struct citation citations[MEASURE_COUNT];
+    const char *steps[MEASURE_COUNT]; /* from the cited gap to a bound that differs from it */
     struct evidence evidence;
     struct error_model error;
     struct backoff backoff;

@@ -43,31 +43,35 @@ void spoil_path(struct path_settings *path)
 }
 
 /* NetBSD. */
-static void waits_long_for_a_first_sample(struct stack_settings *stack, struct random *random)
+static void waits_long_for_a_first_sample(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->ignores_handshake = true;
     stack->unsampled = PICK(random, 4, 6) * SECOND;
 }
 
 /* NetBSD. */
-static void times_on_a_coarse_clock(struct stack_settings *stack, struct random *random)
+static void times_on_a_coarse_clock(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->tick = 10 * MS;
     stack->sample_tick = 500 * MS;
     stack->stamp_tick = PICK(random, 0, 500) * MS;
 }
 
 /* FreeBSD. */
-static void caches_the_rtt(struct stack_settings *stack, struct random *random)
+static void caches_the_rtt(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->ignores_handshake = stack->host_cache = true;
     stack->initial = 3 * SECOND;
     stack->cached_rtt = PICK(random, 0, 0, 1, 40) * MS;
 }
 
 /* FreeBSD. */
-static void adds_a_constant(struct stack_settings *stack, struct random *random)
+static void adds_a_constant(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->tick = PICK(random, 1, 10) * MS;
     stack->heartbeat = stack->wheel = stack->floor_under_variance = false;
     stack->slack = 0;
@@ -79,92 +83,112 @@ static void adds_a_constant(struct stack_settings *stack, struct random *random)
 }
 
 /* Linux. */
-static void overflows_into_cookies(struct stack_settings *stack, struct random *random)
+static void overflows_into_cookies(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->backlog = (unsigned)PICK(random, 2, 5, 12, 20);
 }
 
 /* Linux, with tcp_thin_linear_timeouts. */
-static void starts_with_equal_gaps(struct stack_settings *stack, struct random *random)
+static void starts_with_equal_gaps(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->linear_timeouts = (unsigned)PICK(random, 3, 6);
     stack->retries += stack->linear_timeouts;
 }
 
 /* Linux. */
-static void caps_data_alone(struct stack_settings *stack, struct random *random)
+static void caps_data_alone(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->synacks_uncapped = true;
     stack->cap = PICK(random, 8, 15, 30) * SECOND;
 }
 
 /* lwIP. */
-static void takes_no_sample_at_first(struct stack_settings *stack, struct random *random)
+static void takes_no_sample_at_first(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->initial = 3 * SECOND;
     stack->deaf_for = PICK(random, 1, 1, 4) * 500 * MS;
 }
 
-/* uIP. */
-static void backs_off_from_a_constant(struct stack_settings *stack, struct random *random)
+/* lwIP, with five connections or a small heap; and FreeRTOS+TCP, which refuses the rest. */
+static void has_little_room(struct scenario *scenario, struct random *random)
 {
+    scenario->room.places = (unsigned)PICK(random, 5, 5, 8, 20);
+    scenario->room.overflow = (enum overflow)random_between(random, 0, OVERFLOW_COUNT);
+}
+
+/* uIP. */
+static void backs_off_from_a_constant(struct scenario *scenario, struct random *random)
+{
+    struct stack_settings *stack = &scenario->stack;
     stack->backoff_base = PICK(random, 1, 2) * stack->floor;
 }
 
 /* uIP. */
-static void forgives_on_a_request(struct stack_settings *stack, struct random *random)
+static void forgives_on_a_request(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     (void)random;
     stack->requests_clear_backoff = true;
 }
 
 /* FreeRTOS+TCP. */
-static void waits_for_a_large_window(struct stack_settings *stack, struct random *random)
+static void waits_for_a_large_window(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     (void)random;
     stack->least_window = 536;
 }
 
 /* FreeRTOS+TCP. */
-static void has_no_variance(struct stack_settings *stack, struct random *random)
+static void has_no_variance(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->srtt_multiple = 2;
     stack->floor_under_variance = false;
     stack->floor = PICK(random, 1, 2) * 500 * MS;
 }
 
 /* FreeRTOS+TCP. */
-static void gives_up_in_silence(struct stack_settings *stack, struct random *random)
+static void gives_up_in_silence(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     (void)random;
     stack->resets = false;
     stack->stealthy = true;
 }
 
 /* picoTCP. */
-static void forgives_on_any_ack(struct stack_settings *stack, struct random *random)
+static void forgives_on_any_ack(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->acks_clear_backoff = true;
     stack->keep_alives_draw_copies = PICK(random, 0, 1);
 }
 
 /* picoTCP. */
-static void is_held_by_a_full_window(struct stack_settings *stack, struct random *random)
+static void is_held_by_a_full_window(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     (void)random;
     stack->full_window_postpones = true;
 }
 
 /* picoTCP. */
-static void sends_one_synack(struct stack_settings *stack, struct random *random)
+static void sends_one_synack(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->synack_retries = 0;
     stack->cookies = PICK(random, 0, 1);
 }
 
 /* passt. */
-static void has_a_fixed_timer(struct stack_settings *stack, struct random *random)
+static void has_a_fixed_timer(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     stack->initial = stack->after_syn_loss = stack->floor = stack->cap = 2 * SECOND;
     stack->backoff = 1;
     stack->deadline = 0;
@@ -173,8 +197,9 @@ static void has_a_fixed_timer(struct stack_settings *stack, struct random *rando
 }
 
 /* Mongoose. */
-static void never_resends(struct stack_settings *stack, struct random *random)
+static void never_resends(struct scenario *scenario, struct random *random)
 {
+    struct stack_settings *stack = &scenario->stack;
     (void)random;
     stack->never_resends = true;
     stack->retries = stack->synack_retries = 0;
@@ -195,6 +220,7 @@ static const struct behaviour behaviours[] = {
     BEHAVIOUR(starts_with_equal_gaps, "5.5", "5.5", false),
     BEHAVIOUR(caps_data_alone, "2.5 r2", "2.5", false),
     BEHAVIOUR(takes_no_sample_at_first, "", "", false),
+    BEHAVIOUR(has_little_room, "", "", false),
     BEHAVIOUR(backs_off_from_a_constant, "5.5 r2", "", false),
     BEHAVIOUR(forgives_on_a_request, "", "", false),
     BEHAVIOUR(waits_for_a_large_window, "", "", false),

@@ -12,7 +12,7 @@ void spoil_path(struct path_settings *path);
 
 struct behaviour {
     const char *name;
-    void (*apply)(struct stack_settings *stack, struct random *random);
+    void (*apply)(struct scenario *scenario, struct random *random);
     const char *may_break; /* rules, as "2.4 5.5" */
     const char *breaks;    /* those of them that no sender with it keeps */
     bool exclusive;        /* it replaces the timer, and so mixes with no other */

@@ -1,35 +1,42 @@
 #include "inference/controls/sample_clock.h"
 
 enum {
-    FEWEST_RTOS = 4,
+    FEWEST_RTOS = 3,
     STRAY_PARTS = 8, /* one RTO in this many may be late for other reasons */
-    /* In a unit of fewer times the error, any RTO would be near a multiple. */
-    ERRORS_PER_UNIT = 8,
+    /* In a unit of fewer times the error, too many RTOs would be near a multiple by chance. */
+    ERRORS_PER_UNIT = 6,
 };
 
-static bool rtos_are_multiples(const struct evidence *evidence, double error, double unit)
+static bool rtos_are_multiples(const struct evidence *evidence, double noise, double slack,
+                               double unit)
 {
     size_t count = 0;
     size_t strays = 0;
     ARRAY_EACH(series, evidence->series) {
-        if (!series->fresh || series->ladder->history.stimulus != STIMULUS_DELAYED_ACKS)
+        if (!follows_chosen_samples(series))
             continue;
+        const double gap = series->gaps.items[0];
         count++;
-        strays += fabs(remainder(series->gaps.items[0], unit)) > error;
+        strays += unit * floor((gap + noise) / unit) < gap / (1 + slack) - noise;
     }
     return count >= FEWEST_RTOS && strays * STRAY_PARTS <= count;
 }
 
-double infer_sample_tick(const struct evidence *evidence, const struct error_model *error,
-                         const struct measure *timestamp_tick)
+struct sample_clock infer_sample_clock(const struct evidence *evidence,
+                                       const struct error_model *error,
+                                       const struct measure *timestamp_tick)
 {
     static const double units[] = {COARSEST_TICK, 0.25, 0.2, 0.1};
-    const double tick = fmax(error->tick, fmin(timestamp_tick->value, COARSEST_TICK));
-    const double least = measure_is_known(timestamp_tick) ? tick : error->tick;
+    const double stamp = measure_is_known(timestamp_tick) ? timestamp_tick->value : 0;
+    struct sample_clock clock = {.tick = fmax(error->tick, fmin(stamp, COARSEST_TICK))};
     const double noise = error_noise(error);
-    for (size_t i = 0; i < COUNT_OF(units); i++)
-        if (units[i] > fmax(least, ERRORS_PER_UNIT * noise) &&
-            rtos_are_multiples(evidence, noise, units[i]))
-            return units[i];
-    return least;
+    for (size_t i = 0; i < COUNT_OF(units) && clock.rto_unit <= 0; i++) {
+        /* The coarsest is taken on less evidence, since it would explain the most. */
+        const bool coarsest = i == 0;
+        if (units[i] > (coarsest ? 2 : ERRORS_PER_UNIT) * noise &&
+            rtos_are_multiples(evidence, noise, coarsest ? error->slack : 0, units[i]))
+            clock.rto_unit = units[i];
+    }
+    clock.tick = fmax(clock.tick, clock.rto_unit);
+    return clock;
 }

@@ -84,16 +84,32 @@ static enum handshake read_handshake(const struct evidence *evidence,
     return 2 * unexplained > held ? HANDSHAKE_IGNORED : HANDSHAKE_IN_DOUBT;
 }
 
+/* A cache would change the RTO that a first sample gives. */
+static bool starts_afresh(const struct evidence *evidence, const struct error_model *error)
+{
+    size_t count = 0;
+    ARRAY_EACH(series, evidence->series) {
+        const struct history *history = &series->ladder->history;
+        const double sample = duration_seconds(history->samples[0]);
+        count += follows_chosen_samples(series) && history->sample_count == 1 &&
+                 sample >= LONG_SAMPLE &&
+                 numbers_agree(series->gaps.items[0], FIRST_RTO_PER_SAMPLE * sample, error->slack,
+                               FIRST_RTO_ERRORS * error_noise(error));
+    }
+    return count > 1;
+}
+
 struct start infer_start(const struct evidence *evidence, const struct error_model *error,
                          const struct first_timeouts *firsts)
 {
     struct start start = {read_handshake(evidence, error, firsts), .cached_from = NEVER};
-    if (start.handshake == HANDSHAKE_TIMED)
+    const bool timed = start.handshake == HANDSHAKE_TIMED;
+    if (timed && starts_afresh(evidence, error))
         return start;
     const struct measure *initial = &firsts->initial.measure;
     const double least =
         UNDER_INITIAL * (measure_is_known(initial) ? initial->low : STANDARD_INITIAL_RTO);
-    start.inherits = firsts->first_data.measure.high < least;
+    start.inherits = !timed && firsts->first_data.measure.high < least;
 
     /* A cached RTT would give first data about the normal RTO. That shows only if it is well
      * under the initial one, and only on connections that could have found it. */

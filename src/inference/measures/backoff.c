@@ -25,7 +25,8 @@ enum {
 
 struct steps {
     numbers ratios, lows, highs;
-    numbers wobbles; /* how far each is from a doubling, past what jitter explains */
+    numbers increments; /* the ratios of successive ones, which a constant does not change */
+    numbers wobbles;    /* how far each is from a doubling, past what jitter explains */
     unsigned connections, additive, growing; /* ladders: that gave any; increments; growing steps */
     struct citation citation;
 };
@@ -105,6 +106,8 @@ static void add_steps(const struct error_model *error, struct steps *steps,
             add_step(error, steps, gaps[i - 1] - gaps[i - 2], gaps[i] - gaps[i - 1], 0);
         else
             add_step(error, steps, gaps[i - 1], gaps[i], i == 1 ? error->tick : 0);
+        if (i > 1 && gaps[i - 1] > LEVEL_STEP * gaps[i - 2])
+            ARRAY_PUSH(steps->increments, (gaps[i] - gaps[i - 1]) / (gaps[i - 1] - gaps[i - 2]));
         cite_gap(&steps->citation, series, i - 1);
         cite_gap(&steps->citation, series, i);
     }
@@ -113,13 +116,20 @@ static void add_steps(const struct error_model *error, struct steps *steps,
     steps->additive += steps->ratios.count > before && additive;
 }
 
-static double longest_data_gap(const struct evidence *evidence)
+/* Level gaps under this are not the cap's doing. If no gap of any ladder ever rose, a cap and a
+ * factor of 1 are the same thing. */
+static double longest_data_gap(const struct evidence *evidence, const struct error_model *error)
 {
     double longest = 0;
-    ARRAY_EACH(series, evidence->series)
-        if (series_is_data(series) && series->whole)
-            longest = fmax(longest, series->gaps.items[0]);
-    return longest;
+    bool rose = !evidence->sender->probed;
+    ARRAY_EACH(series, evidence->series) {
+        if (!series_is_data(series))
+            continue;
+        const double *gaps = series->gaps.items;
+        longest = fmax(longest, series->whole ? gaps[0] : 0);
+        rose |= ARRAY_LAST(series->gaps) > MIDWAY_STEP * (gaps[0] + error->tick);
+    }
+    return rose ? longest : INFINITY;
 }
 
 static struct measure summarise(const struct evidence *evidence, struct steps *steps,
@@ -132,7 +142,10 @@ static struct measure summarise(const struct evidence *evidence, struct steps *s
     double high = steps->highs.items[count / 2];
     if (count >= ENOUGH_STEPS) {
         low = fmax(low, (1 - FACTOR_ERROR) * numbers_quantile(&steps->ratios, LOW_STEPS));
-        high = fmin(high, (1 + FACTOR_ERROR) * numbers_quantile(&steps->ratios, HIGH_STEPS));
+        /* A constant that is too small to be recognised still lowers every ratio. */
+        const double most =
+            fmax(numbers_quantile(&steps->ratios, HIGH_STEPS), numbers_median(&steps->increments));
+        high = fmin(high, (1 + FACTOR_ERROR) * most);
     }
     /* Frames missing from a stranger's capture join gaps, which looks like a steep backoff. */
     if (value > BEYOND_DOUBLING &&
@@ -165,7 +178,7 @@ struct backoff infer_backoff(const struct evidence *evidence, const struct granu
         bool data, firsts;
     } sources[] = {{true, false}, {false, false}, {true, true}, {false, true}};
 
-    const double longest = longest_data_gap(evidence);
+    const double longest = longest_data_gap(evidence, &tick->error);
     struct steps steps = {0};
     bool data = false;
     for (size_t i = 0; i < COUNT_OF(sources) && !steps.ratios.count; i++) {
@@ -193,6 +206,7 @@ struct backoff infer_backoff(const struct evidence *evidence, const struct granu
     ARRAY_FREE(steps.ratios);
     ARRAY_FREE(steps.lows);
     ARRAY_FREE(steps.highs);
+    ARRAY_FREE(steps.increments);
     ARRAY_FREE(steps.wobbles);
     return backoff;
 }

@@ -254,18 +254,31 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
                              : measure_unknown(reason);
 }
 
+/* A coarse clock may make a first gap half of a level second one. The third then tells. */
+static bool starts_level(const struct evidence *evidence)
+{
+    size_t level = 0;
+    size_t rising = 0;
+    ARRAY_EACH(series, evidence->series)
+        if (series->fresh && series_is_data(series) && series->gaps.count > 2)
+            ++*(series->gaps.items[2] < LEVEL_STEP * series->gaps.items[1] ? &level : &rising);
+    return level > rising;
+}
+
 /* A timer that counts ticks starts between two, so its first run is short and never long. */
-static bool counts_ticks(const struct evidence *evidence, double jitter)
+static bool counts_ticks(const struct evidence *evidence, const struct error_model *error)
 {
     size_t shorter = 0;
     size_t longer = 0;
     ARRAY_EACH(series, evidence->series) {
         if (!series->fresh || series->gaps.count < 2 || !series->ladder->probed)
             continue;
-        const double excess = series->gaps.items[0] - series->gaps.items[1] / 2;
-        if (fabs(excess) < series->gaps.items[0] / 2 || excess < 0) {
-            shorter += excess < -jitter;
-            longer += excess > jitter;
+        const double *gaps = series->gaps.items;
+        const bool level = error->starts_level && series_is_data(series);
+        const double excess = gaps[0] - (level ? gaps[1] : gaps[1] / 2);
+        if (level ? fabs(excess) < error_noise(error) : excess < gaps[0] / 2) {
+            shorter += excess < -error->jitter;
+            longer += excess > error->jitter;
         }
     }
     return shorter > HEARTBEAT_MAJORITY * longer;
@@ -323,12 +336,13 @@ struct granularity infer_granularity(const struct evidence *evidence, double jit
     const double scatter = spread_of_synacks(evidence);
     const struct measure tick = find_tick(evidence, jitter, scatter, timestamp_tick);
     const bool known = measure_is_known(&tick);
-    const struct error_model error = {
+    struct error_model error = {
         .jitter = jitter,
         .tick = known ? tick.value : fmin(COARSEST_TICK, tick.value),
         .tick_known = known,
-        .heartbeat = counts_ticks(evidence, jitter),
+        .starts_level = starts_level(evidence),
         .slack = MOST_SLACK,
     };
+    error.heartbeat = counts_ticks(evidence, &error);
     return (struct granularity){tick, scatter, error};
 }

@@ -2,7 +2,10 @@
 
 enum {
     MOST_RESPONSES = 160,
-    START_GRID = 64, /* steps in the search for the SRTT that asks least of a sender */
+    START_GRID = 16, /* steps in the search for the SRTT that asks least of a sender */
+    /* The first sample's error counts three times, and the timer's once. Each later sample's
+     * counts about once more. */
+    SAMPLE_ERRORS = 3,
 };
 
 /* Samples that an experiment meant to be equal lie within this share and these seconds. */
@@ -95,7 +98,7 @@ double response_predict(const struct response *response, struct gains gains)
                         estimate_update((struct estimate){0}, 0, response->samples[0]), 1);
 }
 
-double response_least(const struct response *response, struct gains gains)
+static double least_from_any_start(const struct response *response, struct gains gains)
 {
     double least = response_predict(response, gains);
     double longest = 0;
@@ -103,16 +106,32 @@ double response_least(const struct response *response, struct gains gains)
         longest = fmax(longest, response->samples[i]);
     for (int step = 0; response->cached && step <= START_GRID; step++) {
         const struct estimate start = {.srtt = longest * step / START_GRID};
-        least = fmin(least, predict_from(response, gains, start, 0));
+        least = fmin(least, predict_from(response, gains, start, 0) - longest / START_GRID);
     }
-    return response->cached ? least - longest / START_GRID : least;
+    return least;
+}
+
+double response_least(const struct response *response, const struct error_model *error,
+                      struct gains gains)
+{
+    const double margin = (double)(SAMPLE_ERRORS + response->count) * error_noise(error);
+    const double tick = response->tick;
+    if (tick <= error->tick)
+        return least_from_any_start(response, gains) - margin;
+    /* A coarse clock rounds each sample up or down, and then the RTO. */
+    double least = INFINITY;
+    for (unsigned ups = 0; ups < 1U << response->count; ups++) {
+        struct response rounded = *response;
+        for (size_t i = 0; i < response->count; i++)
+            rounded.samples[i] = tick * (floor(response->samples[i] / tick) + (ups >> i & 1));
+        least = fmin(least, least_from_any_start(&rounded, gains));
+    }
+    return tick * floor((least + error->jitter) / tick) - margin;
 }
 
 double response_error(const struct response *response, const struct error_model *error)
 {
-    /* The first sample counts three times and each later one about once more, the
-     * sender may take each in whole ticks, and the timer itself adds one of each. */
-    return (double)(3 + response->count) * (error->jitter + response->tick);
+    return (double)(SAMPLE_ERRORS + response->count) * (error->jitter + response->tick);
 }
 
 bool samples_alike(double a, double b)

@@ -31,8 +31,10 @@ response_list responses_of(const struct evidence *evidence, const struct error_m
 /* The RTO that these gains give, before any floor or cap. */
 double response_predict(const struct response *response, struct gains gains);
 
-/* The least that they give, whatever estimate the connection started from. */
-double response_least(const struct response *response, struct gains gains);
+/* The shortest timeout that they can give, with every error and whatever the connection may have
+ * started from. */
+double response_least(const struct response *response, const struct error_model *error,
+                      struct gains gains);
 
 /* How far jitter and the sender's tick can move a timeout from that. */
 double response_error(const struct response *response, const struct error_model *error);

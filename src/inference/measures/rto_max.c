@@ -150,7 +150,7 @@ static size_t count_beyond(const struct evidence *evidence, const struct error_m
 
 /* How many witnesses stand at this level, or 0 if they do not prove it a cap. */
 static size_t support(const struct evidence *evidence, const struct error_model *error,
-                      const witness_list *witnesses, double level, bool backs_off)
+                      const witness_list *witnesses, double level, const struct backoff *backoff)
 {
     if (level < CLEAR_OF_JITTER * error->jitter)
         return 0;
@@ -178,7 +178,11 @@ static size_t support(const struct evidence *evidence, const struct error_model 
         stretched += is_stretched_to(error, series, level);
     }
 
-    const bool by_bases = data && rose && (most[0] > DISTINCT * least[0] || stretched > 1);
+    /* A backoff that restarts from a constant ends its table at one level from any base. */
+    const bool from_bases = !backoff->short_step.seen;
+    const bool backs_off = evidence->sender->probed && backoff->factor.measure.low > CLEAR_RISE;
+    const bool by_bases =
+        data && rose && ((from_bases && most[0] > DISTINCT * least[0]) || stretched > 1);
     const bool from_the_start =
         data && backs_off && counts[0] > 1 && most[0] > level / STARTS_AT_LEVEL - error->tick;
     const bool by_echoes = lower < 2 && 2 * counts[1] >= echoes && counts[1] > 1 &&
@@ -190,6 +194,28 @@ static size_t support(const struct evidence *evidence, const struct error_model 
                : 0;
 }
 
+/* A sender that takes in only part of an echo's age may stop just short of its cap for the younger
+ * echoes. Then all of those give less than any older one, and only the older count. */
+static double least_capped_demand(const struct error_model *error, const witness_list *witnesses,
+                                  double level)
+{
+    double oldest = 0;
+    ARRAY_EACH(witness, *witnesses)
+        if (witness->by_echo && stands_at(error, witness, level))
+            oldest = fmax(oldest, witness->demand_low);
+    double younger_most = 0;
+    double older_least = INFINITY;
+    ARRAY_EACH(witness, *witnesses) {
+        if (!witness->by_echo || !stands_at(error, witness, level))
+            continue;
+        if (witness->demand_low * LEVEL_STEP < oldest)
+            younger_most = fmax(younger_most, witness->level);
+        else
+            older_least = fmin(older_least, witness->level);
+    }
+    return younger_most < older_least ? oldest / LEVEL_STEP : 0;
+}
+
 static struct cited_measure measure_cap(const struct evidence *evidence,
                                         const struct error_model *error,
                                         const witness_list *witnesses, double level)
@@ -199,12 +225,15 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
     struct cited_measure cap = {0};
     numbers stepped = {0};
     numbers random = {0};
+    const double least_demand = least_capped_demand(error, witnesses, level);
     ARRAY_EACH(witness, *witnesses) {
         if (!stands_at(error, witness, level))
             continue;
         const struct series *series = witness->series;
         const struct history *history = &series->ladder->history;
         cite_gap(&cap.citation, series, witness->index);
+        if (witness->by_echo && witness->demand_low < least_demand)
+            continue;
         if (witness->by_echo || (witness->index == 1 && history->before.timeouts &&
                                  alike(error, duration_seconds(history->before.last_gap), level)))
             ARRAY_PUSH(random, series->gaps.items[0]);
@@ -234,7 +263,8 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
  * the next is as long, or other connections have one too. A sender that does not back off
  * repeats its RTO, so there only the first of these is a timer's doing. SYN-ACKs may have a cap
  * of their own, and say nothing of this one. */
-static double find_longest_wait(const struct evidence *evidence, bool is_level)
+static double find_longest_wait(const struct evidence *evidence, const struct error_model *error,
+                                bool is_level)
 {
     numbers lasts = {0};
     double longest = 0;
@@ -246,7 +276,7 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
         for (size_t i = !series->whole; i < last; i++)
             longest = fmax(longest, fmin(gaps[i], gaps[i + 1]));
         if (!is_level && (last > 0 || (series->whole && series->ladder->probed)))
-            ARRAY_PUSH(lasts, gaps[last]);
+            ARRAY_PUSH(lasts, gaps[last] - (last || error->heartbeat ? 0 : error->tick));
     }
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
     const double top = numbers_quantile(&lasts, 1);
@@ -271,10 +301,18 @@ static struct cited_measure bound_cap(const struct evidence *evidence,
         cap.measure = measure_unknown(why_unmeasured(evidence, 0, "no data ladder is long enough"));
         return cap;
     }
-    ARRAY_EACH(series, evidence->series)
-        for (size_t i = 0; i < series->gaps.count; i++)
-            if (series_is_data(series) && series->gaps.items[i] == longest)
+    ARRAY_EACH(series, evidence->series) {
+        for (size_t i = 0; i < series->gaps.count && series_is_data(series); i++) {
+            const double gap = series->gaps.items[i];
+            if (gap == longest || (!i && gap - error->tick == longest))
                 cite_gap(&cap.citation, series, i);
+            if (gap > CLEAR_RISE * longest)
+                cap.step = "less the slack of a timer; a longer gap was seen once, but a resend "
+                           "that the capture lacks would make one";
+        }
+    }
+    cap.gap = longest;
+    cap.step = cap.step ? cap.step : "less the slack of a timer";
     const char *reason =
         plateau_seen ? "its timeouts level off, but that may be the end of a backoff table"
         : evidence->sender->probed
@@ -292,9 +330,10 @@ static bool ends_level(const struct error_model *error, const struct series *ser
            alike(error, series->gaps.items[count - 1], longest);
 }
 
-struct rto_max infer_rto_max(const struct evidence *evidence, const struct error_model *error,
-                             const struct measure *backoff)
+struct rto_max infer_rto_max(const struct evidence *evidence, const struct backoff *backoff)
 {
+    const struct error_model *error = &backoff->error;
+    const struct measure *factor = &backoff->factor.measure;
     witness_list witnesses = {0};
     ARRAY_EACH(series, evidence->series) {
         if (witnesses.count >= MOST_WITNESSES)
@@ -302,9 +341,8 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct error
         find_plateau(error, series, &witnesses);
         find_saturation(series, &witnesses);
     }
-    const double longest = find_longest_wait(evidence, backoff->high < CLEAR_RISE);
+    const double longest = find_longest_wait(evidence, error, factor->high < CLEAR_RISE);
 
-    const bool backs_off = evidence->sender->probed && backoff->low > CLEAR_RISE;
     size_t best = 0;
     double level = 0;
     bool plateau_seen = false;
@@ -312,7 +350,7 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct error
         plateau_seen |= series_is_data(series) && ends_level(error, series, longest);
     ARRAY_EACH(witness, witnesses) {
         plateau_seen |= witness->rose && alike(error, witness->level, longest);
-        const size_t count = support(evidence, error, &witnesses, witness->level, backs_off);
+        const size_t count = support(evidence, error, &witnesses, witness->level, backoff);
         if (count > best) {
             best = count;
             level = witness->level;

@@ -2,14 +2,13 @@
 #ifndef TPROBE_INFERENCE_MEASURES_RTO_MAX_H
 #define TPROBE_INFERENCE_MEASURES_RTO_MAX_H
 
-#include "inference/evidence.h"
+#include "inference/measures/backoff.h"
 
 struct rto_max {
     struct cited_measure cap;
     double longest_wait; /* the longest timeout that no lost packet explains; or 0 */
 };
 
-struct rto_max infer_rto_max(const struct evidence *evidence, const struct error_model *error,
-                             const struct measure *backoff);
+struct rto_max infer_rto_max(const struct evidence *evidence, const struct backoff *backoff);
 
 #endif

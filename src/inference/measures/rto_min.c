@@ -27,6 +27,7 @@ struct inputs {
     const struct evidence *evidence;
     const struct error_model *error;
     const struct measure *normal;
+    double rto_unit;
 };
 
 static const char *const methods[STIMULUS_COUNT] = {
@@ -139,22 +140,41 @@ static struct cited_measure measure_floor(const struct inputs *in, enum floor_fo
     const double tick = in->error->tick_known
                             ? in->error->tick
                             : fmin(in->error->tick, measure->value / FEWEST_TICKS_IN_FLOOR);
-    measure->low = fmax(0, fmin(measure->value - tick, measure->low) - 2 * left);
+    measure->low = fmax(0, fmin(measure->value - tick - in->rto_unit, measure->low) - 2 * left);
     return floor;
+}
+
+/* The gap that bounds a series' RTO, and how. */
+struct upper_bound {
+    double seconds;
+    size_t gap;
+    const char *step;
+};
+
+static struct upper_bound upper_bound_of(const struct series *series,
+                                         const struct error_model *error)
+{
+    static const char halved[] = "halved because the timer had doubled";
+    const double *gaps = series->gaps.items;
+    if (!series_is_data(series))
+        return (struct upper_bound){.seconds = INFINITY};
+    if (series_doubles(series, error))
+        return (struct upper_bound){.seconds = fmax(gaps[0], gaps[1] / 2) + error->jitter,
+                                    .gap = gaps[1] / 2 > LEVEL_STEP * gaps[0],
+                                    .step = gaps[1] / 2 > LEVEL_STEP * gaps[0] ? halved : NULL};
+    if (series->ladder->probed && series->whole)
+        return (struct upper_bound){gaps[0] + error_noise(error), 0,
+                                    error->tick > LEVEL_SHARE * gaps[0] ? "plus a tick of its clock"
+                                                                        : NULL};
+    if (series->gaps.count > 2 && numbers_agree(2 * gaps[1], gaps[2], MOST_SLACK, 0))
+        return (struct upper_bound){gaps[1] / 2 + error->jitter, 1, halved};
+    return (struct upper_bound){series->gaps.count > 2 ? gaps[1] + error->jitter : INFINITY, 1,
+                                NULL};
 }
 
 double rto_upper_bound(const struct series *series, const struct error_model *error)
 {
-    const double *gaps = series->gaps.items;
-    if (!series_is_data(series))
-        return INFINITY;
-    if (series_doubles(series, error))
-        return fmax(gaps[0], gaps[1] / 2) + error->jitter;
-    if (series->ladder->probed && series->whole)
-        return gaps[0] + error->tick + error->jitter;
-    if (series->gaps.count > 2 && numbers_agree(2 * gaps[1], gaps[2], MOST_SLACK, 0))
-        return gaps[1] / 2 + error->jitter;
-    return series->gaps.count > 2 ? gaps[1] + error->jitter : INFINITY;
+    return upper_bound_of(series, error).seconds;
 }
 
 /* An early timeout may still be the initial RTO, so settled ones come first. */
@@ -173,9 +193,16 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
             measure_unknown(why_unmeasured(evidence, 0, "the capture shows no data ladder"));
         return floor;
     }
-    ARRAY_EACH(series, evidence->series)
-        if (rto_upper_bound(series, error) <= bound && (!settled || is_settled(series)))
-            cite_gap(&floor.citation, series, !series->whole);
+    ARRAY_EACH(series, evidence->series) {
+        const struct upper_bound own = upper_bound_of(series, error);
+        if (own.seconds > bound || (settled && !is_settled(series)))
+            continue;
+        cite_gap(&floor.citation, series, own.gap);
+        if (own.seconds == bound) {
+            floor.gap = series->gaps.items[own.gap];
+            floor.step = own.step;
+        }
+    }
     floor.measure = measure_bound(
         KIND_AT_MOST, bound,
         settled ? "the path's RTT could not be taken out of the RTO; probe from closer, with no "
@@ -208,9 +235,9 @@ static bool is_undercut(const struct inputs *in, const struct measure *floor)
 }
 
 struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
-                             const struct first_timeouts *firsts)
+                             const struct first_timeouts *firsts, double rto_unit)
 {
-    const struct inputs in = {evidence, error, &firsts->normal.measure};
+    const struct inputs in = {evidence, error, &firsts->normal.measure, rto_unit};
     struct rto_min found = {.form = find_floor_form(&in), .least_demand = INFINITY};
     series_list compressed = {0};
     ARRAY_EACH(series, evidence->series) {

@@ -18,7 +18,7 @@ struct rto_min {
 };
 
 struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
-                             const struct first_timeouts *firsts);
+                             const struct first_timeouts *firsts, double rto_unit);
 
 /* The most that the RTO of a series of data can be, or INFINITY if it might be no timeout. */
 double rto_upper_bound(const struct series *series, const struct error_model *error);

@@ -2,7 +2,6 @@
 
 enum {
     MOST_SERIES = 64,
-    LEVEL_STEPS = 4, /* over which even a timer that adds a large constant visibly grows */
 };
 
 /* A timer that adds a constant doubles its increments instead. From one to the next they grow by
@@ -22,14 +21,19 @@ static bool is_below_cap(const struct evidence *evidence, const struct series *s
     return longer > (evidence_is_lossy(evidence) || !evidence->sender->probed);
 }
 
+/* Over two steps even a timer that adds a large constant, or has a coarse tick, visibly grows. */
+static bool stays_level(const struct error_model *error, const double *gaps, size_t index)
+{
+    return index > 2 && gaps[index] + 2 * error->jitter < LEVEL_STEP * gaps[index - 2] &&
+           gaps[index - 1] < CLEAR_RISE * gaps[index];
+}
+
 static bool increments_grow(const struct error_model *error, const double *gaps, size_t index)
 {
     const double noise = 2 * error->jitter + error->tick;
     const double increment = gaps[index] - gaps[index - 1];
     const double next = gaps[index + 1] - gaps[index];
-    const bool stays_level =
-        index >= LEVEL_STEPS && gaps[index] + noise < LEVEL_STEP * gaps[index - LEVEL_STEPS];
-    return !stays_level && next + noise >= LEAST_INCREMENT_STEP * (increment - noise) &&
+    return next + noise >= LEAST_INCREMENT_STEP * (increment - noise) &&
            next - noise <= MOST_INCREMENT_STEP * (increment + noise);
 }
 
@@ -46,9 +50,10 @@ static bool is_short(const struct evidence *evidence, const struct error_model *
     const double least_before = (gaps[index - 1] - error->jitter) / (1 + MOST_SLACK) - error->tick;
     /* The first resend may have been a tail loss probe. */
     const bool is_timers = index > 1 || (series->fresh && !series->ladder->may_probe);
-    return is_timers && gaps[index] + error->jitter < 2 * least_before &&
-           is_below_cap(evidence, series, index) && !follows_joined_gap(gaps, index) &&
-           !increments_grow(error, gaps, index);
+    if (!is_timers || !is_below_cap(evidence, series, index) || follows_joined_gap(gaps, index))
+        return false;
+    return stays_level(error, gaps, index) ||
+           (gaps[index] + error->jitter < 2 * least_before && !increments_grow(error, gaps, index));
 }
 
 /* Puts one ladder's short step to the others that reached it in the same way. */

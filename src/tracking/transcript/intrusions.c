@@ -22,10 +22,12 @@ static bool is_near(duration gap, duration expected)
 static bool is_due(const struct ladder *ladder, size_t rung)
 {
     const duration gap = ladder_gap(ladder, rung);
-    if (rung + 1 < ladder->rungs.count && is_near(ladder_gap(ladder, rung + 1), 2 * gap))
-        return true;
-    return rung > 1 && (is_near(gap, ladder_gap(ladder, rung - 1)) ||
-                        is_near(gap, 2 * ladder_gap(ladder, rung - 1)));
+    const duration next = rung + 1 < ladder->rungs.count ? ladder_gap(ladder, rung + 1) : 0;
+    if (rung == 1)
+        return is_near(next, 2 * gap);
+    const duration before = ladder_gap(ladder, rung - 1);
+    return is_near(next, gap) || is_near(next, 2 * gap) || is_near(gap, before) ||
+           is_near(gap, 2 * before);
 }
 
 static void note_intrusion(const struct transcript *transcript, const struct event *event,
