@@ -77,8 +77,8 @@ static const char *describe(const struct findings *findings, const struct respon
 static const char *why_no_response(const struct findings *findings, bool later)
 {
     if (findings->start.inherits && findings->start.handshake == HANDSHAKE_IGNORED)
-        return "its connections start under the initial RTO, as from an RTT cached for this client "
-               "(RFC 9040), so a long sample loses to the timer; probe from another address";
+        return "its connections seem to start from an RTT cached for this client (RFC 9040), which "
+               "hides it; probe from another address";
     if (findings->responses.count && !later)
         return "its timeout after one sample cannot be told from its initial RTO";
     return why_unmeasured(&findings->evidence, 3, NEEDS_PROBE);

@@ -114,7 +114,8 @@ void judge_cap(const struct findings *findings, const struct rule *rule, struct 
     else if (measure_is_known(cap) && cap->value >= NEAR_CAP * rule->seconds)
         settle(findings, MEASURE_RTO_MAX, VERDICT_PASS, true, check);
     else
-        settle(findings, MEASURE_RTO_MAX, weigh_at_least(cap, rule->seconds), true, check);
+        settle(findings, MEASURE_RTO_MAX, weigh_at_least(cap, rule->seconds),
+               findings->rto_max.longest_wait < rule->seconds, check);
 }
 
 /* With no sample of its own, the connection could not know of an RTO under the initial one. Nor

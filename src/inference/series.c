@@ -39,7 +39,7 @@ struct series series_of(const struct ladder *ladder, double least_gap)
 
 bool series_doubles(const struct series *series, const struct error_model *error)
 {
-    if (!series->whole || series->gaps.count < 2 || (error->starts_level && series_is_data(series)))
+    if (!series->whole || series->gaps.count < 2 || error->starts_level)
         return false;
     const double first = series->gaps.items[0];
     const double half = series->gaps.items[1] / 2;

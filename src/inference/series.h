@@ -30,6 +30,14 @@ static inline bool series_is_data(const struct series *series)
     return series->ladder->segment == SEGMENT_DATA || series->ladder->segment == SEGMENT_FIN;
 }
 
+/* Whether it started from the RTO that a long run of prompt ACKs gives. */
+static inline bool series_is_normal(const struct series *series)
+{
+    const struct history *history = &series->ladder->history;
+    return series->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
+           history->sample_count >= SETTLED_SAMPLES;
+}
+
 /* Whether the second gap bears the first out as one run of a timer that then doubled. */
 bool series_doubles(const struct series *series, const struct error_model *error);
 

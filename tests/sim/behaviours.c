@@ -124,7 +124,8 @@ static void has_little_room(struct scenario *scenario, struct random *random)
 static void backs_off_from_a_constant(struct scenario *scenario, struct random *random)
 {
     struct stack_settings *stack = &scenario->stack;
-    stack->backoff_base = PICK(random, 1, 2) * stack->floor;
+    (void)random;
+    stack->backoff_base = stack->initial;
 }
 
 /* uIP. */

@@ -44,7 +44,9 @@ static duration base_of(const struct rto *rto, const struct stack_settings *sett
     const duration variance = settings->srtt_multiple > 0
                                   ? (duration)((settings->srtt_multiple - 1) * rto->srtt)
                                   : time_max(least, (duration)(settings->k * rto->rttvar));
-    const duration base = time_max(settings->floor, (duration)rto->srtt + variance);
+    /* A coarse clock keeps SRTT in its own ticks. */
+    const duration unit = time_max(settings->sample_tick, 1);
+    const duration base = time_max(settings->floor, (duration)rto->srtt / unit * unit + variance);
     const duration rounding = settings->flaw == FLAW_NO_VARIANCE_FLOOR ? 0 : tick - 1;
     return tick ? (base + rounding) / tick * tick : base;
 }

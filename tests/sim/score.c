@@ -48,7 +48,8 @@ static void score_timer(const struct run *run, const struct stack_settings *stac
 {
     score(run, MEASURE_GRANULARITY, duration_seconds(stack->tick));
     score(run, MEASURE_RTO_INITIAL, duration_seconds(stack->initial + stack->slop));
-    score(run, MEASURE_RTO_MIN, duration_seconds(stack->floor + stack->slop));
+    const duration floor = time_max(stack->floor, stack->sample_tick);
+    score(run, MEASURE_RTO_MIN, duration_seconds(floor + stack->slop));
     score(run, MEASURE_RTO_MAX, stack->cap ? duration_seconds(stack->cap) : INFINITY);
     /* Where only some steps are the factor's, a value would be no lie and no answer. */
     if (!stack->linear_timeouts && !stack->backoff_base)

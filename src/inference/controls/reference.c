@@ -7,6 +7,8 @@ enum {
 
 /* Settled RTOs differ between connections by up to this many times the path's jitter. */
 #define RTO_SPREAD 4
+/* Silence for this many gaps outlasts one lost resend and the doubled gap after it. */
+#define SKIPPED_AFTER 4
 
 struct comparison {
     const struct evidence *evidence;
@@ -29,7 +31,7 @@ static size_t gaps_before(const struct series *series, instant moment)
 static size_t usable_gaps(const struct comparison *in, const struct series *series)
 {
     const struct history *history = &series->ladder->history;
-    size_t count = gaps_before(series, history->drawn_at);
+    size_t count = series->gaps.count;
     for (enum intrusion kind = 0; kind < INTRUSION_COUNT; kind++) {
         /* Keep-alives are tested on ladders without requests. */
         const bool suspect =
@@ -77,6 +79,14 @@ static bool loss_explains(const struct comparison *in, double a, double b)
     return false;
 }
 
+/* Whether the sender lived on well past a timeout of this length, and resent nothing. */
+static bool skips_timeout(const struct series *series, double gap)
+{
+    const struct ladder *ladder = series->ladder;
+    return duration_seconds(ladder->history.alive_at - ARRAY_LAST(ladder->rungs).time) >
+           SKIPPED_AFTER * gap;
+}
+
 struct match {
     size_t agreed;  /* leading gaps */
     bool conflicts; /* the next one differs, and nothing but the intrusion explains that */
@@ -95,6 +105,9 @@ static struct match compare(const struct comparison *in, const struct series *se
     if (i < count && i < known)
         return (struct match){i, !loss_explains(in, mine[i], theirs[i]) &&
                                      (in->tested != INTRUSION_FULL_WINDOW || mine[i] > theirs[i])};
+    if (in->tested == INTRUSION_FULL_WINDOW)
+        return (struct match){i, i == series->gaps.count && i < known &&
+                                     skips_timeout(series, theirs[i])};
     /* Requests rightly keep a connection alive for longer. Keep-alives never reach the
      * application, so they should not; but a deadline may allow one resend more. */
     const bool outlives = in->tested == INTRUSION_KEEP_ALIVES && i == reference->gaps.count &&
@@ -188,7 +201,9 @@ static bool is_moved(const struct moved_timer *moved, const struct ladder *ladde
 
 bool disown_moved_resends(const struct moved_timer *moved, struct ladder *ladder)
 {
-    if (!is_moved(moved, ladder, ladder->rungs.count - 1))
+    const bool held =
+        moved->by[INTRUSION_FULL_WINDOW] && ladder->history.intruded[INTRUSION_FULL_WINDOW];
+    if (!held && !is_moved(moved, ladder, ladder->rungs.count - 1))
         return false;
     for (size_t rung = 1; rung < ladder->rungs.count; rung++)
         ladder->rungs.items[rung].timeout &= !is_moved(moved, ladder, rung);

@@ -17,7 +17,7 @@ enum handshake {
 
 struct start {
     enum handshake handshake;
-    /* With no sample of its own, a connection's RTO is under the initial one. */
+    /* With no sample of its own, a connection has an RTO that seems to come from some RTT. */
     bool inherits;
     /* From when our own connections may have filled a cache, unless one would show; or NEVER. */
     instant cached_from;

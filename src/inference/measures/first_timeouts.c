@@ -40,9 +40,7 @@ static bool is_after_syn_loss(const struct error_model *error, const struct seri
 static bool is_normal(const struct error_model *error, const struct series *series)
 {
     (void)error;
-    const struct history *history = &series->ladder->history;
-    return series->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
-           history->sample_count >= SETTLED_SAMPLES;
+    return series_is_normal(series);
 }
 
 /* A point in a connection's life. */

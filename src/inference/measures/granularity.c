@@ -42,6 +42,8 @@ enum {
  * in the search's span, and adds its own share of these seconds. */
 #define PERIOD_ERROR 0.005
 #define PERIOD_ERROR_SPAN 20
+/* The share of a period by which a tick that is itself a timer may run late. */
+#define MOST_WANDER 0.08
 
 typedef ARRAY(const struct ladder *) ladder_list;
 
@@ -102,21 +104,25 @@ static ladder_list pick_timers(const struct evidence *evidence, bool stamped, du
     return list;
 }
 
-/* Rung `rung` of each, on the capture's clock or, given its tick, on the timestamps'. */
+/* Rung `rung` of each, on the capture's clock or, given its tick, on the timestamps'. A small
+ * host's run is long and its tick may drift, so only moments that lie near each other share a
+ * clock. */
 static struct lattice_points moments(const ladder_list *list, size_t rung, double stamp_tick)
 {
     struct lattice_points points = {.count = list->count};
     const struct ladder *origin = NULL;
     for (size_t i = 0; i < list->count; i++) {
         const struct ladder *ladder = list->items[i];
-        if (!origin || (stamp_tick > 0 && origin->connection != ladder->connection))
-            origin = ladder;
-        const struct rung *from = origin->rungs.items;
         const struct rung *to = &ladder->rungs.items[rung];
+        if (!origin || (stamp_tick > 0 && origin->connection != ladder->connection) ||
+            fabs(duration_seconds(to->time - origin->rungs.items[rung].time)) >
+                LATTICE_LONGEST_SPAN)
+            origin = ladder;
+        const struct rung *from = &origin->rungs.items[rung];
         points.items[i] = (struct lattice_point){
             .time = stamp_tick > 0 ? (int32_t)(to->tsval - from->tsval) * stamp_tick
                                    : duration_seconds(to->time - from->time),
-            .clock = origin->connection,
+            .clock = from->frame,
         };
     }
     return points;
@@ -213,15 +219,43 @@ static bool outlasts_timers(const struct evidence *evidence, double jitter, doub
     size_t settled = 0;
     double longest = 0;
     ARRAY_EACH(series, evidence->series) {
-        const struct history *history = &series->ladder->history;
-        if (series->fresh && history->stimulus == STIMULUS_PROMPT_ACKS &&
-            history->sample_count >= SETTLED_SAMPLES) {
+        if (series_is_normal(series)) {
             settled++;
             longest = fmax(longest, series->gaps.items[0]);
         }
     }
     const double least = fmin(least_later_gap(evidence), settled > 1 ? longest : INFINITY);
     return least + jitter < CLEAR_FALL * period;
+}
+
+/* Both ends of a later gap are expiries, so it is a whole number of ticks. */
+static bool divides_later_gaps(const struct evidence *evidence, double jitter, double period)
+{
+    size_t fitting = 0;
+    size_t others = 0;
+    ARRAY_EACH(series, evidence->series) {
+        for (size_t i = 1; i < series->gaps.count; i++) {
+            const double gap = series->gaps.items[i];
+            const double error = jitter + PERIOD_ERROR * gap + period * MOST_WANDER;
+            if (error < period / 4)
+                ++*(fabs(remainder(gap, period)) <= error ? &fitting : &others);
+        }
+    }
+    return fitting + FEWEST_POINTS > others;
+}
+
+/* Of the first gaps after a warm-up: as wide as a tick, if they start at random. */
+static double spread_of_settled(const struct evidence *evidence)
+{
+    numbers gaps = {0};
+    ARRAY_EACH(series, evidence->series)
+        if (series_is_normal(series))
+            ARRAY_PUSH(gaps, series->gaps.items[0]);
+    const double spread = gaps.count >= FEWEST_SYNACKS
+                              ? 2 * (numbers_median(&gaps) - numbers_quantile(&gaps, 0))
+                              : NAN;
+    ARRAY_FREE(gaps);
+    return spread;
 }
 
 static double spread_of_synacks(const struct evidence *evidence)
@@ -243,10 +277,11 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
 {
     const double by_gaps = least_later_gap(evidence) + jitter;
     /* A tick that wanders leaves no lattice, but still scatters timers that were set alike. */
+    const double spread = isnan(scatter) ? spread_of_settled(evidence) : scatter;
     const double unseen =
-        fmax(fmax(2 * SHORTEST_TICK, VISIBLE_TICK * jitter), TICK_PER_SCATTER * scatter);
+        fmax(fmax(2 * SHORTEST_TICK, VISIBLE_TICK * jitter), TICK_PER_SCATTER * spread);
     if (evidence->sender->probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
-        sighting->period <= 0 && unseen < by_gaps)
+        sighting->period <= 0 && !isnan(spread) && unseen < by_gaps)
         return measure_bound(KIND_AT_MOST, unseen,
                              "its timers show no tick: they are finer than this path can resolve");
     const char *reason = why_unmeasured(evidence, 2, "too few timeouts to show a tick");
@@ -254,15 +289,22 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
                              : measure_unknown(reason);
 }
 
-/* A coarse clock may make a first gap half of a level second one. The third then tells. */
+/* A coarse clock may make a first gap half of a second one that is no doubling. Then the third gap
+ * tells, or a ladder that started from a longer RTO. */
 static bool starts_level(const struct evidence *evidence)
 {
     size_t level = 0;
     size_t rising = 0;
-    ARRAY_EACH(series, evidence->series)
-        if (series->fresh && series_is_data(series) && series->gaps.count > 2)
-            ++*(series->gaps.items[2] < LEVEL_STEP * series->gaps.items[1] ? &level : &rising);
-    return level > rising;
+    size_t falling = 0;
+    ARRAY_EACH(series, evidence->series) {
+        const double *gaps = series->gaps.items;
+        if (!series->fresh || !series_is_data(series) || series->gaps.count < 2)
+            continue;
+        falling += series->ladder->probed && gaps[1] < CLEAR_FALL * gaps[0];
+        if (series->gaps.count > 2)
+            ++*(gaps[2] < LEVEL_STEP * gaps[1] ? &level : &rising);
+    }
+    return level > rising || falling > 1;
 }
 
 /* A timer that counts ticks starts between two, so its first run is short and never long. */
@@ -274,7 +316,7 @@ static bool counts_ticks(const struct evidence *evidence, const struct error_mod
         if (!series->fresh || series->gaps.count < 2 || !series->ladder->probed)
             continue;
         const double *gaps = series->gaps.items;
-        const bool level = error->starts_level && series_is_data(series);
+        const bool level = error->starts_level;
         const double excess = gaps[0] - (level ? gaps[1] : gaps[1] / 2);
         if (level ? fabs(excess) < error_noise(error) : excess < gaps[0] / 2) {
             shorter += excess < -error->jitter;
@@ -321,7 +363,8 @@ static struct measure find_tick(const struct evidence *evidence, double jitter, 
             method = "timestamp-phase";
         }
     }
-    if (best.period <= 0 || outlasts_timers(evidence, jitter, best.period))
+    if (best.period <= 0 || outlasts_timers(evidence, jitter, best.period) ||
+        !divides_later_gaps(evidence, jitter, best.period))
         return bound_tick(evidence, jitter, scatter, &by_capture);
     if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, &best))
         return measure_bound(KIND_AT_MOST, (1 + 2 * PERIOD_ERROR) * best.period,

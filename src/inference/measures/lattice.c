@@ -6,8 +6,7 @@
 
 /* Just over the 1 s of the slowest clocks. */
 #define LONGEST_PERIOD 1.1
-/* Points are taken within this span of their clock's first, which bounds the search. */
-#define LONGEST_SPAN 16.0
+
 /* Chance gives a false lattice in about one search in e to this power. */
 #define SIGNIFICANCE 7.0
 /* What a true lattice scores although a busy machine delays one timer in six. */
@@ -263,7 +262,7 @@ static double rebase(const struct lattice_points *from, struct lattice_points *t
     for (size_t i = 0; i < from->count; i++) {
         origin = starts_clock(from, i) ? from->items[i].time : origin;
         const double time = from->items[i].time - origin;
-        if (fabs(time) > LONGEST_SPAN)
+        if (fabs(time) > LATTICE_LONGEST_SPAN)
             continue;
         to->items[to->count++] = (struct lattice_point){time, from->items[i].clock};
         span = fmax(span, fabs(time));

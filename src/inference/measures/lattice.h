@@ -14,6 +14,9 @@ enum {
 /* No lattice that scores less is believed, however many moments there are. */
 #define LATTICE_LEAST_SCORE 0.3
 
+/* Seconds. Points are taken within this span of their clock's first, which bounds the search. */
+#define LATTICE_LONGEST_SPAN 16.0
+
 struct lattice_point {
     double time;
     uint64_t clock; /* only moments read off one clock are compared */

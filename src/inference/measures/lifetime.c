@@ -191,16 +191,27 @@ static bool follows_prompt_acks(const struct lifetime *lifetime)
     return stimulus == STIMULUS_NONE || stimulus == STIMULUS_PROMPT_ACKS;
 }
 
-/* A loss that the capture cannot show may have left a ladder backed off from its start. */
+static bool is_settled(const struct lifetime *lifetime)
+{
+    return lifetime->series.ladder->history.sample_count >= SETTLED_SAMPLES;
+}
+
+/* A loss that the capture cannot show may have left a ladder backed off from its start. One on a
+ * connection's first data may have started from the initial RTO. */
 static void mark_ordinary(struct lifetimes *lifetimes)
 {
+    bool any_settled = false;
+    ARRAY_EACH(lifetime, lifetimes->all)
+        any_settled |= follows_prompt_acks(lifetime) && lifetime->died && is_settled(lifetime);
     double least = INFINITY;
-    ARRAY_EACH(lifetime, lifetimes->all)
-        if (follows_prompt_acks(lifetime) && lifetime->died && lifetime->series.ladder->probed)
-            least = fmin(least, lifetime->series.gaps.items[0]);
-    ARRAY_EACH(lifetime, lifetimes->all)
+    ARRAY_EACH(lifetime, lifetimes->all) {
         lifetime->ordinary =
-            follows_prompt_acks(lifetime) &&
+            follows_prompt_acks(lifetime) && !(any_settled && lifetime->series.ladder->first_data);
+        if (lifetime->ordinary && lifetime->died && lifetime->series.ladder->probed)
+            least = fmin(least, lifetime->series.gaps.items[0]);
+    }
+    ARRAY_EACH(lifetime, lifetimes->all)
+        lifetime->ordinary &=
             lifetime->series.gaps.items[0] < BACKED_OFF_START * (least + lifetimes->error->tick);
 }
 
@@ -220,7 +231,8 @@ static void repair(const struct lifetimes *lifetimes, struct lifetime *lifetime)
     const size_t seen = gaps->count;
     /* Strangers' ladders start from unrelated RTOs, and prove nothing of each other. */
     ARRAY_EACH(other, lifetimes->all)
-        if (other != lifetime && lifetime->series.ladder->probed && other->series.gaps.count > 2 &&
+        if (other != lifetime && lifetime->series.ladder->probed &&
+            evidence_is_lossy(lifetimes->evidence) && other->series.gaps.count > 2 &&
             gaps->count > 1)
             splice(lifetimes->error, gaps, &other->series.gaps);
     lifetime->repaired = gaps->count != seen;

@@ -194,26 +194,44 @@ static size_t support(const struct evidence *evidence, const struct error_model 
                : 0;
 }
 
-/* A sender that takes in only part of an echo's age may stop just short of its cap for the younger
- * echoes. Then all of those give less than any older one, and only the older count. */
-static double least_capped_demand(const struct error_model *error, const witness_list *witnesses,
-                                  double level)
+/* The shortest timeout after the oldest echoes, or NAN. A sender that takes in only part of an
+ * echo's age may stop just short of its cap for the younger ones. */
+static double least_after_oldest_echoes(const struct error_model *error,
+                                        const witness_list *witnesses, double level)
 {
     double oldest = 0;
     ARRAY_EACH(witness, *witnesses)
         if (witness->by_echo && stands_at(error, witness, level))
             oldest = fmax(oldest, witness->demand_low);
-    double younger_most = 0;
-    double older_least = INFINITY;
-    ARRAY_EACH(witness, *witnesses) {
-        if (!witness->by_echo || !stands_at(error, witness, level))
-            continue;
-        if (witness->demand_low * LEVEL_STEP < oldest)
-            younger_most = fmax(younger_most, witness->level);
-        else
-            older_least = fmin(older_least, witness->level);
-    }
-    return younger_most < older_least ? oldest / LEVEL_STEP : 0;
+    double least = NAN;
+    ARRAY_EACH(witness, *witnesses)
+        if (witness->by_echo && stands_at(error, witness, level) &&
+            witness->demand_low * LEVEL_STEP >= oldest)
+            least = fmin(least, witness->level);
+    return least;
+}
+
+static void drop_below(numbers *gaps, double least)
+{
+    size_t kept = 0;
+    ARRAY_EACH(gap, *gaps)
+        if (*gap >= least)
+            gaps->items[kept++] = *gap;
+    gaps->count = kept;
+}
+
+/* Gaps that lie further under the longest than slack explains were not at the cap, only near it. */
+static void keep_highest_level(const struct error_model *error, numbers *stepped, numbers *random)
+{
+    numbers negated = {0};
+    ARRAY_EACH(gap, *stepped)
+        ARRAY_PUSH(negated, -*gap);
+    ARRAY_EACH(gap, *random)
+        ARRAY_PUSH(negated, -*gap);
+    const double least = -numbers_low(&negated) / (1 + error->slack) - 2 * error_noise(error);
+    ARRAY_FREE(negated);
+    drop_below(stepped, least);
+    drop_below(random, least);
 }
 
 static struct cited_measure measure_cap(const struct evidence *evidence,
@@ -225,15 +243,14 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
     struct cited_measure cap = {0};
     numbers stepped = {0};
     numbers random = {0};
-    const double least_demand = least_capped_demand(error, witnesses, level);
+
     ARRAY_EACH(witness, *witnesses) {
         if (!stands_at(error, witness, level))
             continue;
         const struct series *series = witness->series;
         const struct history *history = &series->ladder->history;
         cite_gap(&cap.citation, series, witness->index);
-        if (witness->by_echo && witness->demand_low < least_demand)
-            continue;
+
         if (witness->by_echo || (witness->index == 1 && history->before.timeouts &&
                                  alike(error, duration_seconds(history->before.last_gap), level)))
             ARRAY_PUSH(random, series->gaps.items[0]);
@@ -241,12 +258,15 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
             if (alike(error, series->gaps.items[i], level))
                 ARRAY_PUSH(stepped, series->gaps.items[i]);
     }
+    keep_highest_level(error, &stepped, &random);
     const double plateau = numbers_quantile(&stepped, PLATEAU_QUANTILE);
     const bool coarse = error->tick > level / NEGLIGIBLE_TICKS && stepped.count;
     const bool by_plateau = coarse || !random.count || plateau < numbers_quantile(&random, 0);
     const double value = by_plateau ? plateau : numbers_quantile(&random, 0);
 
-    const double high = fmin(plateau, numbers_low(&random) + error->tick);
+    const double by_echoes =
+        fmax(numbers_low(&random), least_after_oldest_echoes(error, witnesses, level));
+    const double high = fmax(value, fmin(plateau, by_echoes + error->tick));
     cap.measure = measure_found(value,
                                 (value - error->jitter) / (1 + error->slack) -
                                     fmin(error->tick, value / ROUNDED_UP_TICKS),
@@ -263,8 +283,7 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
  * the next is as long, or other connections have one too. A sender that does not back off
  * repeats its RTO, so there only the first of these is a timer's doing. SYN-ACKs may have a cap
  * of their own, and say nothing of this one. */
-static double find_longest_wait(const struct evidence *evidence, const struct error_model *error,
-                                bool is_level)
+static double find_longest_wait(const struct evidence *evidence, bool is_level)
 {
     numbers lasts = {0};
     double longest = 0;
@@ -276,7 +295,7 @@ static double find_longest_wait(const struct evidence *evidence, const struct er
         for (size_t i = !series->whole; i < last; i++)
             longest = fmax(longest, fmin(gaps[i], gaps[i + 1]));
         if (!is_level && (last > 0 || (series->whole && series->ladder->probed)))
-            ARRAY_PUSH(lasts, gaps[last] - (last || error->heartbeat ? 0 : error->tick));
+            ARRAY_PUSH(lasts, gaps[last]);
     }
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
     const double top = numbers_quantile(&lasts, 1);
@@ -304,7 +323,7 @@ static struct cited_measure bound_cap(const struct evidence *evidence,
     ARRAY_EACH(series, evidence->series) {
         for (size_t i = 0; i < series->gaps.count && series_is_data(series); i++) {
             const double gap = series->gaps.items[i];
-            if (gap == longest || (!i && gap - error->tick == longest))
+            if (gap == longest)
                 cite_gap(&cap.citation, series, i);
             if (gap > CLEAR_RISE * longest)
                 cap.step = "less the slack of a timer; a longer gap was seen once, but a resend "
@@ -318,8 +337,11 @@ static struct cited_measure bound_cap(const struct evidence *evidence,
         : evidence->sender->probed
             ? "its timeouts never levelled off; raise --max-time, or use --only stretch"
             : "its timeouts never levelled off";
-    cap.measure =
-        measure_bound(KIND_AT_LEAST, fmax(0, longest - error->jitter) / (1 + error->slack), reason);
+    /* A timer may be rounded up to its tick. A stranger's is seldom known, and its gaps here
+     * began on one. */
+    const double rounding = evidence->sender->probed ? fmin(error->tick, longest / 2) : 0;
+    cap.measure = measure_bound(
+        KIND_AT_LEAST, fmax(0, longest - error->jitter - rounding) / (1 + error->slack), reason);
     return cap;
 }
 
@@ -341,7 +363,7 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct backo
         find_plateau(error, series, &witnesses);
         find_saturation(series, &witnesses);
     }
-    const double longest = find_longest_wait(evidence, error, factor->high < CLEAR_RISE);
+    const double longest = find_longest_wait(evidence, factor->high < CLEAR_RISE);
 
     size_t best = 0;
     double level = 0;

@@ -21,7 +21,7 @@
 #define LEAST_LIFT 0.8
 #define MOST_LIFT 2.5
 /* Where the tick is only a bound, a floor is taken to be this many ticks or more. */
-#define FEWEST_TICKS_IN_FLOOR 4
+#define FEWEST_TICKS_IN_FLOOR 3
 
 struct inputs {
     const struct evidence *evidence;
