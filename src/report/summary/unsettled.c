@@ -59,6 +59,11 @@ struct phrase unsettled_phrase(const struct result *result)
     if (!result_was_profiled(result) || !list.text[0])
         return (struct phrase){""};
 
+    /* The prober knows better what its queue needed. */
+    ARRAY_EACH(note, result->notes)
+        if (needs_more_time(*note))
+            return phrase("The run was too short for: %.200s.", list.text);
+
     double needed = 0;
     ARRAY_EACH(ladder, result->ladders)
         if (ladder->role != ROLE_NONE && ladder->end != END_GAVE_UP && ladder->end != END_RESET)

@@ -10,6 +10,7 @@ struct detail {
     bool remarks;      /* on failed rules */
     bool expectations; /* of failed rules, beside what was observed */
     bool reasons;      /* for bounds and unknowns, and for each state of a trial */
+    bool states;       /* the limit of each, beside the headline's */
 
     /* The most that are shown. Failures beyond that are only named, and the rest counted. */
     size_t notes, failures, trials, ladders, senders;

@@ -66,6 +66,6 @@ void text_survival(struct terminal *terminal, const struct result *result,
 {
     if (result->outages.count > 0)
         write_trials(terminal, result, detail);
-    else if (result->survival.assessed && result_was_profiled(result))
+    else if (detail->states && result->survival.assessed && result_was_profiled(result))
         write_limits(terminal, &result->survival, detail->reasons);
 }
