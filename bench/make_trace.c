@@ -1,7 +1,8 @@
-/* make_trace transfers|syns CONNECTIONS: writes a capture of headers to standard output.
+/* make_trace transfers|syns CONNECTIONS [EVERY]: writes a capture of headers to standard output.
  *
  * transfers: 2,000 connections a second to 500 servers, each of 50 packets at
- *            a 20 ms RTT. Every hundredth stalls for four timeouts from 220 ms.
+ *            a 20 ms RTT. Every hundredth, or EVERYth, stalls for four
+ *            timeouts from 220 ms.
  * syns:      100,000 SYNs a second, each from its own address, none answered. */
 #include "base/memory.h"
 #include "capture/writer.h"
@@ -111,7 +112,8 @@ static void emit(struct capture_writer *writer, instant time, uint32_t connectio
 }
 
 /* At each tick, every step of a script is due for exactly one connection. */
-static void write_transfers(struct capture_writer *writer, uint32_t connections)
+static void write_transfers(struct capture_writer *writer, uint32_t connections,
+                            unsigned long every)
 {
     const struct script scripts[] = {transfer_script(false), transfer_script(true)};
     for (uint32_t tick = 0; tick < connections + scripts[1].tick; tick++) {
@@ -119,7 +121,7 @@ static void write_transfers(struct capture_writer *writer, uint32_t connections)
             for (size_t i = 0; i < scripts[stalls].count; i++) {
                 const struct step *step = &scripts[stalls].steps[i];
                 const uint32_t connection = tick - step->tick;
-                if (connection < connections && (connection % 100 == 0) == stalls)
+                if (connection < connections && (connection % every == 0) == stalls)
                     emit(writer, tick * TICK, connection, step);
             }
         }
@@ -134,18 +136,20 @@ static void write_syns(struct capture_writer *writer, uint32_t connections)
 
 int main(int argc, char **argv)
 {
-    const unsigned long connections = argc == 3 ? strtoul(argv[2], NULL, 10) : 0;
-    if (connections == 0 || connections > SERVER_NET - CLIENT_NET ||
+    const unsigned long connections = argc == 3 || argc == 4 ? strtoul(argv[2], NULL, 10) : 0;
+    const unsigned long every = argc == 4 ? strtoul(argv[3], NULL, 10) : 100;
+    if (connections == 0 || every == 0 || connections > SERVER_NET - CLIENT_NET ||
         (strcmp(argv[1], "transfers") != 0 && strcmp(argv[1], "syns") != 0)) {
-        fputs("usage: make_trace transfers|syns CONNECTIONS >FILE\n", stderr);
+        fputs("usage: make_trace transfers|syns CONNECTIONS [EVERY] >FILE\n", stderr);
         return 2;
     }
     struct error error;
     struct capture_writer *writer =
         capture_writer_open(STDOUT_FILENO, "on standard output", LINK_ETHERNET, &error);
-    if (writer)
-        (strcmp(argv[1], "syns") == 0 ? write_syns : write_transfers)(writer,
-                                                                      (uint32_t)connections);
+    if (writer && strcmp(argv[1], "syns") == 0)
+        write_syns(writer, (uint32_t)connections);
+    else if (writer)
+        write_transfers(writer, (uint32_t)connections, every);
     if (writer && capture_writer_close(writer, &error))
         return 0;
     fprintf(stderr, "make_trace: %s\n", error.message);
