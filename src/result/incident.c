@@ -1,6 +1,6 @@
 #include "result/incident.h"
 
-#include <math.h>
+#include "base/stats.h"
 
 static int compare_addresses(const void *left, const void *right)
 {
@@ -75,16 +75,35 @@ static void count_connections(struct incident *incident)
     ARRAY_FREE(sorted);
 }
 
-/* Where one connection got through after another had resumed, no single outage explains them. */
+/* Most of those that were heard again were still losing packets until then. One that was heard
+ * sooner did not wait for this outage. */
+static double first_through_of(const stall_refs *stalls)
+{
+    numbers losses = {0};
+    ARRAY_EACH(stall, *stalls) {
+        if (!isnan(stall_first_through(*stall)) && !isnan((*stall)->last_lost))
+            ARRAY_PUSH(losses, (*stall)->last_lost);
+    }
+    const double still_out = fmax(numbers_median(&losses), 0);
+    ARRAY_FREE(losses);
+    double first = NAN;
+    ARRAY_EACH(stall, *stalls) {
+        if (stall_first_through(*stall) >= still_out)
+            first = fmin(first, stall_first_through(*stall));
+    }
+    return first;
+}
+
+/* No outage shows where the path was never seen to work, as with SYNs to absent hosts. Nor does a
+ * single one where a connection got through after another had resumed. */
 static void bracket_outage(struct incident *incident)
 {
     double last_through = NAN;
-    double first_through = NAN;
-    ARRAY_EACH(stall, incident->stalls) {
+    ARRAY_EACH(stall, incident->stalls)
         last_through = fmax(last_through, (*stall)->last_through);
-        first_through = fmin(first_through, stall_first_through(*stall));
-    }
-    if (incident->cause == STALL_CLOSED_WINDOW || last_through >= first_through)
+    const double first_through = first_through_of(&incident->stalls);
+    if (incident->cause == STALL_CLOSED_WINDOW || last_through >= first_through ||
+        (isnan(last_through) && !incident->stalls.items[0]->began_earlier))
         return;
     incident->last_through = last_through;
     incident->first_through = first_through;

@@ -32,6 +32,10 @@
 /* Starts nearer than this are no more remarkable for it: one burst of loss spans as much. */
 #define SPREAD_LEAST 0.05
 
+/* A longer time without a stall may be a jump of the clock, and must not make the rest seem rare.
+ */
+#define LULL_MOST 300.0
+
 enum {
     CONNECTIONS_LEAST = 3,
     OCTAVES = 32, /* of durations, from a millisecond */
@@ -278,8 +282,10 @@ incident_list incidents_find(const stall_list *stalls)
     struct search search = {.stalls = stalls->items,
                             .count = stalls->count,
                             .standings = memory_new(stalls->count, sizeof(enum standing))};
+    double reached = stalls->items[0].start;
     ARRAY_EACH(stall, *stalls) {
-        search.span = fmax(search.span, stall_end(stall) - stalls->items[0].start);
+        search.span += fmin(fmax(stall_end(stall) - reached, 0), stall->duration + LULL_MOST);
+        reached = fmax(reached, stall_end(stall));
         search.untaken[octave_of(stall->duration)]++;
     }
     struct onset *onsets = list_onsets(&search);

@@ -175,6 +175,27 @@ TEST(a_connection_counts_once_though_both_sides_stall)
     release(&stalls, &incidents);
 }
 
+TEST(one_early_reset_does_not_shorten_the_outage)
+{
+    stall_list stalls = {0};
+    for (int i = 0; i < 12; i++)
+        add(&stalls, 1, 0, 50, END_ACKED);
+    add(&stalls, 1, 0, 10, END_RESET)->ended_by = ENDER_PEER;
+    incident_list incidents = find(&stalls, 1);
+    assert_near(incidents.items->first_through, epoch + 50, 1e-6);
+    release(&stalls, &incidents);
+}
+
+TEST(hosts_that_never_answered_show_no_outage)
+{
+    stall_list stalls = {0};
+    for (uint32_t i = 0; i < 12; i++)
+        add(&stalls, i, 0, 9, i ? END_GAVE_UP : END_ACKED)->last_through = NAN;
+    incident_list incidents = find(&stalls, 1);
+    assert_true(isnan(incidents.items->first_through) && isnan(incidents.items->last_lost));
+    release(&stalls, &incidents);
+}
+
 TEST(stalls_in_turn_bracket_no_outage)
 {
     stall_list stalls = {0};
@@ -195,6 +216,8 @@ int main(void)
         cmocka_unit_test(connections_that_send_later_meet_the_same_outage),
         cmocka_unit_test(a_peer_that_was_dead_before_does_not_move_the_start),
         cmocka_unit_test(a_connection_counts_once_though_both_sides_stall),
+        cmocka_unit_test(one_early_reset_does_not_shorten_the_outage),
+        cmocka_unit_test(hosts_that_never_answered_show_no_outage),
         cmocka_unit_test(stalls_in_turn_bracket_no_outage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -90,10 +90,12 @@ TEST(a_silent_death_is_a_bound_however_late_it_comes_out)
     other_traffic(&story, 100);
     assert_stalls(&story, "timeout 4-7 1.00+7.00? gave_up by sender");
 
-    story = stalled();
-    ack(&story, 500, 1);
-    sends(&story, 0.0001, SERVER, TCP_RST, 1, 0);
-    assert_stalls(&story, "timeout 4-7 1.00+7.00? gave_up by sender");
+    for (int late = 12; late < 500; late *= 40) {
+        story = stalled();
+        ack(&story, late, 1);
+        sends(&story, 0.0001, SERVER, TCP_RST, 1, 0);
+        assert_stalls(&story, "timeout 4-7 1.00+7.00? gave_up by sender");
+    }
 }
 
 TEST(a_stall_at_either_end_of_the_file_is_a_bound)
@@ -116,6 +118,31 @@ TEST(loss_that_no_timer_repairs_is_no_stall)
         ack(&story, i ? 0.0001 : 0.02, 1);
     data(&story, 0.0001, 1, 1000);
     ack(&story, 0.02, 4001);
+    assert_stalls(&story, "");
+}
+
+TEST(a_hole_that_a_timer_fills_is_a_stall_though_the_capture_lacks_the_original)
+{
+    for (int by_timer = 0; by_timer < 2; by_timer++) {
+        struct story story = idle(8192);
+        data(&story, 30, 1101, 1000);
+        ack(&story, 0.0001, 101);
+        data(&story, by_timer ? 4 : 0.02, 101, 1000);
+        ack(&story, 0.0001, 2101);
+        assert_stalls(&story, by_timer ? "timeout 6-9 31.00+4.00 acked" : "");
+    }
+}
+
+TEST(a_proxys_window_that_opens_after_a_round_trip_is_no_stall)
+{
+    struct story story = story_begin();
+    sends(&story, 0, CLIENT, TCP_SYN, 0, 0);
+    story.windows[SERVER] = 0;
+    sends(&story, 0.3, SERVER, TCP_SYN | TCP_ACK, 0, 0);
+    ack(&story, 0.0001, 1);
+    story.windows[SERVER] = 8192;
+    data(&story, 0.3, 1, 0);
+    sends(&story, 0.0001, CLIENT, TCP_PSH | TCP_ACK, 1, 100);
     assert_stalls(&story, "");
 }
 
@@ -228,6 +255,9 @@ int main(void)
         cmocka_unit_test(a_silent_death_is_a_bound_however_late_it_comes_out),
         cmocka_unit_test(a_stall_at_either_end_of_the_file_is_a_bound),
         cmocka_unit_test(loss_that_no_timer_repairs_is_no_stall),
+        cmocka_unit_test(
+            a_hole_that_a_timer_fills_is_a_stall_though_the_capture_lacks_the_original),
+        cmocka_unit_test(a_proxys_window_that_opens_after_a_round_trip_is_no_stall),
         cmocka_unit_test(a_closed_window_is_a_stall_until_it_opens),
         cmocka_unit_test(a_window_that_opens_before_any_probe_is_a_stall_if_data_waited),
         cmocka_unit_test(a_moment_of_flow_control_is_no_stall),

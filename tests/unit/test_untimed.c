@@ -22,6 +22,28 @@ TEST(a_fin_that_only_acknowledges_data_is_not_a_timeout)
     }
 }
 
+TEST(a_fin_that_answers_what_the_capture_lacks_is_not_a_timeout)
+{
+    struct story story = story_begin();
+    story.hidden[CLIENT] = true;
+    handshake(&story);
+    fin(&story, 0.001, 1);
+    for (int round = 0; round < 4; round++) {
+        story.acks[SERVER] += 100;
+        fin(&story, 1 << round, 1);
+    }
+    assert_ladders(&story, "");
+}
+
+TEST(a_fin_that_answers_a_keep_alive_is_not_a_timeout)
+{
+    struct story story = established();
+    fin(&story, 0.001, 1);
+    sends(&story, 0.7, CLIENT, TCP_ACK, 0, 0);
+    fin(&story, 0.0002, 1);
+    assert_ladders(&story, "");
+}
+
 TEST(a_fin_that_answers_the_peers_fin_is_not_a_timeout)
 {
     struct story story = established();
@@ -151,6 +173,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_fin_that_only_acknowledges_data_is_not_a_timeout),
+        cmocka_unit_test(a_fin_that_answers_what_the_capture_lacks_is_not_a_timeout),
+        cmocka_unit_test(a_fin_that_answers_a_keep_alive_is_not_a_timeout),
         cmocka_unit_test(a_fin_that_answers_the_peers_fin_is_not_a_timeout),
         cmocka_unit_test(a_fin_that_answers_leaves_the_timer_running),
         cmocka_unit_test(going_back_slowly_after_a_timeout_is_not_more_timeouts),

@@ -185,11 +185,14 @@ static bool is_only_an_ack(const struct resend *resend)
 {
     const struct stream *stream = resend->stream;
     const struct segment *segment = resend->segment;
-    if ((segment->length > 0 && !may_be_padding(segment)) ||
-        stream->asked_at < resend->sent->latest.time - stream->reach ||
-        answers(resend, stream->advanced_at) || is_due(resend))
+    if ((segment->length > 0 && !may_be_padding(segment)) || answers(resend, stream->advanced_at) ||
+        is_due(resend))
         return false;
     const bool acks_new_data = resend->peer->advanced_at == segment->time;
+    if (acks_new_data && resend->peer->acked > resend->peer->next)
+        return true; /* the capture lacks what it answers */
+    if (stream->asked_at < resend->sent->latest.time - stream->reach)
+        return false;
     return segment->time - stream->asked_at <=
            stream_answer_time(stream) + (acks_new_data ? DELAYED_ACK_MOST : 0);
 }

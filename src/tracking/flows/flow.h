@@ -56,9 +56,9 @@ struct stream {
     position acked; /* with `hears_acks` */
     struct sent_log log;
     struct recovery *recovery; /* NULL until something is resent */
-    struct waits *waits;       /* NULL until its window closes, or it sends a keep-alive */
+    struct waits *waits;       /* NULL until a closed window, a keep-alive or a hole */
 
-    instant asked_at;    /* of the peer's last data or FIN, which calls for an ACK */
+    instant asked_at;    /* of the peer's last data, FIN or probe, which calls for an ACK */
     instant sent_at;     /* of the last new data */
     instant advanced_at; /* of the last ACK of new data */
     instant nudged_at;   /* of the last duplicate ACK */

@@ -122,7 +122,7 @@ static void take_ack(struct flow *flow, unsigned side, const struct segment *seg
             recovery_acked(stream, segment);
     }
     if (segment->window == 0 && !stream->window_closed && !flow->probed)
-        waits_window_closed(stream, segment);
+        waits_window_closed(stream, segment, flow_rtt(flow));
     stream->hears_acks = true;
     stream->window_closed = segment->window == 0;
 }
@@ -294,7 +294,10 @@ static void take_segment(struct flow *flow, unsigned side, const struct segment 
     stream->has_spoken = true;
     take_stamp(stream, segment);
 
-    if (!flow->probed && (stream->waits || stream_repeats_last_byte(stream, segment)))
+    const bool probes = !flow->probed && stream_repeats_last_byte(stream, segment);
+    if (probes)
+        peer->asked_at = segment->time;
+    if (probes || stream->waits)
         waits_sent(stream, segment, segment->time - flow->last_time);
     if (segment->flags & TCP_ACK)
         take_ack(flow, !side, segment);

@@ -3,6 +3,7 @@
 #include "tracking/flows/cause.h"
 #include "tracking/flows/hindsight.h"
 #include "tracking/flows/padding.h"
+#include "tracking/flows/waits.h"
 
 enum {
     GROWING_MOST = 8,
@@ -328,6 +329,8 @@ void recovery_resent(struct flow *flow, unsigned side, const struct segment *seg
         retire(recovery, ladder);
         resend.ladder = ladder = NULL;
     }
+    if (cause == CAUSE_UNSEEN_TIMER && !flow->probed)
+        waits_hole_filled(stream, segment);
     if (cause == CAUSE_TIMER) {
         demote_reordered(&resend);
         flow->closed = false;

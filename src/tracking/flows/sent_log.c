@@ -70,10 +70,16 @@ static uint32_t search(const struct sent_log *log, position byte)
     return low;
 }
 
-const struct sent *sent_log_find(const struct sent_log *log, position byte)
+const struct sent *sent_log_find_from(const struct sent_log *log, position byte)
 {
     const uint32_t index = search(log, byte);
-    return index < log->count && log->items[index].start <= byte ? &log->items[index] : NULL;
+    return index < log->count ? &log->items[index] : NULL;
+}
+
+const struct sent *sent_log_find(const struct sent_log *log, position byte)
+{
+    const struct sent *sent = sent_log_find_from(log, byte);
+    return sent && sent->start <= byte ? sent : NULL;
 }
 
 /* Leaves the item at `index` there, and a twin after it. */

@@ -59,6 +59,9 @@ struct sent *sent_log_carve(struct sent_log *log, position start, position end);
 /* The range that holds this byte, or NULL. */
 const struct sent *sent_log_find(const struct sent_log *log, position byte);
 
+/* The same, or else the next range after it. */
+const struct sent *sent_log_find_from(const struct sent_log *log, position byte);
+
 /* Keeps only the last `count` ranges, and frees the rest. */
 void sent_log_shrink(struct sent_log *log, uint32_t count, struct log_budget *budget);
 

@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* In last gaps: a doubling, and the eighth by which a timer may be late. */
+#define NEXT_EXPIRY_MOST 2.25
+
 /* A stall by itself, before it is joined to those that it overlaps. */
 struct part {
     struct stall stall; /* without its duration */
@@ -38,8 +41,10 @@ static bool ends_on_time(const struct ladder *ladder, const struct stream *strea
     /* New data stands in for an unseen ACK, but the application may have had none for a while. */
     if (ladder->end == END_ACKED && !stream->hears_acks)
         return silence <= ladder->timer_gap;
-    const bool is_own_choice = ladder->reset_by_sender && !ladder->reset_answers;
-    return (is_own_choice && ladder_is_answerable(ladder, stream)) ||
+    /* A socket that answers with an RST was gone before; since when, only its resends tell. */
+    if (ladder->reset_by_sender && ladder->reset_answers)
+        return silence <= duration_scale(ladder->timer_gap, NEXT_EXPIRY_MOST);
+    return (ladder->reset_by_sender && ladder_is_answerable(ladder, stream)) ||
            !silence_is_final(silence, ladder->timer_gap);
 }
 
@@ -97,11 +102,12 @@ static void add_wait(part_list *parts, const struct wait *wait, instant now)
                   .end = end,
                   .ended_by = ender_of(end, wait->reset_by_sender),
                   .began_earlier = wait->began_earlier,
-                  .last_through = is_keepalive ? epoch_seconds(wait->last_through) : NAN,
+                  .last_through =
+                      wait->cause != STALL_CLOSED_WINDOW ? epoch_seconds(wait->last_through) : NAN,
                   .last_lost = is_keepalive ? epoch_seconds(last_lost) : NAN},
         .start = wait->start,
         .end = wait->last,
-        .certain = wait->start,
+        .certain = wait->cause == STALL_TIMEOUT ? wait->last_probe : wait->start,
     };
     ARRAY_EACH(frame, wait->frames)
         ARRAY_PUSH(part.stall.frames, *frame);

@@ -4,7 +4,7 @@
 
 #include "tracking/flows/flow.h"
 
-/* Whether a closed window or unanswered keep-alives held this side up. */
+/* Whether anything that no ladder shows held this side up. */
 bool stream_has_waited(const struct stream *stream);
 
 /* Adds them to `stalls`, none overlapping another. `ladders` are the side's, settled. */

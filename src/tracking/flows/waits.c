@@ -65,11 +65,27 @@ void waits_free(struct waits *waits)
     free(waits);
 }
 
-void waits_window_closed(struct stream *stream, const struct segment *segment)
+void waits_window_closed(struct stream *stream, const struct segment *segment, duration rtt)
 {
     if (stream->waits)
         waits_heard(stream, segment);
-    begin(stream, STALL_CLOSED_WINDOW, segment)->began_earlier = !stream->hears_acks;
+    struct wait *wait = begin(stream, STALL_CLOSED_WINDOW, segment);
+    wait->began_earlier = !stream->hears_acks;
+    wait->rtt = rtt;
+}
+
+/* The lost segment left no later than the one behind it. */
+void waits_hole_filled(struct stream *stream, const struct segment *segment)
+{
+    const struct sent *behind = sent_log_find_from(&stream->log, stream->acked);
+    if (open_wait(stream) || !behind || behind->latest.time > segment->time ||
+        segment->time - behind->latest.time > GAP_MOST)
+        return;
+    const struct segment first = {.frame = behind->latest.frame,
+                                  .time = time_max(behind->latest.time, stream->advanced_at)};
+    struct wait *wait = begin(stream, STALL_TIMEOUT, &first);
+    wait->hole = stream->acked;
+    add_probe(wait, segment, segment->time - first.time);
 }
 
 /* What is sent just after the window closed was already on its way. */
@@ -97,6 +113,8 @@ void waits_sent(struct stream *stream, const struct segment *segment, duration s
     struct wait *wait = open_wait(stream);
     if (wait && wait->cause == STALL_CLOSED_WINDOW) {
         probe_window(wait, stream, segment);
+    } else if (wait && wait->cause == STALL_TIMEOUT) {
+        return;
     } else if (segment->length <= 1 && !(segment->flags & (TCP_SYN | TCP_FIN)) &&
                stream_is_idle(stream) && stream_repeats_last_byte(stream, segment) &&
                silence >= KEEPALIVE_GAP_LEAST) {
@@ -109,7 +127,8 @@ void waits_sent(struct stream *stream, const struct segment *segment, duration s
 void waits_heard(struct stream *stream, const struct segment *segment)
 {
     struct wait *wait = open_wait(stream);
-    if (!wait || (wait->cause == STALL_CLOSED_WINDOW && stream->window_closed))
+    if (!wait || (wait->cause == STALL_CLOSED_WINDOW && stream->window_closed) ||
+        (wait->cause == STALL_TIMEOUT && stream->acked <= wait->hole))
         return;
     wait->end = END_ACKED;
     add_frame(wait, segment);
@@ -138,7 +157,10 @@ static bool keepalives_went_unanswered(const struct wait *wait)
 
 bool wait_is_stall(const struct wait *wait)
 {
+    if (wait->frames.count == 0)
+        return false;
     if (wait->cause == STALL_KEEPALIVE)
         return keepalives_went_unanswered(wait);
-    return (wait->probes > 0 || wait->held_data) && wait->last - wait->start >= CLOSED_LEAST;
+    return wait->cause == STALL_TIMEOUT || ((wait->probes > 0 || wait->held_data) &&
+                                            wait->last - wait->start >= CLOSED_LEAST + wait->rtt);
 }

@@ -1,12 +1,12 @@
-/* The stalls in which a sender has nothing to resend, and only probes: its peer's
- * window is closed, or its keep-alives go unanswered. */
+/* The stalls that no ladder shows: the peer's window is closed, keep-alives go
+ * unanswered, or a timer resends what was lost before it reached the capture. */
 #ifndef TPROBE_TRACKING_FLOWS_WAITS_H
 #define TPROBE_TRACKING_FLOWS_WAITS_H
 
 #include "result/stall.h"
 #include "tracking/flows/flow.h"
 
-/* One closed window, or one run of keep-alives. */
+/* One closed window, run of keep-alives, or hole. */
 struct wait {
     enum stall_cause cause;
     enum ladder_end end;
@@ -17,6 +17,8 @@ struct wait {
     instant last_through;
     instant last_probe;
     duration first_gap, last_gap; /* the silence before the first probe, and before the latest */
+    duration rtt;  /* for which a closed window holds up nothing that the path would not */
+    position hole; /* its first byte */
     unsigned probes;
     frame_list frames;
 };
@@ -29,7 +31,10 @@ struct waits {
 void waits_free(struct waits *waits);
 
 /* The peer has just closed the stream's window. */
-void waits_window_closed(struct stream *stream, const struct segment *segment);
+void waits_window_closed(struct stream *stream, const struct segment *segment, duration rtt);
+
+/* A timer has resent the stream's oldest byte, which the capture had not shown. */
+void waits_hole_filled(struct stream *stream, const struct segment *segment);
 
 /* Takes a segment of the stream's sender, before the stream does. `silence` is the
  * time since the connection's last. It matters only where there are waits, or
