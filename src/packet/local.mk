@@ -13,5 +13,6 @@ libtprobe_a_SOURCES += \
 	src/packet/segment.h \
 	src/packet/setback.h \
 	src/packet/tcp.c \
+	src/packet/trial_mark.h \
 	src/packet/tunnel.c \
 	src/packet/wifi.c

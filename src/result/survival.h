@@ -8,6 +8,11 @@
 /* sft_safe holds for clients whose round trip is up to this. */
 #define SAFE_RTT_MOST 0.3
 
+/* A service that drops a silent client after some time expects heartbeats, which come at up to
+ * two thirds of that time (MQTT's share). An outage may begin just before one, and the client's own
+ * backoff doubles it. So only an outage this many times shorter than that time is safe. */
+#define HEARTBEAT_MARGIN 6
+
 enum connection_state {
     STATE_REPLY,    /* the server has handed a short reply to its kernel */
     STATE_DOWNLOAD, /* it is blocked writing a long one */

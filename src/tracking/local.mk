@@ -25,11 +25,14 @@ libtprobe_a_SOURCES += \
 	src/tracking/flows/waits.c \
 	src/tracking/flows/waits.h \
 	src/tracking/history.h \
+	src/tracking/hops.h \
 	src/tracking/ladder.h \
 	src/tracking/observations.c \
 	src/tracking/observations.h \
 	src/tracking/sender.c \
 	src/tracking/sender.h \
+	src/tracking/survival/trial_record.c \
+	src/tracking/survival/trial_record.h \
 	src/tracking/syn_proxy.c \
 	src/tracking/syn_proxy.h \
 	src/tracking/tracker.c \
