@@ -6,6 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
+_Static_assert(sizeof(off_t) >= 8, "captures over 2 GiB need -D_FILE_OFFSET_BITS=64");
+
 enum {
     /* Enough to make system calls rare, and little enough to stay in the processor's cache. */
     WINDOW_SIZE = 64 * 1024

@@ -69,7 +69,8 @@ bool capture_writer_add(struct capture_writer *writer, const struct frame *frame
                         struct error *error)
 {
     const struct pcap_pkthdr header = {
-        .ts = {.tv_sec = frame->time / SECOND, .tv_usec = frame->time % SECOND},
+        .ts = {.tv_sec = (time_t)(frame->time / SECOND),
+               .tv_usec = (suseconds_t)(frame->time % SECOND)},
         .caplen = frame->captured < SNAP_LENGTH ? frame->captured : SNAP_LENGTH,
         .len = frame->length,
     };
