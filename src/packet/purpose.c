@@ -30,6 +30,7 @@ static const char *const names[PURPOSE_COUNT] = {
     [PURPOSE_WAITING] = "waiting",
     [PURPOSE_DOWNLOAD] = "download",
     [PURPOSE_CONTROL] = "control",
+    [PURPOSE_DEADLINE] = "deadline",
 };
 
 const char *purpose_name(enum purpose purpose)

@@ -101,7 +101,8 @@ extern const struct experiment experiment_discovery, experiment_control, experim
     experiment_synack, experiment_ladder, experiment_first_data, experiment_syn_loss,
     experiment_normal, experiment_pre_ack, experiment_advanced_echo, experiment_aged_echo,
     experiment_stretch, experiment_tick, experiment_estimator, experiment_steady, experiment_karn,
-    experiment_quiet, experiment_flight;
+    experiment_quiet, experiment_flight, experiment_outage_controls, experiment_deadline,
+    experiment_waiting, experiment_download;
 
 /* A step's own variables, zeroed when it begins. */
 struct scratch {

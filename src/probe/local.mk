@@ -15,7 +15,9 @@ libtprobe_a_SOURCES += \
 	src/probe/experiments/advanced_echo.c \
 	src/probe/experiments/aged_echo.c \
 	src/probe/experiments/control.c \
+	src/probe/experiments/deadline.c \
 	src/probe/experiments/discovery.c \
+	src/probe/experiments/download.c \
 	src/probe/experiments/estimator.c \
 	src/probe/experiments/first_data.c \
 	src/probe/experiments/flight.c \
@@ -30,6 +32,7 @@ libtprobe_a_SOURCES += \
 	src/probe/experiments/syn_loss.c \
 	src/probe/experiments/synack.c \
 	src/probe/experiments/tick.c \
+	src/probe/experiments/waiting.c \
 	src/probe/failures.c \
 	src/probe/failures.h \
 	src/probe/host_cache.c \
@@ -55,7 +58,21 @@ libtprobe_a_SOURCES += \
 	src/probe/shortfall.c \
 	src/probe/shortfall.h \
 	src/probe/status.c \
+	src/probe/survival/controls.c \
+	src/probe/survival/controls.h \
+	src/probe/survival/download.c \
+	src/probe/survival/download.h \
 	src/probe/survival/notes.h \
+	src/probe/survival/parts.c \
+	src/probe/survival/parts.h \
+	src/probe/survival/reply.c \
+	src/probe/survival/reply.h \
+	src/probe/survival/stall_search.c \
+	src/probe/survival/stall_search.h \
+	src/probe/survival/waiting.c \
+	src/probe/survival/waiting.h \
+	src/probe/survival/watch.c \
+	src/probe/survival/watch.h \
 	src/probe/tls.c \
 	src/probe/tls.h \
 	src/probe/trial.c \

@@ -81,6 +81,14 @@ static void adopt(struct service *service, const struct protocol *protocol)
 {
     service->protocol = protocol;
     service->login = protocol->login_risk;
+    if (service->dialect == DIALECT_CUSTOM && protocol->opening.size && protocol->request.size &&
+        !service->opening_size) {
+        /* Said twice, an opening would end the session. */
+        service->opening = service->request;
+        service->opening_size = service->request_size;
+        service->request = (const uint8_t *)protocol->request.bytes;
+        service->request_size = protocol->request.size;
+    }
     if (service->dialect != DIALECT_HTTP)
         return;
     service->dialect =

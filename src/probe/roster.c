@@ -30,6 +30,8 @@ struct entry {
 
 static const struct entry discovery = {&experiment_discovery, .value = VALUE_GROUNDWORK};
 static const struct entry control = {&experiment_control, .value = VALUE_GROUNDWORK};
+static const struct entry outage_controls = {&experiment_outage_controls,
+                                             .value = VALUE_GROUNDWORK};
 static const struct entry outage = {&experiment_outage, .value = VALUE_HEADLINE};
 
 static const struct entry entries[] = {
@@ -48,6 +50,9 @@ static const struct entry entries[] = {
     {&experiment_karn, .value = VALUE_RULE},
     {&experiment_quiet, .value = VALUE_RULE},
     {&experiment_flight, .value = VALUE_RULE},
+    {&experiment_deadline, .value = VALUE_REFINEMENT, .slow = true},
+    {&experiment_waiting, .value = VALUE_REFINEMENT, .slow = true},
+    {&experiment_download, .value = VALUE_REFINEMENT, .slow = true},
 };
 
 const struct experiment *experiment_at(size_t index)
@@ -115,6 +120,8 @@ roster roster_for(const struct plan *plan)
     roster trials = {0};
     enrol(&trials, &discovery, 0, 0);
     const size_t discoveries = trials.count;
+    if (plan->outage_count)
+        enrol(&trials, &outage_controls, 0, 0);
     for (unsigned round = 0; round < plan->repeat || !round; round++) {
         for (size_t i = 0; i < plan->outage_count; i++)
             enrol(&trials, &outage, round, plan->outages[i]);

@@ -62,14 +62,13 @@ static void choose_shape(struct trial *trial, struct offer *offer)
 void trial_open(struct trial *trial, struct wire *wire, const struct request_set *set,
                 const struct endpoint ends[2], instant now)
 {
-    const bool is_outage = trial->experiment == &experiment_outage;
     const uint64_t bits = random_next(&trial->random);
     struct offer offer = {
         .local = ends[0],
         .remote = ends[1],
-        .iss = mark_sequence(is_outage ? MARK_OUTAGE : MARK_EXPERIMENT,
+        .iss = mark_sequence(MARK_EXPERIMENT,
                              purpose_bits(purpose_named(trial->experiment->name), (uint16_t)bits)),
-        .tsval = (uint32_t)(is_outage ? (uint64_t)(trial->outage / MILLISECOND) : bits >> 34),
+        .tsval = (uint32_t)(bits >> 34),
         .timestamps = trial->variant->timestamps,
         .sack = trial->variant->sack,
     };

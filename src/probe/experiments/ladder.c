@@ -13,9 +13,12 @@
  */
 #include "probe/liveness.h"
 #include "probe/moves.h"
+#include "probe/survival/controls.h"
+#include "probe/survival/reply.h"
 
-/* Often at first, for short keep-alive timeouts; then just often enough for one
- * of 5 s, since each reply stays in the server's send buffer. */
+/* Often at first, for short keep-alive timeouts; then as seldom as the control allows, or just
+ * often enough for one of 5 s. Each reply stays in the server's send buffer, and a full one blocks
+ * the application, whose send timeout would then end the ladder. */
 #define EARLY_NUDGES (1500 * MILLISECOND)
 #define EARLY_PERIOD (30 * SECOND)
 #define LATE_NUDGES (4 * SECOND)
@@ -53,7 +56,8 @@ static void nudge(struct trial *trial, instant now)
     }
     const instant last = time_max(scratch->since, client->flight.first);
     const bool early = last - client->flight.first < EARLY_PERIOD;
-    if (!trial_reached(trial, last + (early ? EARLY_NUDGES : LATE_NUDGES), now))
+    if (!trial_reached(
+            trial, last + (early ? EARLY_NUDGES : talk_spacing(trial->profile, LATE_NUDGES)), now))
         return;
     liveness_poke(trial, now);
     *scratch = (struct scratch){.phase = 1, .since = now};
@@ -125,11 +129,12 @@ static const struct step slow[] = {
 };
 
 static const struct variant variants[] = {
-    {silent, .copies = 2, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true},
+    {silent, .copies = 2, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true,
+     .prepare = prefer_short_reply},
     {busy, .copies = 3, .supply = 1, .packets = 40, .needs = NEED_NUDGES, .shape = SHAPE_PING_PONG,
      .to_death = true},
     {idle, .copies = 2, .supply = 1, .packets = 40, .shape = SHAPE_PING_PONG, .to_death = true,
-     .spare = true},
+     .spare = true, .prepare = prefer_short_reply},
     {slow, .copies = 2, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO, .shape = SHAPE_PING_PONG,
      .to_death = true},
     {0},
