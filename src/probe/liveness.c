@@ -99,7 +99,10 @@ static instant next_poke(const struct trial *trial, enum liveness_pace pace, dur
             return time_min(time_max(mark, earliest), latest);
     }
     const duration waited = time_max(0, liveness->poked - resent);
-    const instant mark = resent + time_max(waited + waited / 4, time_max(5 * gap / 2, SECOND));
+    /* A second gap may be the backoff of a constant, and far more than twice the first. */
+    const bool unsure = pace == LIVENESS_SILENT && trial->client.flight.resends == 1;
+    const duration overdue = time_max(5 * gap / 2, unsure ? FIRST_GUESS : SECOND);
+    const instant mark = resent + time_max(waited + waited / 4, overdue);
     return time_min(time_max(mark, earliest), latest);
 }
 
