@@ -10,6 +10,7 @@
 #include "inference/measures/rtt.h"
 #include "inference/measures/sfts.h"
 #include "inference/measures/timestamp_tick.h"
+#include "inference/survival/survival.h"
 #include "result/stall.h"
 
 static void record(struct findings *findings, enum measure_id id, const struct cited_measure *cited)
@@ -70,6 +71,10 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
         derive_sft(&timer, worst_case_rto(evidence->sender, &path->rtt, &tick.measure));
     out[MEASURE_SFT_MIN] = derive_sft(&timer, rto_min.floor.measure);
     out[MEASURE_SFT_NORM] = derive_sft(&timer, firsts.normal.measure);
+
+    const struct survival_inputs known = {evidence, &backoff, &rto_min,
+                                          cap,      &retries, path->rtt.value};
+    infer_survival(&known, findings->result);
 
     const struct start start = infer_start(evidence, error, &firsts);
     const response_list responses = responses_of(evidence, error, &firsts, &start, clock.tick);

@@ -56,4 +56,20 @@ libtprobe_a_SOURCES += \
 	src/inference/reasons.h \
 	src/inference/series.c \
 	src/inference/series.h \
-	src/inference/steps.h
+	src/inference/steps.h \
+	src/inference/survival/any_client.c \
+	src/inference/survival/any_client.h \
+	src/inference/survival/habits.c \
+	src/inference/survival/habits.h \
+	src/inference/survival/judge.c \
+	src/inference/survival/judge.h \
+	src/inference/survival/keepalives.c \
+	src/inference/survival/keepalives.h \
+	src/inference/survival/kernel_limit.c \
+	src/inference/survival/kernel_limit.h \
+	src/inference/survival/outages.c \
+	src/inference/survival/outages.h \
+	src/inference/survival/send_timeout.c \
+	src/inference/survival/send_timeout.h \
+	src/inference/survival/survival.c \
+	src/inference/survival/survival.h

@@ -12,7 +12,7 @@ const char *why_unmeasured(const struct evidence *evidence, unsigned flights, co
     if (evidence->unresent.waited > 0)
         return "it had resent no data when the run ended; a --max-time of 90s shows whether it "
                "ever does";
-    if (observed->outages.count)
+    if (observed->tries_outages)
         return "--outage runs only its own trial";
 
     /* A script that ran out of data ends in a ladder, as one that was left out or cut does not. */

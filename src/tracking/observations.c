@@ -7,6 +7,7 @@
     action((observed).lone_flights);                                                               \
     action((observed).contacts);                                                                   \
     action((observed).attempts);                                                                   \
+    action((observed).trials);                                                                     \
     action((observed).outages)
 
 /* Gives an array that was copied by assignment its own items. */

@@ -4,6 +4,7 @@
 
 #include "tracking/attempt.h"
 #include "tracking/history.h"
+#include "tracking/survival/trial_record.h"
 
 /* A spell with everything acknowledged, after a timeout had shown the timer's length. */
 struct quiet_spell {
@@ -45,7 +46,9 @@ struct observations {
     ARRAY(struct contact) contacts;
     ARRAY(struct attempt) attempts; /* answered or not */
     ARRAY(duration) proxied_rtts;   /* to the server, on connections that a SYN proxy answered */
-    ARRAY(struct outage_trial) outages;
+    ARRAY(struct outage_trial) outages; /* of MARK_OUTAGE */
+    ARRAY(struct trial_record) trials;
+    bool tries_outages; /* the run was one of --outage */
     unsigned connections;
     unsigned most_flights; /* that any one connection carried */
     unsigned losses;       /* segments that went missing in either direction */

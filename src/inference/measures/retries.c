@@ -84,7 +84,7 @@ static const char *why_bounded(const struct lifetimes *lifetimes, const struct l
         return ladder->end == END_ACKED  ? "the longest ladder was acknowledged in the end"
                : ladder->end == END_OPEN ? "the capture ends during the longest ladder"
                                          : "the capture cannot show why the longest ladder ended";
-    if (lifetimes->evidence->sender->observed.outages.count && !lifetime->died)
+    if (lifetimes->evidence->sender->observed.tries_outages && !lifetime->died)
         return "--outage runs only its own trial";
     const double silence = lifetime->alive - lifetime->series.gaps.items[0] - lifetime->span;
     switch (ladder->history.fate) {
@@ -229,7 +229,7 @@ static struct retries count_retries(const struct lifetimes *lifetimes)
     const struct sender *sender = lifetimes->evidence->sender;
     /* Where the application cannot be kept busy, the idle ladder is the only one there is. */
     const bool has_busy = tally_up(lifetimes, APPLICATION_BUSY).longest;
-    const bool trials_only = sender->observed.outages.count;
+    const bool trials_only = sender->observed.tries_outages;
     const enum application application =
         has_busy || trials_only ? APPLICATION_BUSY : APPLICATION_ANY;
     const struct tally busy = tally_up(lifetimes, application);

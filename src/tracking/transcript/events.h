@@ -38,7 +38,8 @@ struct transcript {
     enum mark mark;
     struct attempt attempt;
     struct syn_proxy proxy;
-    duration outage;
+    duration outage;           /* for MARK_OUTAGE */
+    struct trial_record trial; /* for MARK_TRIAL */
     bool timestamps_offered, timestamps;
     bool overflowed;
     uint16_t mss;               /* that we offered */

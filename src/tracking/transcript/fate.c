@@ -1,4 +1,5 @@
 /* Tells a sender that gave up from one that was cut off, provoked or left waiting. */
+#include "tracking/hops.h"
 #include "tracking/transcript/events.h"
 
 enum {
@@ -15,12 +16,6 @@ enum {
 #define LATEST_EXPIRY 2.3
 /* How much longer than two round trips an answer to our packet may take. */
 #define ANSWER_DELAY (200 * MILLISECOND)
-
-/* Hosts start the TTL at 64, 128 or 255, and not always at the same one for an RST. */
-static unsigned hops_travelled(uint8_t ttl)
-{
-    return (ttl <= 64 ? 64U : ttl <= 128 ? 128U : 255U) - ttl;
-}
 
 struct watch {
     const struct event *life;       /* the sender's last sign of it */

@@ -70,4 +70,5 @@ void read_outage(const struct transcript *transcript, struct observations *obser
                               : NULL};
     }
     ARRAY_PUSH(observed->outages, trial);
+    observed->tries_outages = true;
 }

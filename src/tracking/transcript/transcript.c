@@ -17,6 +17,7 @@ struct transcript *transcript_new(const struct segment *syn)
         .mark = mark_of(syn),
         .attempt = attempt_begin(syn),
         .outage = syn->tsval * MILLISECOND,
+        .trial = trial_record_of(syn),
         .timestamps_offered = syn->options & OPTION_TIMESTAMPS,
         .mss = syn->mss,
         .sent = syn->seq + 1,
@@ -62,6 +63,11 @@ static struct event their_event(const struct segment *segment)
     };
 }
 
+static bool keeps_events(const struct transcript *transcript)
+{
+    return transcript->mark != MARK_TRIAL || trial_has_ladder(&transcript->trial.mark);
+}
+
 void transcript_add(struct transcript *transcript, const struct segment *segment)
 {
     const bool ours = endpoint_equal(&segment->src, &transcript->prober);
@@ -69,6 +75,10 @@ void transcript_add(struct transcript *transcript, const struct segment *segment
     syn_proxy_follow(&transcript->proxy, transcript->opened, segment, ours);
     if (syn_proxy_found(&transcript->proxy))
         transcript->rtt = transcript->proxy.rtt;
+    if (transcript->mark == MARK_TRIAL)
+        trial_record_add(&transcript->trial, segment, ours);
+    if (!keeps_events(transcript))
+        return;
     if (!transcript->events.count) {
         if (ours || segment->icmp_error || (segment->flags & (TCP_SYN | TCP_RST)) != TCP_SYN)
             return;
@@ -136,11 +146,26 @@ static bool speaks_first(const struct transcript *transcript)
     return false;
 }
 
+static void digest_trial(const struct transcript *transcript, struct sender *sender,
+                         size_t first_ladder)
+{
+    const struct trial_record *trial = &transcript->trial;
+    struct observations *observed = &sender->observed;
+    ARRAY_PUSH(observed->trials, *trial);
+    observed->tries_outages |= trial->mark.asked;
+    observed->before_login |= trial->mark.service == TRIAL_LOGIN;
+    for (; !keeps_events(transcript) && sender->ladders.count > first_ladder;
+         sender->ladders.count--)
+        ARRAY_FREE(ARRAY_LAST(sender->ladders).rungs);
+}
+
 void transcript_digest(const struct transcript *transcript, struct sender *sender,
                        size_t first_ladder)
 {
     struct observations *observed = &sender->observed;
     ARRAY_PUSH(observed->attempts, transcript->attempt);
+    if (transcript->mark == MARK_TRIAL)
+        digest_trial(transcript, sender, first_ladder);
     if (!transcript->events.count)
         return;
     observed->connections++;
