@@ -59,7 +59,7 @@ struct account {
 #define WHEN_FREE "probe when it has fewer clients, or use --only"
 
 static const struct account accounts[SETBACK_COUNT] = {
-    [SETBACK_NONE] = {"ran, but the sender's answers do not settle this", "try --repeat 3"},
+    [SETBACK_NONE] = {"ran, but the sender's answers do not settle this", "--repeat 3 may help"},
     [SETBACK_IGNORED] = {"got no connection, as the host ignored its SYNs", WHEN_FREE},
     [SETBACK_REFUSED] = {"got no connection, as the host refused them", WHEN_FREE},
     [SETBACK_DISMISSED] = {"had its connections closed before any data", WHEN_FREE},
@@ -78,6 +78,8 @@ static const struct account accounts[SETBACK_COUNT] = {
     [SETBACK_OUTLASTED] = {"is slow, and a run does not wait for it", "use --only"},
     [SETBACK_INTERRUPTED] = {"was not done when the run was interrupted", "let it finish"},
     [SETBACK_OVER_BUDGET] = {"was not done when the packet budget ran out", "use --only"},
+    [SETBACK_STOP_AND_WAIT] = {"needs several segments in flight",
+                               "this sender sends one at a time"},
 };
 
 static const struct account left_out = {"was not among those chosen", "use --only"};
@@ -88,7 +90,8 @@ static const struct account queued = {
 /* How the connections of the run, or of one experiment, ended. */
 struct tally {
     unsigned counts[SETBACK_COUNT];
-    unsigned flags; /* enum parting */
+    unsigned flags; /* enum parting, of the whole run */
+    bool emptied;   /* one of them left none of its experiment in the queue */
 };
 
 /* PURPOSE_COUNT stands for all. */
@@ -96,7 +99,10 @@ static struct tally tally_of(const struct observations *observed, enum purpose p
 {
     struct tally tally = {0};
     ARRAY_EACH(attempt, observed->attempts) {
-        tally.counts[attempt->setback] += purpose == PURPOSE_COUNT || attempt->purpose == purpose;
+        const bool counts = purpose == PURPOSE_COUNT || attempt->purpose == purpose;
+        tally.counts[attempt->setback] += counts;
+        tally.emptied |=
+            counts && attempt->parting & PARTING_QUEUED && !(attempt->parting & PARTING_MORE);
         tally.flags |= attempt->parting;
     }
     return tally;
@@ -134,12 +140,14 @@ static const struct account *account_of(const struct observations *observed, enu
     if (cut)
         return &accounts[cut];
     if (run.flags & PARTING_QUEUED && !(run.flags & (PARTING_CHOSEN | PARTING_RATIONED)) &&
-        run.counts[SETBACK_OUT_OF_TIME])
+        run.counts[SETBACK_OUT_OF_TIME] && !own.emptied)
         return &queued;
     if (own.counts[SETBACK_NONE] && run.flags & PARTING_RATIONED && !(run.flags & PARTING_CHOSEN))
         return &accounts[SETBACK_RATIONED];
     if (own.counts[SETBACK_NONE])
         return &accounts[observed->losses ? SETBACK_DISTURBED : SETBACK_NONE];
+    if (own.counts[SETBACK_STOP_AND_WAIT] > own.counts[SETBACK_DISTURBED])
+        return &accounts[SETBACK_STOP_AND_WAIT];
     const enum setback setback = commonest(&own, SETBACK_IGNORED, SETBACK_DISTURBED);
     return setback ? &accounts[setback] : why_unstarted(&run);
 }

@@ -30,6 +30,8 @@ enum setback {
     SETBACK_OUTLASTED, /* all that the run waits for was done */
     SETBACK_INTERRUPTED,
     SETBACK_OVER_BUDGET,
+
+    SETBACK_STOP_AND_WAIT, /* the sender kept a single segment in flight */
     SETBACK_COUNT
 };
 
@@ -49,13 +51,14 @@ static inline bool setback_ends_run(enum setback setback)
     return setback >= SETBACK_OUT_OF_TIME && setback <= SETBACK_OVER_BUDGET;
 }
 
-/* The window of our RST: a setback, and what holds for the whole run by then. */
+/* The window of our RST: a setback, and how the run stands by then. */
 enum parting {
     PARTING_SETBACK = 0x1f,
     PARTING_SIGNED = 0x20,   /* always set */
     PARTING_CHOSEN = 0x40,   /* --only picked the experiments */
     PARTING_RATIONED = 0x80, /* the service has a login */
     PARTING_QUEUED = 0x100,  /* trials wait for a place */
+    PARTING_MORE = 0x200,    /* and some of them are this experiment's */
 };
 
 #endif

@@ -11,6 +11,8 @@ struct capacity {
     struct ceiling served;       /* with data */
     unsigned starved_by_replies; /* connections that got no data while a long reply waited */
     bool shares_memory;          /* one did get data then */
+    bool starved_by_handshake;   /* one got no data while we held an earlier one half open */
+    bool passes_handshakes;      /* one did get data then */
     unsigned handshakes_kept;    /* the most half-open connections that it was seen to remember */
     bool backlog_found;          /* and it forgot one more */
 };
@@ -29,6 +31,13 @@ bool capacity_note_lone_synack(struct capacity *capacity, struct load load);
 
 /* Whether long replies that wait behind narrow windows may be what keeps data from others. */
 bool capacity_seems_short_of_memory(const struct capacity *capacity);
+
+/* Whether it seems to accept connections strictly in order, so that a handshake that we hold keeps
+ * all later clients waiting. */
+static inline bool capacity_accepts_in_order(const struct capacity *capacity)
+{
+    return capacity->starved_by_handshake && !capacity->passes_handshakes;
+}
 
 /* The one of its two ceilings that binds. */
 const struct ceiling *capacity_ceiling(const struct capacity *capacity);

@@ -12,7 +12,7 @@ bool census_holds_long_reply(const struct trial *trial)
 
 struct census census_take(const struct schedule *schedule, instant now)
 {
-    struct census census = {0};
+    struct census census = {.held_since = NEVER};
     const instant overdue = now - 2 * schedule->profile->rtt - SYN_OVERDUE;
     const instant reply_overdue =
         now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
@@ -21,12 +21,20 @@ struct census census_take(const struct schedule *schedule, instant now)
         census.quick_ones_waiting += stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
                                      trial->standing.tier < TIER_SPARE &&
                                      schedule_is_ready(schedule, trial);
+        census.unserved += !trial->standing.awaits_synack && trial->standing.tier == TIER_FIRST &&
+                           !trial->variant->watches &&
+                           (stage == STAGE_RUNNING
+                                ? !trial->seen.data
+                                : stage == STAGE_QUEUED && schedule_is_essential(schedule, trial) &&
+                                      schedule_is_ready(schedule, trial));
         census.answered +=
             stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.synack);
         census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
         if (stage != STAGE_RUNNING)
             continue;
         const struct client *client = &trial->client;
+        if (client->state == CLIENT_SYN_ANSWERED && trial->standing.awaits_synack)
+            census.held_since = time_min(census.held_since, client->opened);
         census.handshakes += client->state == CLIENT_SYN_ANSWERED;
         census.overdue += client->state == CLIENT_SYN_SENT && client->opened < overdue;
         census.overdue += trial->variant->supply && trial->seen.open && !trial->seen.data &&

@@ -6,6 +6,8 @@
 
 struct census {
     unsigned handshakes;   /* that we hold half open */
+    instant held_since;    /* the SYN of the oldest that waits for a second SYN-ACK; or NEVER */
+    unsigned unserved;     /* other trials, running or ready, that have yet to get data */
     unsigned overdue;      /* SYNs, and first replies */
     unsigned answered;     /* connections that have had a SYN-ACK */
     unsigned served;       /* connections that have had data */

@@ -11,9 +11,11 @@ static void reset_connection(const struct prober *prober, struct trial *trial, e
 {
     const struct plan *plan = &prober->setup.plan;
     const bool queued = schedule_limit(&prober->schedule) != CEILING_NONE;
+    const bool more = queued && schedule_has_queued(&prober->schedule, trial->experiment);
     trial->client.parting =
         (uint16_t)(PARTING_SIGNED | (unsigned)setback | (plan->only ? PARTING_CHOSEN : 0) |
-                   (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0));
+                   (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0) |
+                   (more ? PARTING_MORE : 0));
     client_close(&trial->client, now);
 }
 
@@ -124,8 +126,9 @@ static void try_short_replies(struct prober *prober, instant now)
 
 void closing_end_attempt(struct prober *prober, struct trial *trial, instant now)
 {
+    const bool turned_away = setback_is_refusal(trial->setback);
     close_trial(prober, trial, now);
-    if (setback_is_refusal(trial->setback)) {
+    if (turned_away) {
         try_short_replies(prober, now);
         closing_shed_surplus(prober, now);
     }

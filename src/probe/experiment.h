@@ -12,7 +12,7 @@ enum outcome {
     STEP_WAITS,   /* for a segment, or for trial->wake */
     STEP_DONE,    /* on to the next step */
     STEP_OVER,    /* the connection has shown all that it can */
-    STEP_SPOILED, /* try again on a new connection */
+    STEP_SPOILED, /* try again on a new connection; a step may say why in trial->setback */
 };
 
 struct trial;

@@ -34,11 +34,18 @@ static bool yields_to_cache(const struct schedule *schedule, const struct trial 
            schedule_limit(schedule) != CEILING_NONE;
 }
 
+static bool holds_up_others(const struct schedule *schedule, const struct trial *trial,
+                            const struct census *census)
+{
+    return trial->standing.awaits_synack && census->unserved &&
+           capacity_accepts_in_order(&schedule->capacity);
+}
+
 static bool has_place(const struct schedule *schedule, const struct trial *trial,
                       const struct census *census)
 {
     const struct variant *variant = trial->variant;
-    if (yields_to_cache(schedule, trial))
+    if (yields_to_cache(schedule, trial) || holds_up_others(schedule, trial, census))
         return false;
     if (schedule->profile->frugal && census->long_replies && variant->supply)
         return false;
@@ -127,13 +134,16 @@ struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
 
 struct trial *queue_surplus(const struct schedule *schedule, instant now)
 {
+    const struct census census = census_take(schedule, now);
+    ARRAY_EACH(trial, schedule->trials)
+        if (trial->client.state == CLIENT_SYN_ANSWERED && holds_up_others(schedule, trial, &census))
+            return trial;
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
     if (schedule_chosen_limit(schedule) == CEILING_NONE && !ceiling->confirmed)
         return NULL;
     /* Under a ban or a rate limit, a place that we give up is lost. */
     if (ceiling->refusals > CEILING_REFUSALS && ceiling == &schedule->capacity.answered)
         return NULL;
-    const struct census census = census_take(schedule, now);
     const bool too_many = schedule->running > schedule_limit(schedule);
     const bool too_many_ladders = census.lasting > lasting_places(schedule, &census);
     /* Old connections go only if they keep data from the others. */

@@ -106,6 +106,7 @@ void schedule_note_progress(struct schedule *schedule, const struct trial *trial
     if (trial->seen.data && !before.data) {
         const struct census census = census_take(schedule, now);
         capacity_note_data(capacity, trial->load, census.served - 1);
+        capacity->passes_handshakes |= census.held_since < trial->load.time;
         capacity->shares_memory |= census.long_replies > census_holds_long_reply(trial);
     }
 }
@@ -136,17 +137,25 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
         capacity_note_lone_synack(&schedule->capacity, trial->load))
         trial->setback = SETBACK_COOKIE;
 
+    const struct census census = census_take(schedule, now);
+    if (trial->setback == SETBACK_STARVED && trial->load.handshakes &&
+        !schedule->capacity.passes_handshakes) {
+        schedule->capacity.starved_by_handshake = true;
+        trial->setback = SETBACK_RESTARTED;
+    }
+
     const enum setback setback = trial->setback;
     if (setback_is_of_syn(setback))
         discount(schedule, trial);
     const bool crowded = setback_is_refusal(setback) && schedule->profile->rtt;
-    const struct census census = census_take(schedule, now);
     schedule->capacity.starved_by_replies += setback == SETBACK_STARVED && census.long_replies;
     if (crowded)
         capacity_note_refusal(&schedule->capacity, trial->load, census.served, setback, now);
     if ((crowded || setback == SETBACK_RESTARTED) && trial->excused < MOST_EXCUSES)
         trial->excused++;
-    if (!setback || trial->attempts - trial->excused == ROSTER_ATTEMPTS)
+    /* Loss explains a single segment once, but seldom twice. */
+    const unsigned most = setback == SETBACK_STOP_AND_WAIT ? 2 : ROSTER_ATTEMPTS;
+    if (!setback || trial->attempts - trial->excused >= most)
         schedule_finish(schedule, trial, setback);
 }
 
@@ -162,6 +171,14 @@ void schedule_release(struct schedule *schedule, struct trial *trial)
     *schedule_slot(schedule, trial) = (struct slot){.wake = NEVER, .stage = STAGE_FINISHED};
     schedule->lingering--;
     schedule->running--;
+}
+
+bool schedule_has_queued(const struct schedule *schedule, const struct experiment *experiment)
+{
+    ARRAY_EACH(trial, schedule->trials)
+        if (trial->experiment == experiment && schedule_stage(schedule, trial) == STAGE_QUEUED)
+            return true;
+    return false;
 }
 
 bool schedule_has_essentials(const struct schedule *schedule)

@@ -65,6 +65,8 @@ void schedule_release(struct schedule *schedule, struct trial *trial);
 /* Whether the run should wait for the trial. */
 bool schedule_is_essential(const struct schedule *schedule, const struct trial *trial);
 
+bool schedule_has_queued(const struct schedule *schedule, const struct experiment *experiment);
+
 /* Whether a trial is left that the run should wait for. */
 bool schedule_has_essentials(const struct schedule *schedule);
 

@@ -57,6 +57,10 @@ static void note_ceiling(const struct ceiling *ceiling, struct result *result)
 
 static void note_backlog(const struct capacity *capacity, struct result *result)
 {
+    if (capacity_accepts_in_order(capacity))
+        ARRAY_PUSH(result->notes,
+                   "The target served no new connection while an earlier handshake was unfinished, "
+                   "so tprobe held handshakes last. Its other clients may have waited then.");
     if (capacity->backlog_found)
         ARRAY_PUSH(result->notes,
                    result_text(result,
@@ -75,8 +79,9 @@ static void note_habits(const struct schedule *schedule, struct result *result)
                                "tprobe offered %u bytes or more.",
                                profile->least_segment));
     if (profile->frugal && !schedule->capacity.served.confirmed)
-        ARRAY_PUSH(result->notes, "One long unacknowledged reply kept data from other connections, "
-                                  "as on a host short of memory, so tprobe asked for short ones.");
+        ARRAY_PUSH(result->notes,
+                   "Some connections got no data while others left long replies waiting, as on a "
+                   "host short of memory, so tprobe asked for short ones.");
 }
 
 /* When the next resend is due. For a ladder, the first that is LEAST_PERSISTENCE into it; past

@@ -244,7 +244,7 @@ enum outcome trial_advance(struct trial *trial, instant now)
     const enum outcome outcome = run_script(trial, now);
     trial->samples += client->acked != acked;
     trial->seen.open |= client->state == CLIENT_OPEN;
-    if (outcome == STEP_SPOILED)
+    if (outcome == STEP_SPOILED && !trial->setback)
         return spoil(trial, client_has_flight(client) ? SETBACK_DISTURBED : SETBACK_STARVED);
     if (outcome != STEP_WAITS)
         return outcome;

@@ -2,7 +2,8 @@
 
 enum port_state {
     PORT_UNUSED,
-    PORT_ADMITTED,
+    PORT_HALF_OPEN,
+    PORT_OPEN,
     PORT_SURPLUS,
 };
 
@@ -29,12 +30,20 @@ static uint8_t answer_to(const struct room *room, const struct segment *segment)
     }
 }
 
-static void set_state(struct room *room, uint8_t *port, enum port_state state)
+static void set_state(struct room *room, struct room_port *port, enum port_state state)
 {
-    room->open -= *port != PORT_UNUSED;
+    room->open -= port->state != PORT_UNUSED;
     room->open += state != PORT_UNUSED;
-    *port = (uint8_t)state;
+    port->state = (uint8_t)state;
     room->record.peak = (unsigned)time_max(room->record.peak, room->open);
+}
+
+static bool waits_its_turn(const struct room *room, const struct room_port *port)
+{
+    for (size_t i = 0; i < ROOM_PORTS && room->settings.in_order; i++)
+        if (room->ports[i].state == PORT_HALF_OPEN && room->ports[i].turn < port->turn)
+            return true;
+    return false;
 }
 
 void room_receive(struct room *room, struct stack *stack, const struct segment *segment,
@@ -44,15 +53,20 @@ void room_receive(struct room *room, struct stack *stack, const struct segment *
     room->record.full += full ? now - room->updated : 0;
     room->updated = now;
 
-    uint8_t *port = &room->ports[segment->src.port];
-    if (segment->flags == TCP_SYN && *port == PORT_UNUSED) {
+    struct room_port *port = &room->ports[segment->src.port % ROOM_PORTS];
+    if (segment->flags == TCP_SYN && port->state == PORT_UNUSED) {
         if (segment->mss < room->settings.least_mss)
             return;
-        set_state(room, port, full ? PORT_SURPLUS : PORT_ADMITTED);
+        set_state(room, port, full ? PORT_SURPLUS : PORT_HALF_OPEN);
         room->record.turned_away += full;
         room->admitted += !full;
+        port->turn = room->admitted;
     }
-    const bool surplus = *port == PORT_SURPLUS;
+    if (port->state == PORT_HALF_OPEN && segment->flags & TCP_ACK)
+        port->state = PORT_OPEN;
+    if (segment->length && waits_its_turn(room, port))
+        return;
+    const bool surplus = port->state == PORT_SURPLUS;
     const struct segment answer = {
         .src = segment->dst,
         .dst = segment->src,

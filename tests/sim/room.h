@@ -18,6 +18,7 @@ struct room_settings {
     unsigned places;
     enum overflow overflow;
     unsigned ban_after; /* so many connections, it has no place for another */
+    bool in_order;      /* it reads no request while an earlier handshake is unfinished */
     uint16_t least_mss; /* it ignores a SYN that offers less */
 };
 
@@ -27,12 +28,19 @@ struct room_record {
     duration full;        /* how long another client would have found no place */
 };
 
+enum {
+    ROOM_PORTS = 128
+};
+
 struct room {
     struct room_settings settings;
     struct room_record record;
     unsigned admitted, open;
     instant updated;
-    uint8_t ports[UINT16_MAX + 1]; /* the state of each of the prober's */
+    struct room_port {
+        uint8_t state;
+        unsigned turn;   /* in the order of admission */
+    } ports[ROOM_PORTS]; /* the prober's, which are consecutive */
 };
 
 /* Takes a segment for the stack, and passes it on unless there is no room. Answers that the stack

@@ -102,7 +102,8 @@ TEST(loss_is_not_taken_for_a_limit)
         scenario.seed = seed;
         struct result *result = simulate(&scenario, NULL);
         assert_false(has_note(result, "room for") || has_note(result, "short of memory") ||
-                     has_note(result, "drew nothing") || has_note(result, "backlog"));
+                     has_note(result, "drew nothing") || has_note(result, "backlog") ||
+                     has_note(result, "handshakes last"));
         result_free(result);
     }
 }
@@ -117,6 +118,20 @@ TEST(a_ban_costs_none_of_the_connections_that_were_let_in)
     assert_measure(result, MEASURE_RETRIES, 6, 0);
     assert_in_range(tally.room.turned_away, 3, 30);
     assert_in_range(tally.elapsed, MINUTE, 2 * MINUTE);
+    result_free(result);
+}
+
+TEST(a_host_that_accepts_in_order_has_its_handshakes_held_last)
+{
+    struct scenario scenario = small_linux(0, OVERFLOW_IGNORE);
+    scenario.room.in_order = true;
+    struct tally tally;
+    struct result *result = simulate(&scenario, &tally);
+    assert_true(has_note(result, "held handshakes last"));
+    assert_false(has_note(result, "room for") || has_note(result, "short of memory"));
+    assert_timers_are_found(result);
+    assert_in_range(settled_rules(result), 11, 13);
+    assert_in_range(tally.connections, 1, 100);
     result_free(result);
 }
 
@@ -184,6 +199,7 @@ int main(void)
         cmocka_unit_test(a_limit_set_by_hand_is_never_exceeded_and_turns_nobody_away),
         cmocka_unit_test(loss_is_not_taken_for_a_limit),
         cmocka_unit_test(a_ban_costs_none_of_the_connections_that_were_let_in),
+        cmocka_unit_test(a_host_that_accepts_in_order_has_its_handshakes_held_last),
         cmocka_unit_test(a_filter_on_small_segments_is_learnt_once),
         cmocka_unit_test(
             a_service_with_a_login_gets_twelve_connections_three_at_a_time_and_a_warning),

@@ -6,6 +6,7 @@
 #include "cli/live/live.h"
 #include "cli/message.h"
 #include "net/fleet/pace.h"
+#include "probe/protocols.h"
 #include "report/summary/wording.h"
 
 struct tally {
@@ -50,6 +51,9 @@ static void list_probed(const struct destination *destination, struct plan plan,
         printf("%s %s", i ? "," : "; failing that,",
                address_text(&destination->fallbacks[i].address).text);
     putchar('\n');
+    if (service_risk(&plan.service))
+        printf("       A login service: %u connections at once, which never log in; %s.\n",
+               plan_connections(&plan), service_risk(&plan.service));
 
     const struct budget budget = plan_budget(&plan);
     tally->probed++;

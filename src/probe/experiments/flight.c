@@ -17,7 +17,9 @@ static enum outcome ack_first_late(struct trial *trial, const struct step *step,
     /* Offloads may have merged the three into one frame. */
     const uint32_t size =
         (uint32_t)time_min(trial->segment, client->flight.first_end - client->acked);
-    if (client->flight.resends || client->acked + size == client->received)
+    if (client->acked + size == client->received)
+        trial->setback = SETBACK_STOP_AND_WAIT;
+    if (client->flight.resends || trial->setback)
         return STEP_SPOILED;
     /* The window's right edge stays put, so nothing new is sent. */
     client->window = (uint16_t)(client->window - size);

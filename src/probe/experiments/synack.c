@@ -21,8 +21,11 @@ static enum outcome outwait(struct trial *trial, const struct step *step, instan
     struct client *client = &trial->client;
     const struct flight *flight = &client->flight;
     if (client->state == CLIENT_SYN_ANSWERED) {
-        /* A coarse clock shortens the first gap, so the second may be over twice as long. */
-        const double reach = flight_is_level(flight) ? 1.3 : flight->resends == 1 ? 3.3 : 2.3;
+        /* A coarse clock shortens the first gap, so the second may be over twice as long. Two
+         * like gaps are no cap yet: some stacks start with them. */
+        const double reach = flight->resends > 2 && flight_is_level(flight) ? 1.3
+                             : flight->resends == 1                         ? 3.3
+                                                                            : 2.3;
         const duration patience =
             flight->resends ? duration_scale(flight->gap, reach) + client->rtt : FIRST_PATIENCE;
         if (!trial_reached(trial, flight->resent + patience, now))
