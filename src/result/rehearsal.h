@@ -42,6 +42,7 @@ struct rehearsed_end {
     double closed_after; /* when its application closed it, which may be behind a whole reply */
     double timer_due;    /* its next resend or keep-alive, if it has not let go */
     unsigned unanswered; /* timeouts or probes in a row, by its kernel's count */
+    bool window_probes;  /* they probed a closed window */
     ARRAY(double) sent;  /* when it sent a resend or a probe */
 };
 

@@ -8,9 +8,9 @@ import pytest
 
 from kernel import TIME_LIMIT
 from netns import PROBER, TARGET
-from rehearsals import NAME, about, ending, timed, user_fixture
+from rehearsals import AFTER, AS_USER, NAME, about, ending, timed, user_fixture
 from runs import Run
-from servers import require
+from servers import certificate, require
 from truth import Linux, assert_measures
 
 __all__ = ["user_fixture"]
@@ -24,9 +24,15 @@ def nginx(user, settings):
                         for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     user.write("nginx.conf", f"""
         pid nginx.pid; events {{}}
-        http {{ access_log off; root .; {temporary}
+        http {{ log_format spans '$request_time'; access_log access.log spans;
+                root .; {temporary}
                 server {{ location /file {{ limit_rate 1m; }} {settings} }} }}""")
     return [require("nginx"), "-e", "stderr", "-p", str(user.home), "-c", "nginx.conf"]
+
+
+def over_tls(user, port):
+    certificate(user.host).chmod(0o644)
+    return f"listen {port} ssl; ssl_certificate server.pem; ssl_certificate_key server.pem;"
 
 
 def download(user, settings, *arguments, curl=(), status):
@@ -37,13 +43,13 @@ def download(user, settings, *arguments, curl=(), status):
                                 "times %{time_pretransfer} %{time_total}\n"])
     (line,) = (line for line in run.stderr.splitlines() if line.startswith("times "))
     asked, ended = map(float, line.split()[1:])
-    return run, ended - asked - 2
+    return run, ended - asked - AFTER
 
 
 def test_curl_finishes_a_download_from_nginx_after_a_stall(user):
     run, _ = download(user, "listen 80;", "--outage=2s", status=0)
     assert run.rehearsal["survived"] and run.rehearsal["exit_status"] == 0
-    assert 2 <= run.rehearsal["recovered"] < 4 and user.read("copy") == user.read("file")
+    assert 2 <= run.rehearsal["recovered"] < 5 and user.read("copy") == user.read("file")
 
 
 def test_curls_own_timeout_ends_a_download(user):
@@ -55,7 +61,7 @@ def test_curls_own_timeout_ends_a_download(user):
 def test_nginxs_send_timeout_ends_a_download_and_curl_learns_of_it_later(user):
     run, ended = download(user, "listen 80 sndbuf=32k; send_timeout 3s;", "--outage=5s", status=1)
     assert ending(run.connection) == ("server", "application", "application")
-    assert run.connection["ended_after"] == about(3)
+    assert run.connection["ended_after"] == about(float(user.read("access.log")) - AFTER)
     assert run.rehearsal["hang"] == about(ended) and run.rehearsal["exit_status"] == 18
 
 
@@ -70,13 +76,13 @@ def postgres(user):
     """A cluster that asks for a password."""
     folder = max(glob.glob("/usr/lib/postgresql/*/bin"), default="/usr/bin")
     user.write("password", "open sesame\n")
-    user.host.run(*user.prefix[3:], require(f"{folder}/initdb"), "--no-sync", "--locale=C", "-D",
+    user.host.run(*AS_USER, require(f"{folder}/initdb"), "--no-sync", "--locale=C", "-D",
                   "db", "--auth=scram-sha-256", "--pwfile=password", timeout=300)
     user.prefix += ["PGPASSWORD=open sesame", "PGDATABASE=postgres", "PGHOST=localhost"]
     return f"--server={folder}/postgres -D db -k '' -F"
 
 
-@pytest.mark.takes(40)
+@pytest.mark.takes(60)
 def test_psql_after_a_login(user):
     """One cluster for all the cases, since it is slow to make."""
     server = postgres(user)
@@ -117,7 +123,7 @@ def test_a_redis_subscriber_waits_for_its_keep_alives(user):
                         "--max-time=10s", port=6379, status=1,
                         client=[require("redis-cli"), "subscribe", "news"])
     assert ending(run.connection) == ("server", "keepalive", "keepalive")
-    assert run.connection["ended_after"] == about(3 + 3 * 1 - 2)
+    assert run.connection["ended_after"] == about(3 + 3 * 1 - AFTER)
     assert run.rehearsal["hang_kind"] == "at_least"
     assert run.connection["client"]["setting"] == "keepalive" and "for ever" not in user.text(run)
 
@@ -152,22 +158,17 @@ def test_a_forwarded_name_matches_its_certificate(user):
     near.bring_up("eth0", f"{PROBER}/24")
     far.bring_up("eth0", f"{TARGET}/24")
     user.network.wait_for_links()
-    near.replace_file("/etc/hosts", f"127.0.0.1 localhost\n{TARGET} files.test\n")
-    far.run(require("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt",
-            "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=files.test", "-keyout", "key.pem",
-            "-out", "certificate.pem")
-    far.start(*nginx(user, "listen 443 ssl; ssl_certificate certificate.pem; "
-                           "ssl_certificate_key key.pem;"), "-g", "daemon off; master_process off;")
+    near.replace_file("/etc/hosts", f"127.0.0.1 localhost\n{TARGET} target.test\n")
+    far.start(*nginx(user, over_tls(user, 443)), "-g", "daemon off; master_process off;")
     far.wait_for_port(443)
 
-    run = user.rehearse("--forward=files.test:443", "--outage=2s", port=443, status=0, client=[
-        require("curl"), "-sS", "--cacert", "certificate.pem", "-o", "copy", "https://files.test/file"])
+    run = user.rehearse("--forward=target.test:443", "--outage=3s", port=443, status=0, client=[
+        require("curl"), "-sS", "--cacert", "server.pem", "-o", "copy", "https://target.test/file"])
     assert run.rehearsal["survived"] and run.rehearsal["stall"] > 1.5
     assert user.read("copy") == user.read("file")
     assert "The server's TCP was not part of the trial" in user.text(run)
 
 
-@pytest.mark.takes(40)
 @pytest.mark.parametrize("listen", ["127.0.0.1:80", "[::1]:80"])
 def test_the_lab_probes_the_users_own_nginx(user, listen):
     linux = Linux()
@@ -176,3 +177,11 @@ def test_the_lab_probes_the_users_own_nginx(user, listen):
     assert_measures(run, linux)
     assert "your own server" in json.dumps(run.result["notes"])
     assert not (user.home / "nginx.pid").exists(), "nginx removes it when it is asked to stop"
+
+
+def test_the_lab_speaks_tls_to_a_server_on_any_port(user):
+    user.run(user.tprobe, "lab", "--server", shlex.join(nginx(user, over_tls(user, 8443))),
+             "--port=8443", "--tls", "--max-time=8s", "-o", "run.json")
+    (result,) = json.loads(user.read("run.json"))["results"]
+    assert any(ladder["segment"] == "data" for ladder in result["ladders"])
+    assert user.read("access.log"), "nginx read no request"

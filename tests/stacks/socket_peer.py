@@ -26,7 +26,7 @@ parser.add_argument("--keepalive", type=int, nargs=3, metavar=("IDLE", "INTERVAL
 parser.add_argument("--timeout", type=float, help="the application's own, for each read and write")
 parser.add_argument("--abort", action="store_true", help="close with a reset")
 parser.add_argument("--ask", action="append", help="a connection for each: echo, wait, stream, "
-                    "or late, for one reply after 3 s and a close")
+                    "upload, which the server does not read, or late, for one reply after 3 s and a close")
 parser.add_argument("--send-buffer", type=int, help="SO_SNDBUF, in bytes")
 parser.add_argument("--duration", type=float, default=1e6, help="how long the client works")
 parser.add_argument("--reconnect", action="store_true")
@@ -78,6 +78,8 @@ def serve(sock, _port):
     while request.startswith(b"stream"):
         sock.sendall(b"x" * 1000)
         time.sleep(PACE)
+    if request.startswith(b"upload"):
+        threading.Event().wait()
     if request.startswith(b"late"):
         time.sleep(3)
         sock.sendall(b"late\n")
@@ -91,6 +93,8 @@ def ask(request, deadline):
     def talk(sock, port):
         log(request, port)
         sock.sendall(request.encode() + b"\n")
+        while request == "upload":
+            sock.sendall(bytes(65536))
         last = 0
         while receive(sock) != b"late\n" and time.time() < deadline:
             sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)

@@ -1,5 +1,7 @@
 #include "cli/commands/rehearse_progress.h"
 
+#include "report/rehearsal/explain.h"
+
 #define SHORTEST_SILENCE SECOND /* between two changes, for a pool that dies one by one */
 #define FIRST_REMINDER (5 * SECOND)
 #define LONGEST_SILENCE MINUTE
@@ -44,12 +46,8 @@ static struct phrase resends_of(const struct rehearsal *rehearsal)
                 end->unanswered > (busiest ? busiest->unanswered : 0))
                 busiest = end;
         }
-        if (!busiest)
-            continue;
-        const struct phrase count = busiest->setting == SETTING_KEEPALIVE
-                                        ? counted(busiest->unanswered, "keep-alive", "keep-alives")
-                                        : counted(busiest->unanswered, "resend", "resends");
-        phrase_append(&text, "; %s by the %s", count.text, party_names[party]);
+        if (busiest)
+            phrase_append(&text, "; %s by the %s", explain_tries(busiest).text, party_names[party]);
     }
     return text;
 }

@@ -171,6 +171,7 @@ struct rehearsed_end end_describe(const struct end *end, enum end_cause cause,
             schedule_seconds(schedule, closed ? ended_at(end, ENDED_APPLICATION) : NEVER),
         .timer_due = schedule_seconds(schedule, has_timer ? end->due_from : NEVER),
         .unanswered = end->state.unanswered,
+        .window_probes = end->state.timer == SOCKET_TIMER_WINDOW_PROBE,
     };
     ARRAY_EACH(resend, end->resends)
         ARRAY_PUSH(described.sent, schedule_seconds(schedule, *resend));

@@ -2,11 +2,16 @@
 #include "report/rehearsal/explain.h"
 
 static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
-                            enum end_setting setting)
+                            enum end_setting setting, bool window_probes)
 {
     const char *who = party_names[party];
     switch (setting) {
     case SETTING_RETRIES:
+        if (window_probes)
+            return phrase(
+                "The %s's limit is net.ipv4.tcp_retries2=%.0f, which counts window probes too. "
+                "TCP_USER_TIMEOUT on the socket sets another limit for one program.",
+                who, rehearsal->retries_limit);
         return phrase(
             "The %s's limit is net.ipv4.tcp_retries2=%.0f, so it gives up at the first timeout "
             "after %s. TCP_USER_TIMEOUT on the socket sets another limit for one program.",
@@ -35,6 +40,16 @@ static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
     }
 }
 
+/* Such probes end at a count, and not at the deadline that resends have. */
+static bool probes_window(const struct rehearsal *rehearsal, enum party party)
+{
+    ARRAY_EACH(connection, rehearsal->connections) {
+        if (connection->survived == VERDICT_FAIL && connection->ends[party].window_probes)
+            return true;
+    }
+    return false;
+}
+
 phrase_list explain_advice(const struct rehearsal *rehearsal)
 {
     bool governs[PARTY_COUNT][SETTING_COUNT] = {{false}};
@@ -61,7 +76,8 @@ phrase_list explain_advice(const struct rehearsal *rehearsal)
     for (enum party party = 0; party < PARTY_COUNT; party++) {
         for (enum end_setting setting = 0; setting < SETTING_COUNT; setting++) {
             if (governs[party][setting])
-                ARRAY_PUSH(advice, advise(rehearsal, party, setting));
+                ARRAY_PUSH(advice,
+                           advise(rehearsal, party, setting, probes_window(rehearsal, party)));
         }
     }
     if (is_forecast)

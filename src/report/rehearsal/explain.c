@@ -10,6 +10,15 @@ struct phrase explain_title(const struct rehearsal *rehearsal)
                   rehearsal->port, failover_names[rehearsal->then]);
 }
 
+struct phrase explain_tries(const struct rehearsed_end *end)
+{
+    if (end->setting == SETTING_KEEPALIVE)
+        return counted(end->unanswered, "unanswered keep-alive", "unanswered keep-alives");
+    if (end->window_probes)
+        return counted(end->unanswered, "unanswered window probe", "unanswered window probes");
+    return counted(end->unanswered, "resend", "resends");
+}
+
 /* "the client's TCP gave up after 5 resends". */
 static struct phrase reason_of(const struct rehearsal *rehearsal,
                                const struct rehearsed_connection *connection)
@@ -18,14 +27,11 @@ static struct phrase reason_of(const struct rehearsal *rehearsal,
     const bool by_server = ending.party == PARTY_SERVER;
     const char *who = party_names[ending.party];
     const char *whose_tcp = by_server && rehearsal->forward ? "forwarder" : who;
-    const unsigned count = connection->ends[ending.party].unanswered;
     switch (ending.cause) {
     case ENDED_RETRANSMISSION:
-        return phrase("the %s's TCP gave up after %s", whose_tcp,
-                      counted(count, "resend", "resends").text);
     case ENDED_KEEPALIVE:
         return phrase("the %s's TCP gave up after %s", whose_tcp,
-                      counted(count, "unanswered keep-alive", "unanswered keep-alives").text);
+                      explain_tries(&connection->ends[ending.party]).text);
     case ENDED_APPLICATION:
         return phrase("the %s's application closed it", who);
     case ENDED_RESET:
@@ -44,7 +50,7 @@ struct phrase explain_connection(const struct rehearsal *rehearsal,
     if (connection->survived == VERDICT_PASS)
         return connection->stall > 0
                    ? phrase("survived, after a stall of %s", spoken_phrase(connection->stall).text)
-                   : phrase("survived, with nothing to send");
+                   : phrase("survived, without a stall");
     if (connection->survived == VERDICT_UNKNOWN)
         return phrase("had neither resumed nor died");
     if (ending.cause == ENDED_NOT)
@@ -113,7 +119,7 @@ static struct phrase tell_connections(const struct rehearsal *rehearsal,
         phrase_append(&text, ", after a stall of %s%s.", total > 1 ? "up to " : "",
                       spoken_phrase(outcome->stall).text);
     else
-        phrase_append(&text, ", with nothing to send.");
+        phrase_append(&text, ", without a stall.");
     return text;
 }
 

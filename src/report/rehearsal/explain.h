@@ -16,6 +16,9 @@ struct headline explain_headline(const struct rehearsal *rehearsal);
 /* "Outage of 40 s on port 5432, then reset". */
 struct phrase explain_title(const struct rehearsal *rehearsal);
 
+/* "5 resends", "3 unanswered keep-alives". */
+struct phrase explain_tries(const struct rehearsed_end *end);
+
 /* "died after 12.7 s: the client's TCP gave up after 5 resends". */
 struct phrase explain_connection(const struct rehearsal *rehearsal,
                                  const struct rehearsed_connection *connection);

@@ -24,6 +24,7 @@ static json_t *from_end(const struct rehearsed_end *end)
     put_number(object, "closed_after", end->closed_after);
     put_number(object, "timer_due", end->timer_due);
     put_number(object, "unanswered", end->unanswered);
+    json_put(object, "window_probes", json_boolean(end->window_probes));
     json_t *times = json_put_array(object, "resends");
     ARRAY_EACH(sent, end->sent)
         json_array_append_new(times, json_from_number(*sent));
@@ -100,6 +101,7 @@ static struct rehearsed_end read_end(struct json_source *source, const json_t *o
         .closed_after = source_number(source, object, "closed_after"),
         .timer_due = source_number(source, object, "timer_due"),
         .unanswered = source_count(source, object, "unanswered"),
+        .window_probes = source_verdict(source, object, "window_probes") == VERDICT_PASS,
     };
     const json_t *times = source_list(source, object, "resends");
     for (size_t i = 0; i < json_array_size(times); i++)
