@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from netns import PROBER, STACKS, TARGET, make_punctual
+from netns import PROBER, STACKS, TARGET, make_punctual, wait_until
 from runs import TPROBE
 
 
@@ -34,6 +34,47 @@ def small_lwip(host, connections=5, heap_bytes=16000):
     """lwIP as on a small device. It drops the SYNs that it has no room for, and the default heap
     is smaller than its page, so one unacknowledged reply starves the other connections."""
     tap_stack(host, "lwip", connections, heap_bytes)
+
+
+def user_mode_linux(host, **sysctls):
+    """Puts Debian's user-mode kernel, with those keys of net.ipv4, and kernel_server.py at TARGET,
+    behind a tap device of the probing host."""
+    host.ip("tuntap add tap0 mode tap")
+    host.bring_up("tap0", f"{PROBER}/24")
+    kernel = host.start(
+        require("linux.uml"), "mem=128M", "rootfstype=hostfs", "ro", f"uml_dir={host.directory}",
+        "con=null", "con0=null,fd:1", "quiet", "vec0:transport=tap,ifname=tap0",
+        f"init={STACKS / 'uml_init'}", f"ADDRESS={TARGET}", f"PYTHON={sys.executable}",
+        "SYSCTLS=" + ",".join(f"net.ipv4.{key}={value}" for key, value in sysctls.items()),
+        stdout=subprocess.PIPE)
+    console = []
+    for line in kernel.stdout:
+        if line.strip() == "ready":
+            return make_punctual(kernel)
+        console.append(line)
+    pytest.fail("user-mode Linux did not start:\n" + "".join(console))
+
+
+def passt(network):
+    """A probing host whose connections to TARGET, port 80, end in passt's own TCP. Passt relays
+    them to kernel_server.py on a second host."""
+    prober, outside = network.host(), network.host()
+    outside.ip("link add eth0 type veth peer name eth1", "link set eth1 up")
+    outside.bring_up("eth0", f"{TARGET}/24")
+    kernel_server(outside)
+    # Passt drops the right to look into another process's /proc before it opens the namespace.
+    namespace = network.directory / "prober.netns"
+    namespace.touch()
+    outside.run("mount", "--bind", f"/proc/{prober.pid}/ns/net", namespace)
+    relay = outside.start(
+        require("pasta"), "--foreground", "--quiet", "--runas=0", "--ipv4-only", "--config-net",
+        "--interface=eth0", f"--address={PROBER}", "--gateway=192.0.2.254", "--mtu=1500",
+        "--dns=none", "--search=none", "-tnone", "-unone", "-Tnone", "-Unone",
+        f"--log-file={network.directory / 'passt.log'}", f"--netns={namespace}",
+        stderr=subprocess.DEVNULL)
+    wait_until(lambda: prober.run("ip", "route", "show", "default").stdout, "passt to start")
+    make_punctual(relay)
+    return prober
 
 
 def certificate(host):

@@ -104,8 +104,9 @@ async def log_timeouts(path: str) -> None:
 
 
 async def serve(options: argparse.Namespace) -> None:
-    listener = socket.create_server(("::", options.port), family=socket.AF_INET6,
-                                    dualstack_ipv6=True)
+    ipv6 = socket.has_dualstack_ipv6()
+    listener = socket.create_server(("", options.port), dualstack_ipv6=ipv6,
+                                    family=socket.AF_INET6 if ipv6 else socket.AF_INET)
     if options.user_timeout:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, options.user_timeout)
     if options.keepalive:

@@ -1,5 +1,5 @@
 # Servers on other TCP stacks, for the live tests. Each is built if its library is installed.
-EXTRA_DIST += $(wildcard $(srcdir)/tests/stacks/*.py)
+EXTRA_DIST += $(wildcard $(srcdir)/tests/stacks/*.py) tests/stacks/uml_init
 tap_sources = tests/stacks/tap.c tests/stacks/tap.h
 
 if HAVE_LWIP
