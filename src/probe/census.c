@@ -10,6 +10,17 @@ bool census_holds_long_reply(const struct trial *trial)
     return trial->narrow && trial->seen.data && !variant_is_lasting(trial->variant);
 }
 
+static bool awaits_data(const struct schedule *schedule, const struct trial *trial)
+{
+    if (!trial->variant->supply || trial->variant->watches || trial->standing.tier != TIER_FIRST)
+        return false;
+    const enum stage stage = schedule_stage(schedule, trial);
+    return stage == STAGE_RUNNING
+               ? !trial->seen.data
+               : stage == STAGE_QUEUED && schedule_is_essential(schedule, trial) &&
+                     schedule_is_ready(schedule, trial);
+}
+
 struct census census_take(const struct schedule *schedule, instant now)
 {
     struct census census = {.held_since = NEVER};
@@ -21,12 +32,10 @@ struct census census_take(const struct schedule *schedule, instant now)
         census.quick_ones_waiting += stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
                                      trial->standing.tier < TIER_SPARE &&
                                      schedule_is_ready(schedule, trial);
-        census.unserved += !trial->standing.awaits_synack && trial->standing.tier == TIER_FIRST &&
-                           !trial->variant->watches &&
-                           (stage == STAGE_RUNNING
-                                ? !trial->seen.data
-                                : stage == STAGE_QUEUED && schedule_is_essential(schedule, trial) &&
-                                      schedule_is_ready(schedule, trial));
+        if (capacity_accepts_in_order(&schedule->capacity) && awaits_data(schedule, trial)) {
+            census.unserved++;
+            census.unserved_holders += trial->standing.awaits_synack;
+        }
         census.answered +=
             stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.synack);
         census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);

@@ -5,15 +5,16 @@
 #include "probe/schedule.h"
 
 struct census {
-    unsigned handshakes;   /* that we hold half open */
-    instant held_since;    /* the SYN of the oldest that waits for a second SYN-ACK; or NEVER */
-    unsigned unserved;     /* other trials, running or ready, that have yet to get data */
-    unsigned overdue;      /* SYNs, and first replies */
-    unsigned answered;     /* connections that have had a SYN-ACK */
-    unsigned served;       /* connections that have had data */
-    unsigned scouts;       /* narrow connections that have had no data */
-    unsigned long_replies; /* see census_holds_long_reply() */
-    unsigned lasting;      /* that may be kept for the whole run */
+    unsigned handshakes;       /* that we hold half open */
+    instant held_since;        /* the SYN of the oldest that waits for a second SYN-ACK; or NEVER */
+    unsigned unserved;         /* trials that still need data from a host that accepts in order */
+    unsigned unserved_holders; /* of those, the ones that first hold their own handshake */
+    unsigned overdue;          /* SYNs, and first replies */
+    unsigned answered;         /* connections that have had a SYN-ACK */
+    unsigned served;           /* connections that have had data */
+    unsigned scouts;           /* narrow connections that have had no data */
+    unsigned long_replies;     /* see census_holds_long_reply() */
+    unsigned lasting;          /* that may be kept for the whole run */
     unsigned quick_ones_waiting;
 };
 

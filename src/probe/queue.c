@@ -34,18 +34,19 @@ static bool yields_to_cache(const struct schedule *schedule, const struct trial 
            schedule_limit(schedule) != CEILING_NONE;
 }
 
-static bool holds_up_others(const struct schedule *schedule, const struct trial *trial,
-                            const struct census *census)
+/* Where a held handshake keeps later connections waiting, one that needs no data goes last of all.
+ */
+static bool holds_up_others(const struct trial *trial, const struct census *census)
 {
-    return trial->standing.awaits_synack && census->unserved &&
-           capacity_accepts_in_order(&schedule->capacity);
+    return trial->standing.awaits_synack &&
+           census->unserved > (trial->variant->supply ? census->unserved_holders : 0);
 }
 
 static bool has_place(const struct schedule *schedule, const struct trial *trial,
                       const struct census *census)
 {
     const struct variant *variant = trial->variant;
-    if (yields_to_cache(schedule, trial) || holds_up_others(schedule, trial, census))
+    if (yields_to_cache(schedule, trial) || holds_up_others(trial, census))
         return false;
     if (schedule->profile->frugal && census->long_replies && variant->supply)
         return false;
@@ -136,7 +137,7 @@ struct trial *queue_surplus(const struct schedule *schedule, instant now)
 {
     const struct census census = census_take(schedule, now);
     ARRAY_EACH(trial, schedule->trials)
-        if (trial->client.state == CLIENT_SYN_ANSWERED && holds_up_others(schedule, trial, &census))
+        if (trial->client.state == CLIENT_SYN_ANSWERED && holds_up_others(trial, &census))
             return trial;
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
     if (schedule_chosen_limit(schedule) == CEILING_NONE && !ceiling->confirmed)
