@@ -36,7 +36,8 @@ static instant carry(struct run *run, instant deadline)
     };
     const duration left =
         time_max(0, time_min(deadline, emulator_next(&testbed->emulator)) - now_of(run));
-    ppoll(waits, COUNT_OF(waits), &(struct timespec){left / SECOND, left % SECOND}, NULL);
+    ppoll(waits, COUNT_OF(waits),
+          &(struct timespec){(time_t)(left / SECOND), (long)(left % SECOND)}, NULL);
     struct signalfd_siginfo signal;
     if (waits[0].revents && read(run->signals, &signal, sizeof signal) > 0)
         run->interruptions++;
