@@ -1,5 +1,6 @@
 """`tprobe lab` measures this kernel in namespaces of its own."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -21,13 +22,13 @@ def test_the_lab_applies_its_sysctls_and_leaves_nothing_behind(network, tmp_path
     def state():
         return host.run("sh", "-c", "ip addr; ip route; sysctl -ar ipv4.tcp_; cat /proc/mounts").stdout
 
-    before = state()
+    before, files = state(), set(os.listdir(tmp_path))
     process = host.start(TPROBE, "lab", *linux.lab_options, "-w", "run.pcap", "-o", "run.json")
     assert process.wait(120) == 0
     assert_measures(tprobe(host, "report", "run.json"), linux)
     assert state() == before
     assert host.run("pgrep", "--session", process.pid, check=False).stdout == ""
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["run.json", "run.pcap"]
+    assert set(os.listdir(tmp_path)) - files == {"run.json", "run.pcap"}
 
 
 def test_pre_acks_find_the_floor_under_an_80_ms_path(network):

@@ -35,9 +35,11 @@ bool frame_segment(const struct ring_frame *frame, struct segment *segment)
 /* RFC 1071. */
 static uint16_t header_checksum(const struct iphdr *header)
 {
+    uint8_t bytes[sizeof *header];
+    memcpy(bytes, header, sizeof bytes);
     uint32_t sum = 0;
-    for (size_t i = 0; i < sizeof *header; i += 2)
-        sum += load_be16((const uint8_t *)header + i);
+    for (size_t i = 0; i < sizeof bytes; i += 2)
+        sum += load_be16(bytes + i);
     sum = (sum & UINT16_MAX) + (sum >> 16);
     return htons((uint16_t) ~(sum + (sum >> 16)));
 }
