@@ -19,8 +19,9 @@ enum {
 static double capped(const struct findings *findings, double rto)
 {
     const struct measure *cap = findings_measure(findings, MEASURE_RTO_MAX);
-    /* A sender that never backs off shows no cap, and is not excused by one. */
-    if (findings_measure(findings, MEASURE_BACKOFF)->high < CLEAR_RISE && !measure_is_known(cap))
+    /* A sender that never backs off shows no cap, and a timer that never moves is no estimator. */
+    if (findings->rto_max.fixed ||
+        (findings_measure(findings, MEASURE_BACKOFF)->high < CLEAR_RISE && !measure_is_known(cap)))
         return rto;
     return fmin(rto, measure_is_known(cap) ? cap->low : cap->value);
 }
@@ -222,8 +223,10 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
             history->sample_count < SETTLED_SAMPLES / 2 || srtt < LEAST_STEADY_RTT)
             continue;
         /* With G added, even a timer that rounds down and starts late in a tick outlasts this. */
+        const double unit = fmax(tick->value, findings->clock.tick);
+        const double rounding = unit > tick->value ? unit : 0; /* of the samples themselves */
         const double whole_ticks =
-            measure_is_known(tick) ? tick->value * floor((srtt - jitter) / tick->value) : 0;
+            measure_is_known(tick) ? unit * floor((srtt - jitter) / unit) - rounding : 0;
         const double most_variance = fmax(findings->error.tick, srtt * DEAD_VARIANCE_SHARE);
         /* A timer that is never early needs more to pass. */
         const double enough =

@@ -4,7 +4,6 @@
 
 #include "inference/controls/consistency.h"
 #include "inference/controls/proxied.h"
-#include "inference/controls/sample_clock.h"
 #include "inference/listing.h"
 #include "inference/measures/gains.h"
 #include "inference/measures/rtt.h"
@@ -76,8 +75,9 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
                                           cap,      &retries, path->rtt.value};
     infer_survival(&known, findings->result);
 
-    const struct start start = infer_start(evidence, error, &firsts);
-    const response_list responses = responses_of(evidence, error, &firsts, &start, clock.tick);
+    const struct start start = infer_start(evidence, error, &firsts, rto_max.fixed);
+    const response_list responses =
+        responses_of(evidence, error, &firsts, &start, rto_max.fixed ? error->tick : clock.tick);
     const struct fitted_gains gains =
         infer_gains(evidence, error, &responses, &backoff, &rto_min, cap);
     record(findings, MEASURE_K, &gains.k);
@@ -93,6 +93,7 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     findings->rto_min = rto_min;
     findings->rto_max = rto_max;
     findings->start = start;
+    findings->clock = clock;
     findings->responses = responses;
 }
 

@@ -2,6 +2,7 @@
 #ifndef TPROBE_INFERENCE_FINDINGS_H
 #define TPROBE_INFERENCE_FINDINGS_H
 
+#include "inference/controls/sample_clock.h"
 #include "inference/measures/backoff.h"
 #include "inference/measures/responses.h"
 #include "inference/measures/rto_max.h"
@@ -19,6 +20,7 @@ struct findings {
     struct rto_min rto_min;
     struct rto_max rto_max;
     struct start start;
+    struct sample_clock clock;
     response_list responses;
 };
 

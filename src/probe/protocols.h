@@ -28,7 +28,8 @@ void service_use_port(struct service *service, uint16_t port);
 /* What the user should know before probing it: the risk of unfinished logins, or NULL. */
 const char *service_risk(const struct service *service);
 
-/* Like service_use_port(), from the first bytes that the server sent. False if they are no known banner. */
+/* Like service_use_port(), from the first bytes that the server sent. False if they are no known
+ * banner. */
 bool service_use_banner(struct service *service, const uint8_t *bytes, size_t size);
 
 #endif

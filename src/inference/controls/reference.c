@@ -168,10 +168,24 @@ static bool answers_with_copies(const struct evidence *evidence)
     return drawn >= FEWEST_DRAWN && 2 * drawn > poked;
 }
 
+/* Requests that restart a timer make one gap so long that it passes for a step of the capture's
+ * clock. A real step would fall in other ladders too. */
+static bool requests_look_like_steps(const struct evidence *evidence)
+{
+    size_t busy = 0;
+    size_t others = 0;
+    ARRAY_EACH(ladder, evidence->sender->ladders)
+        if (ladder->clock_stepped)
+            ++*(ladder->history.intruded[INTRUSION_REQUESTS] ? &busy : &others);
+    return busy && !others;
+}
+
 struct moved_timer find_moved_timer(const struct evidence *evidence, double jitter)
 {
     struct moved_timer moved = {0};
     moved.by[INTRUSION_KEEP_ALIVES] = moved.by[INTRUSION_REQUESTS] = answers_with_copies(evidence);
+
+    moved.by[INTRUSION_REQUESTS] |= requests_look_like_steps(evidence);
 
     series_list list = {0};
     ARRAY_EACH(series, evidence->series)

@@ -8,18 +8,29 @@ enum {
 };
 
 static bool rtos_are_multiples(const struct evidence *evidence, double noise, double slack,
-                               double unit)
+                               double unit, double constant)
 {
     size_t count = 0;
     size_t strays = 0;
     ARRAY_EACH(series, evidence->series) {
         if (!follows_chosen_samples(series))
             continue;
-        const double gap = series->gaps.items[0];
+        const double gap = series->gaps.items[0] - constant;
         count++;
         strays += unit * floor((gap + noise) / unit) < gap / (1 + slack) - noise;
     }
     return count >= FEWEST_RTOS && strays * STRAY_PARTS <= count;
+}
+
+/* The same with a constant added, which the first of them then shows. */
+static bool rtos_differ_by_multiples(const struct evidence *evidence, double noise, double unit)
+{
+    ARRAY_EACH(series, evidence->series)
+        if (follows_chosen_samples(series))
+            return unit > 2 * ERRORS_PER_UNIT * noise &&
+                   rtos_are_multiples(evidence, 2 * noise, 0, unit,
+                                      fmod(series->gaps.items[0], unit));
+    return false;
 }
 
 struct sample_clock infer_sample_clock(const struct evidence *evidence,
@@ -34,9 +45,11 @@ struct sample_clock infer_sample_clock(const struct evidence *evidence,
         /* The coarsest is taken on less evidence, since it would explain the most. */
         const bool coarsest = i == 0;
         if (units[i] > (coarsest ? 2 : ERRORS_PER_UNIT) * noise &&
-            rtos_are_multiples(evidence, noise, coarsest ? error->slack : 0, units[i]))
+            rtos_are_multiples(evidence, noise, coarsest ? error->slack : 0, units[i], 0))
             clock.rto_unit = units[i];
     }
+    if (rtos_differ_by_multiples(evidence, noise, COARSEST_TICK))
+        clock.rto_unit = COARSEST_TICK;
     clock.tick = fmax(clock.tick, clock.rto_unit);
     return clock;
 }

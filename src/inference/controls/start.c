@@ -25,12 +25,20 @@ static double value_or(const struct cited_measure *cited, double otherwise)
     return measure_is_known(&cited->measure) ? cited->measure.value : otherwise;
 }
 
+/* Whether RFC 6298's formula gives just this timeout after that one sample. */
+static bool is_first_rto(const struct error_model *error, double sample, double timeout)
+{
+    return numbers_agree(timeout, FIRST_RTO_PER_SAMPLE * sample, error->slack,
+                         FIRST_RTO_ERRORS * error_noise(error));
+}
+
 bool is_unsampled_rto(const struct error_model *error, const struct first_timeouts *firsts,
-                      double timeout)
+                      double sample, double timeout)
 {
     const double fallback = value_or(&firsts->after_syn_loss, STANDARD_RTO_AFTER_SYN_LOSS);
     return numbers_agree(timeout, firsts->initial.measure.value, MOST_SLACK, error_noise(error)) ||
-           numbers_agree(timeout, fallback, MOST_SLACK, error_noise(error));
+           (numbers_agree(timeout, fallback, MOST_SLACK, error_noise(error)) &&
+            !is_first_rto(error, sample, timeout));
 }
 
 double floored_rto(const struct first_timeouts *firsts, double srtt)
@@ -69,7 +77,7 @@ static enum handshake read_handshake(const struct evidence *evidence,
         held++;
         const bool explained = sample_explains(error, firsts, sample, timeout);
         unexplained += !explained;
-        if (!is_unsampled_rto(error, firsts, timeout) &&
+        if (!is_unsampled_rto(error, firsts, sample, timeout) &&
             !numbers_agree(timeout, prompt, MOST_SLACK, noise) &&
             (explained || (timeout > prompt && timeout > sample)))
             ARRAY_PUSH(moved, timeout);
@@ -92,19 +100,17 @@ static bool starts_afresh(const struct evidence *evidence, const struct error_mo
         const struct history *history = &series->ladder->history;
         const double sample = duration_seconds(history->samples[0]);
         count += follows_chosen_samples(series) && history->sample_count == 1 &&
-                 sample >= LONG_SAMPLE &&
-                 numbers_agree(series->gaps.items[0], FIRST_RTO_PER_SAMPLE * sample, error->slack,
-                               FIRST_RTO_ERRORS * error_noise(error));
+                 sample >= LONG_SAMPLE && is_first_rto(error, sample, series->gaps.items[0]);
     }
     return count > 1;
 }
 
 struct start infer_start(const struct evidence *evidence, const struct error_model *error,
-                         const struct first_timeouts *firsts)
+                         const struct first_timeouts *firsts, bool fixed_timer)
 {
     struct start start = {read_handshake(evidence, error, firsts), .cached_from = NEVER};
     const bool timed = start.handshake == HANDSHAKE_TIMED;
-    if (timed && starts_afresh(evidence, error))
+    if (fixed_timer || (timed && starts_afresh(evidence, error)))
         return start;
     const struct measure *initial = &firsts->initial.measure;
     const double least =
@@ -117,12 +123,13 @@ struct start infer_start(const struct evidence *evidence, const struct error_mod
     /* A cached RTT would give first data about the normal RTO. That shows only if it is well
      * under the initial one, and only on connections that could have found it. */
     const instant cached = first_cache_entry(&evidence->sender->observed);
+    const struct measure *unsampled = measure_is_known(initial) ? initial : first;
     bool tested = false;
     ARRAY_EACH(series, evidence->series)
         tested |= series->fresh && series->ladder->first_data &&
                   series->ladder->history.established > cached &&
-                  numbers_agree(series->gaps.items[0], initial->value, MOST_SLACK, error->tick);
-    if (!tested || !(firsts->normal.measure.high < least))
+                  numbers_agree(series->gaps.items[0], unsampled->value, MOST_SLACK, error->tick);
+    if (!tested || !(firsts->normal.measure.high < UNDER_INITIAL * unsampled->low))
         start.cached_from = cached;
     return start;
 }

@@ -23,8 +23,9 @@ struct start {
     instant cached_from;
 };
 
+/* No start makes any difference to a `fixed_timer`. */
 struct start infer_start(const struct evidence *evidence, const struct error_model *error,
-                         const struct first_timeouts *firsts);
+                         const struct first_timeouts *firsts, bool fixed_timer);
 
 /* Whether its connection may have started from an RTT that an earlier one left (RFC 9040). */
 static inline bool start_may_be_cached(const struct start *start, const struct ladder *ladder)
@@ -35,9 +36,9 @@ static inline bool start_may_be_cached(const struct start *start, const struct l
 /* Whether the first timeout follows a few ACKs that we held, and nothing else that sets an RTO. */
 bool follows_chosen_samples(const struct series *series);
 
-/* Whether it is one of the RTOs that the sender uses when it has no sample. */
+/* Whether the timeout after this one sample is an RTO that the sender uses when it has none. */
 bool is_unsampled_rto(const struct error_model *error, const struct first_timeouts *firsts,
-                      double timeout);
+                      double sample, double timeout);
 
 /* The most that a floor may make of an RTO whose SRTT is this. */
 double floored_rto(const struct first_timeouts *firsts, double srtt);

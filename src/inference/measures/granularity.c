@@ -7,11 +7,12 @@
 #include "inference/reasons.h"
 
 enum {
-    CONVINCING = 24,         /* expiries without a lattice that show there is none */
-    FEWEST_POINTS = 3,       /* that can show a lattice of a given period */
-    FEWEST_SHORT_TIMERS = 6, /* that chance would not all put on one */
-    FEWEST_SYNACKS = 4,      /* whose spread means anything */
-    HEARTBEAT_MAJORITY = 8,  /* short first gaps to each long one, on a clock that counts ticks */
+    CONVINCING = 24,            /* expiries without a lattice that show there is none */
+    FEWEST_POINTS = 3,          /* that can show a lattice of a given period */
+    FEWEST_SHORT_TIMERS = 6,    /* that chance would not all put on one */
+    MOST_COUNTED_PERIODS = 450, /* in a gap, before the error in one adds up to half of it */
+    FEWEST_SYNACKS = 4,         /* whose spread means anything */
+    HEARTBEAT_MAJORITY = 8, /* short first gaps to each long one, on a clock that counts ticks */
 };
 
 /* Just under the 1 ms of the fastest clocks. */
@@ -180,12 +181,30 @@ static bool holds_short_timers(const struct evidence *evidence, const struct sig
            lattice_score(&ends, sighting->period) > ON_LATTICE_SCORE;
 }
 
+/* Between two expiries on a wheel's next level lies a whole number of its steps. Ladders that
+ * began together end together, so their moments alone may fit that level by chance. */
+static bool long_gaps_miss(const struct evidence *evidence, double period)
+{
+    const double coarser = LATTICE_WHEEL * period;
+    size_t fitting = 0;
+    size_t missing = 0;
+    ARRAY_EACH(series, evidence->series) {
+        const double *gaps = series->gaps.items;
+        for (size_t i = 1; i < series->gaps.count; i++)
+            if (fmin(gaps[i - 1], gaps[i]) > (LATTICE_WHEEL + 1) * coarser &&
+                gaps[i] < MOST_COUNTED_PERIODS * period)
+                ++*(lround(gaps[i] / period) % LATTICE_WHEEL ? &missing : &fitting);
+    }
+    return missing >= FEWEST_SHORT_TIMERS && missing > 2 * fitting;
+}
+
 /* Whether longer timers lie on a lattice eight times coarser. If so, this one may
  * be a wheel's upper level too, with a finer tick below that no timer was short enough for. */
 static bool may_be_wheel_level(const struct evidence *evidence, const struct sighting *sighting)
 {
     const double coarser = LATTICE_WHEEL * sighting->period;
-    if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK || holds_short_timers(evidence, sighting))
+    if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
+        holds_short_timers(evidence, sighting) || long_gaps_miss(evidence, sighting->period))
         return false;
     struct lattice_points points = {0};
     instant origin = 0;
@@ -291,7 +310,7 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
 
 /* A coarse clock may make a first gap half of a second one that is no doubling. Then the third gap
  * tells, or a ladder that started from a longer RTO. */
-static bool starts_level(const struct evidence *evidence)
+static bool starts_level(const struct evidence *evidence, double tick)
 {
     size_t level = 0;
     size_t rising = 0;
@@ -300,7 +319,13 @@ static bool starts_level(const struct evidence *evidence)
         const double *gaps = series->gaps.items;
         if (!series->fresh || !series_is_data(series) || series->gaps.count < 2)
             continue;
-        falling += series->ladder->probed && gaps[1] < CLEAR_FALL * gaps[0];
+        /* A fall, or a step too small for a doubling and for two joined gaps, with no cap near. */
+        const bool rises_on = series->gaps.count > 2 && gaps[2] > CLEAR_RISE * gaps[1];
+        const double least_step = !rises_on                     ? CLEAR_FALL
+                                  : evidence_is_lossy(evidence) ? LEVEL_STEP
+                                                                : MIDWAY_STEP;
+        falling +=
+            series->ladder->probed && gaps[1] < least_step * (gaps[0] - (rises_on ? tick : 0));
         if (series->gaps.count > 2)
             ++*(gaps[2] < LEVEL_STEP * gaps[1] ? &level : &rising);
     }
@@ -383,9 +408,9 @@ struct granularity infer_granularity(const struct evidence *evidence, double jit
         .jitter = jitter,
         .tick = known ? tick.value : fmin(COARSEST_TICK, tick.value),
         .tick_known = known,
-        .starts_level = starts_level(evidence),
         .slack = MOST_SLACK,
     };
+    error.starts_level = starts_level(evidence, error.tick);
     error.heartbeat = counts_ticks(evidence, &error);
     return (struct granularity){tick, scatter, error};
 }

@@ -115,9 +115,18 @@ static struct lattice_points distinct(const struct lattice_points *points, doubl
 /* The score that chance would not reach at this frequency or any lower one. */
 static double needed_score(const struct lattice_points *points, double span, double frequency)
 {
+    /* Each clock counts by its pairs, so the fullest may decide nearly alone. */
     double freedom = 0;
-    for (size_t i = 0; i < points->count; i++)
-        freedom += !starts_clock(points, i);
+    double pairs = 0;
+    double members = 0;
+    double most = 0;
+    for (size_t i = 0; i < points->count; i++) {
+        members = starts_clock(points, i) ? 0 : members;
+        freedom += members > 0;
+        pairs += members++;
+        most = fmax(most, members);
+    }
+    freedom = fmin(freedom, 2 * pairs / fmax(most, 1));
     return fmax(LATTICE_LEAST_SCORE, (log(1 + span * frequency) + SIGNIFICANCE) / fmax(freedom, 1));
 }
 

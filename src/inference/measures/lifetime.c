@@ -135,12 +135,14 @@ static bool may_lack_last(const struct lifetimes *lifetimes, const struct lifeti
         if (other->series.gaps.count > count)
             next = fmin(next, other->series.gaps.items[count]);
     }
-    if (ends_alike >= UNANIMOUS && !outlived)
-        return false;
     /* After a lost resend it would live through one more gap at least as long. */
     const double last = lifetime->series.gaps.items[0] + lifetime->span;
     const bool overdue =
         lifetime->alive - last > OVERDUE * next + lifetimes->error->tick + lifetimes->error->jitter;
+    /* A full window may hold back the resends of every ladder alike. */
+    if (ends_alike >= UNANIMOUS && !outlived &&
+        !(overdue && history->intruded[INTRUSION_FULL_WINDOW]))
+        return false;
     /* Silence is what loss looks like too, so a death without an RST needs a second one. */
     if (history->mute_from && ends_alike < 2)
         return true;

@@ -73,7 +73,7 @@ response_list responses_of(const struct evidence *evidence, const struct error_m
             response.samples[0] + error->jitter > firsts->initial.measure.low)
             continue;
         if (response.samples[0] >= LONG_SAMPLE &&
-            (given > 1 || !is_unsampled_rto(error, firsts, response.timeout)))
+            (given > 1 || !is_unsampled_rto(error, firsts, response.samples[0], response.timeout)))
             ARRAY_PUSH(responses, response);
     }
     return responses;

@@ -214,7 +214,10 @@ static enum retry_limit find_limit(const struct lifetimes *lifetimes, const stru
             continue;
         const size_t count = slow->series.gaps.count;
         as_many |= slow->span > fmin(tally->latest_death - base, missed) + lifetimes->error->jitter;
-        if (slow->complete && count < tally->least) {
+        /* One whose first resend was lost looks slow, and short of a resend. */
+        const bool trusted = !evidence_is_lossy(lifetimes->evidence) ||
+                             series_doubles(&slow->series, lifetimes->error);
+        if (slow->complete && count < tally->least && trusted) {
             fewer = true;
             retries->deadline_low = fmax(retries->deadline_low, slow->span);
             retries->deadline_high = fmin(retries->deadline_high, slow->dead);

@@ -173,9 +173,12 @@ static size_t support(const struct evidence *evidence, const struct error_model 
     }
     size_t echoes = 0;
     size_t stretched = 0;
+    size_t overstretched = 0;
     ARRAY_EACH(series, evidence->series) {
         echoes += follows_aged_echo(series);
         stretched += is_stretched_to(error, series, level);
+        overstretched += is_stretched_to(error, series, level) &&
+                         estimate_rto(series->ladder->history.estimate) > MIDWAY_STEP * level;
     }
 
     /* A backoff that restarts from a constant ends its table at one level from any base. */
@@ -185,10 +188,13 @@ static size_t support(const struct evidence *evidence, const struct error_model 
         data && rose && ((from_bases && most[0] > DISTINCT * least[0]) || stretched > 1);
     const bool from_the_start =
         data && backs_off && counts[0] > 1 && most[0] > level / STARTS_AT_LEVEL - error->tick;
+    /* A timer that never backs off can still be asked for more by samples. */
+    const bool by_samples =
+        data && backoff->factor.measure.high < CLEAR_RISE && counts[0] > 1 && overstretched > 1;
     const bool by_echoes = lower < 2 && 2 * counts[1] >= echoes && counts[1] > 1 &&
                            (most[1] > DISTINCT * least[1] || counts[0]);
     const size_t total = counts[0] + counts[1];
-    return (by_bases || from_the_start || by_echoes) &&
+    return (by_bases || from_the_start || by_samples || by_echoes) &&
                    2 * count_beyond(evidence, error, level) < total
                ? total
                : 0;
@@ -381,5 +387,9 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct backo
     const struct cited_measure cap = best ? measure_cap(evidence, error, &witnesses, level)
                                           : bound_cap(evidence, error, longest, plateau_seen);
     ARRAY_FREE(witnesses);
-    return (struct rto_max){cap, longest};
+    bool lower = false;
+    ARRAY_EACH(series, evidence->series)
+        lower |= series->fresh && !first_alike(error, series->gaps.items[0], level) &&
+                 series->gaps.items[0] < level;
+    return (struct rto_max){cap, longest, best && factor->high < CLEAR_RISE && !lower};
 }

@@ -7,6 +7,7 @@
 struct rto_max {
     struct cited_measure cap;
     double longest_wait; /* the longest timeout that no lost packet explains; or 0 */
+    bool fixed;          /* it never backs off, and starts at its cap whatever the RTT */
 };
 
 struct rto_max infer_rto_max(const struct evidence *evidence, const struct backoff *backoff);

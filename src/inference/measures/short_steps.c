@@ -33,6 +33,9 @@ static bool increments_grow(const struct error_model *error, const double *gaps,
     const double noise = 2 * error->jitter + error->tick;
     const double increment = gaps[index] - gaps[index - 1];
     const double next = gaps[index + 1] - gaps[index];
+    /* A coarse tick hides the first increment, but the second says where the ladder began. */
+    if (index == 1 && gaps[0] - error->jitter - noise > gaps[1] - next / 2)
+        return false;
     return next + noise >= LEAST_INCREMENT_STEP * (increment - noise) &&
            next - noise <= MOST_INCREMENT_STEP * (increment + noise);
 }
