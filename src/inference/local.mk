@@ -67,6 +67,8 @@ libtprobe_a_SOURCES += \
 	src/inference/survival/keepalives.h \
 	src/inference/survival/kernel_limit.c \
 	src/inference/survival/kernel_limit.h \
+	src/inference/survival/ladder_shape.c \
+	src/inference/survival/ladder_shape.h \
 	src/inference/survival/outages.c \
 	src/inference/survival/outages.h \
 	src/inference/survival/send_timeout.c \

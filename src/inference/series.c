@@ -49,3 +49,11 @@ bool series_doubles(const struct series *series, const struct error_model *error
     return half > first / (1 + MOST_SLACK) - error->jitter - excess &&
            half < (first + shortfall + error->jitter) * (1 + MOST_SLACK);
 }
+
+double series_total(const struct series *series)
+{
+    double sum = 0;
+    ARRAY_EACH(gap, series->gaps)
+        sum += *gap;
+    return sum;
+}

@@ -38,6 +38,9 @@ static inline bool series_is_normal(const struct series *series)
            history->sample_count >= SETTLED_SAMPLES;
 }
 
+/* From the original to the last timeout. */
+double series_total(const struct series *series);
+
 /* Whether the second gap bears the first out as one run of a timer that then doubled. */
 bool series_doubles(const struct series *series, const struct error_model *error);
 

@@ -33,8 +33,9 @@ void ceiling_note_admission(struct ceiling *ceiling, struct load load)
 
 static void confirm(struct ceiling *ceiling, instant now)
 {
+    if (!ceiling->confirmed || ceiling->height < ceiling->confirmed_at)
+        ceiling->confirmed_at = ceiling->height;
     ceiling->confirmed = true;
-    ceiling->confirmed_at = ceiling->height;
     ceiling->raises_left = MOST_RAISES;
     ceiling->retest_interval *= RETEST_GROWTH;
     ceiling->retest = now + ceiling->retest_interval;

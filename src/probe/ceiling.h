@@ -31,7 +31,7 @@ struct ceiling {
     unsigned height;   /* connections at once; 0 for none */
     enum setback sign; /* how the last was turned away */
     bool confirmed;
-    unsigned confirmed_at; /* the height before any raise */
+    unsigned confirmed_at; /* the least such height: we may count some that it has dropped */
     unsigned raises_left;  /* before it is forgotten */
     instant retest;
     duration retest_interval;

@@ -42,6 +42,8 @@ libtprobe_a_SOURCES += \
 	src/probe/moves.c \
 	src/probe/moves.h \
 	src/probe/plan.h \
+	src/probe/pre_acks.c \
+	src/probe/pre_acks.h \
 	src/probe/prober.c \
 	src/probe/prober.h \
 	src/probe/profile.c \

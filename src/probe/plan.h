@@ -65,4 +65,7 @@ struct budget {
 
 struct budget plan_budget(const struct plan *plan);
 
+/* The most that all downloads together draw from one target. */
+uint64_t plan_download_bytes(const struct plan *plan);
+
 #endif

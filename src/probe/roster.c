@@ -1,5 +1,7 @@
 #include "probe/roster.h"
 
+#include "probe/survival/download.h"
+
 enum {
     /* dropbear serves five strangers from one address. That leaves two places for real clients. */
     LOGIN_CONNECTIONS = 3,
@@ -108,6 +110,8 @@ static void enrol(roster *trials, const struct entry *entry, unsigned round, dur
  * show. */
 static bool is_chosen(const struct plan *plan, size_t index)
 {
+    if (entries[index].experiment == &experiment_download && !plan_has_downloads(plan))
+        return false;
     bool chosen = !plan->only || plan->only >> index & 1;
     for (size_t i = 0; i < COUNT_OF(entries) && entries[index].experiment == &experiment_normal;
          i++)
@@ -187,7 +191,8 @@ struct budget plan_budget(const struct plan *plan)
     ARRAY_EACH(trial, trials) {
         const struct variant *variant = trial->variant;
         budget.connections += ROSTER_ATTEMPTS;
-        budget.expected_packets += variant->packets;
+        /* Few targets have a reply that is long enough for a download. */
+        budget.expected_packets += variant->request == REQUEST_WHOLE ? 0 : variant->packets;
         budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
                           variant->bulk_packets + (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
     }

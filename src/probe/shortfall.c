@@ -38,6 +38,7 @@ static void note_login(const struct schedule *schedule, struct result *result)
 
 static void note_ceiling(const struct ceiling *ceiling, struct result *result)
 {
+    const unsigned room = (unsigned)time_min(ceiling->height, ceiling->confirmed_at);
     if (ceiling->shut)
         ARRAY_PUSH(result->notes,
                    result_text(result,
@@ -50,9 +51,8 @@ static void note_ceiling(const struct ceiling *ceiling, struct result *result)
                                "The target had room for %u connection%s at once; of more, it %s. "
                                "tprobe kept to %u and queued the rest. --connections %u starts "
                                "that way.",
-                               ceiling->height, plural(ceiling->height),
-                               refusal_words[ceiling->sign], ceiling_limit(ceiling),
-                               ceiling_limit(ceiling)));
+                               room, plural(room), refusal_words[ceiling->sign],
+                               ceiling_limit(ceiling), ceiling_limit(ceiling)));
 }
 
 static void note_backlog(const struct capacity *capacity, struct result *result)

@@ -1,11 +1,16 @@
 #include "probe/wire.h"
 
+enum {
+    REJECTIONS_PER_CONNECTION = 16 /* a flight may be on its way when we reset it */
+};
+
 void wire_init(struct wire *wire, const struct prober_link *link, struct budget budget)
 {
     *wire = (struct wire){
         .link = *link,
         .left = budget,
         .reserved = (uint64_t)budget.connections * WIRE_RESETS_KEPT,
+        .rejections_left = (uint64_t)budget.connections * REJECTIONS_PER_CONNECTION,
     };
 }
 
@@ -30,8 +35,9 @@ void wire_send(struct wire *wire, const struct segment *segment)
 
 void wire_reject(struct wire *wire, const struct segment *stray)
 {
-    if ((stray->flags & (TCP_ACK | TCP_RST)) != TCP_ACK)
+    if ((stray->flags & (TCP_ACK | TCP_RST)) != TCP_ACK || !wire->rejections_left)
         return;
+    wire->rejections_left--;
     const struct segment reset = {
         .src = stray->dst, .dst = stray->src, .seq = stray->ack, .flags = TCP_RST};
     send_within(wire, &reset, wire->reserved);

@@ -13,14 +13,16 @@ struct wire {
     struct prober_link link;
     struct budget left;
     uint64_t reserved; /* packets that only resets may use */
-    bool spent;        /* a segment was held back for want of budget */
-    int failure;       /* the errno of the last send that failed; or 0 */
+    uint64_t rejections_left;
+    bool spent;  /* a segment was held back for want of budget */
+    int failure; /* the errno of the last send that failed; or 0 */
 };
 
 void wire_init(struct wire *wire, const struct prober_link *link, struct budget budget);
 void wire_send(struct wire *wire, const struct segment *segment);
 
-/* Answers a segment that belongs to no connection of ours (RFC 9293 3.10.7.1). */
+/* Answers a segment that belongs to no connection of ours (RFC 9293 3.10.7.1), up to a
+ * number that lost resets could explain. A sender that needs more is not listening. */
 void wire_reject(struct wire *wire, const struct segment *stray);
 
 #endif

@@ -101,10 +101,14 @@ def outage_prober(network):
 
 
 def assert_each_outage_ends_at_the_next_resend(trials, capture):
-    for trial, resends in zip(trials, stalled_connections(capture), strict=True):
-        stall = next((when for when in resends if when >= trial["duration"]), None)
-        assert trial["survived"] is (stall is not None)
-        assert trial["stall"] == pytest.approx(stall, abs=0.01)
+    """Each outage has three connections with a reply in flight, and the worst counts."""
+    stalled = stalled_connections(capture)
+    assert len(stalled) == 3 * len(trials)
+    for index, trial in enumerate(trials):
+        stalls = [next((when for when in resends if when >= trial["duration"]), None)
+                  for resends in stalled[3 * index:3 * index + 3]]
+        assert trial["survived"] is (None not in stalls)
+        assert trial["stall"] == pytest.approx(None if None in stalls else max(stalls), abs=0.01)
 
 
 def test_an_outage_is_survived_up_to_the_last_resend_and_no_further(outage_prober, tmp_path):

@@ -3,9 +3,6 @@
 #include <math.h>
 
 #define MS MILLISECOND
-#define PICK(random, ...)                                                                          \
-    ((const int64_t[]){__VA_ARGS__}[random_between(                                                \
-        random, 0, sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t))])
 
 struct scenario random_conforming(uint64_t seed)
 {

@@ -4,6 +4,10 @@
 
 #include "sim/sim.h"
 
+#define PICK(random, ...)                                                                          \
+    ((const int64_t[]){__VA_ARGS__}[random_between(                                                \
+        random, 0, sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t))])
+
 /* A sender that keeps every rule, on a clean path of up to 300 ms. */
 struct scenario random_conforming(uint64_t seed);
 

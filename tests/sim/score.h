@@ -21,6 +21,9 @@ struct seeds {
 
 struct seeds seeds_to_try(uint64_t usual);
 
+#define EACH_SEED(seed, usual)                                                                     \
+    for (uint64_t seed = seeds_to_try(usual).first; (seed) < seeds_to_try(usual).end; (seed)++)
+
 /* Each of these prints what it finds wrong, under `label` and the seed. */
 void score_settings(struct scores *scores, const char *label, const struct scenario *scenario,
                     const struct result *result);

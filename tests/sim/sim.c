@@ -79,8 +79,10 @@ static int from_prober(void *context, const struct segment *segment)
 
 static void from_stack(void *context, const struct segment *segment, instant now)
 {
+    struct world *world = context;
     (void)now;
-    post(context, segment, false);
+    world->tally.drawn += segment->length;
+    post(world, segment, false);
 }
 
 static void step(struct world *world, struct prober *prober, struct stack *stack)

@@ -29,6 +29,7 @@ struct scenario {
 struct tally {
     duration elapsed;
     uint64_t packets, bytes, connections;
+    uint64_t drawn;   /* bytes of the server's data */
     size_t left_open; /* at the server, afterwards */
     struct room_record room;
 };

@@ -1,6 +1,7 @@
 #include "sim/stack.h"
 
 #include "base/array.h"
+#include "sim/application.h"
 #include "sim/rto.h"
 
 enum {
@@ -18,7 +19,7 @@ struct sent {
 struct connection {
     struct endpoint local, peer;
     bool established, timestamps, sack, probing, cookie;
-    uint32_t iss, una, next, written;
+    uint32_t iss, una, next;
     uint32_t expected; /* the peer's next byte */
     uint32_t recent, stamp_origin;
     uint16_t mss, window;
@@ -28,9 +29,10 @@ struct connection {
     struct rto rto;
     unsigned resends;
     unsigned requests; /* since the last ACK of new data */
-    instant first_resend, expiry, requested;
-    unsigned line_ends; /* of the request being read */
-    uint8_t method;
+    instant first_resend, expiry;
+    instant keepalive_due;
+    unsigned keepalives; /* unanswered */
+    struct application application;
 };
 
 struct stack {
@@ -109,6 +111,8 @@ static void transmit(struct stack *stack, struct connection *c, struct sent *sen
     sent->last = now;
     if (sent->seq == c->iss)
         emit(stack, c, TCP_SYN | TCP_ACK, sent->seq, 0, now);
+    else if (c->application.closed && sent->seq == c->application.written)
+        emit(stack, c, TCP_FIN | TCP_ACK, sent->seq, 0, now);
     else
         emit(stack, c, TCP_ACK, sent->seq, sent->end - sent->seq, now);
 }
@@ -129,11 +133,13 @@ static void send_new(struct stack *stack, struct connection *c, instant now)
     const size_t before = c->in_flight;
     const bool unlimited = stack->settings.floods || stack->settings.new_data_restarts;
     const size_t most = unlimited ? MOST_IN_FLIGHT : c->resends ? 1 : INITIAL_WINDOW;
+    application_write(&c->application, c->una, now);
     while (c->in_flight < most) {
         const int64_t room =
             stack->settings.floods ? c->mss : (int32_t)(c->una + c->window - c->next);
-        const int64_t wanted = time_min(c->written - c->next, c->mss);
-        if (!wanted || room < wanted || c->window < stack->settings.least_window)
+        const int32_t left = (int32_t)(c->application.written - c->next);
+        const int64_t wanted = !left && c->application.closed ? 1 : time_min(left, c->mss);
+        if (wanted <= 0 || room < wanted || c->window < stack->settings.least_window)
             break;
         struct sent *sent = &c->flight[c->in_flight++];
         *sent = (struct sent){.seq = c->next, .end = c->next + (uint32_t)wanted, .first = now};
@@ -168,7 +174,6 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
         .iss = iss,
         .una = iss,
         .next = iss + 1,
-        .written = iss + 1 + (settings->banner ? settings->page : 0),
         .expected = syn->seq + 1,
         .recent = syn->tsval,
         .stamp_origin = (uint32_t)random_next(&stack->random),
@@ -176,7 +181,8 @@ static void accept_syn(struct stack *stack, const struct segment *syn, instant n
         .flight = {{.seq = iss, .end = iss + 1, .first = now}},
         .in_flight = 1,
         .rto = {.base = settings->initial},
-        .requested = now,
+        .keepalive_due = NEVER,
+        .application = application_accept(settings, iss + 1, now),
     };
     ARRAY_PUSH(stack->connections, c);
     transmit(stack, c, &c->flight[0], now);
@@ -249,25 +255,13 @@ static void take_ack(struct stack *stack, struct connection *c, const struct seg
     c->established = true;
 }
 
-static bool is_orphan(const struct stack *stack, const struct connection *c, instant now)
-{
-    return stack->settings.idle_close && now - c->requested > stack->settings.idle_close;
-}
-
 static void read_requests(struct stack *stack, struct connection *c, const struct segment *segment,
                           instant now)
 {
-    for (uint32_t i = c->expected - segment->seq; i < segment->length; i++) {
-        const uint8_t byte = segment->payload[i];
-        c->method = c->method ? c->method : byte;
-        c->line_ends = byte == '\r' || byte == '\n' ? c->line_ends + 1 : 0;
-        if (c->line_ends == 4 && !stack->settings.banner) {
-            c->written += c->method == 'H' ? stack->settings.headers : stack->settings.page;
-            c->method = 0;
-        }
-    }
+    const uint32_t old = c->expected - segment->seq;
+    application_read(&c->application, &stack->settings, segment->payload + old,
+                     segment->length - old, now);
     c->expected = segment_end(segment);
-    c->requested = now;
     if (++c->requests == stack->settings.most_requests)
         c->expiry = time_min(c->expiry, now + SECOND);
 }
@@ -284,6 +278,13 @@ static void take_nudge(struct stack *stack, struct connection *c, const struct s
         c->flight[0].resent = true;
         transmit(stack, c, &c->flight[0], now);
     }
+}
+
+static void note_life(const struct stack *stack, struct connection *c, instant now)
+{
+    const duration idle = stack->settings.keepalive_idle;
+    c->keepalives = 0;
+    c->keepalive_due = idle ? now + idle : NEVER;
 }
 
 static void reject(struct stack *stack, const struct segment *segment, instant now)
@@ -310,7 +311,7 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
     } else if (segment->flags & TCP_SYN) {
         emit(stack, c, TCP_ACK, c->next, 0, now);
     } else if (seq_after(segment_end(segment), c->expected) && c->established &&
-               is_orphan(stack, c, now)) {
+               c->application.closed) {
         reject(stack, segment, now);
         forget(stack, c);
     } else if (!seq_after(segment->ack, c->next)) {
@@ -328,6 +329,7 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
             take_ack(stack, c, segment, now);
         if (!seq_after(segment->seq, c->expected) && seq_after(segment_end(segment), c->expected))
             read_requests(stack, c, segment, now);
+        note_life(stack, c, now);
         const uint32_t before = c->next;
         send_new(stack, c, now);
         if (segment->length && c->next == before &&
@@ -336,11 +338,19 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
     }
 }
 
+static instant keepalive_deadline(const struct connection *c)
+{
+    return c->in_flight ? NEVER : c->keepalive_due;
+}
+
 instant stack_deadline(const struct stack *stack)
 {
     instant deadline = NEVER;
     ARRAY_EACH(connection, stack->connections)
-        deadline = time_min(deadline, (*connection)->expiry);
+        deadline =
+            time_min(time_min(deadline, (*connection)->expiry),
+                     time_min(keepalive_deadline(*connection),
+                              application_deadline(&(*connection)->application, &stack->settings)));
     return deadline;
 }
 
@@ -349,7 +359,7 @@ static bool gives_up(const struct stack *stack, const struct connection *c, inst
     const struct stack_settings *settings = &stack->settings;
     if (!c->established)
         return c->resends >= settings->synack_retries;
-    if (is_orphan(stack, c, now) && c->resends >= settings->orphan_retries)
+    if (c->application.closed && settings->orphan_retries && c->resends >= settings->orphan_retries)
         return true;
     return settings->deadline ? c->resends && now - c->first_resend >= settings->deadline
                               : c->resends >= settings->retries;
@@ -384,9 +394,30 @@ static void expire(struct stack *stack, struct connection *c, instant now)
         rto_expiry(settings, &stack->random, now, rto_current(&c->rto, settings, !c->established));
 }
 
+static void send_keepalive(struct stack *stack, struct connection *c, instant now)
+{
+    const struct stack_settings *settings = &stack->settings;
+    if (c->keepalives++ == settings->keepalive_probes) {
+        emit(stack, c, TCP_RST | TCP_ACK, c->next, 0, now);
+        forget(stack, c);
+        return;
+    }
+    emit(stack, c, TCP_ACK, c->next - 1, 0, now);
+    c->keepalive_due = rto_expiry(settings, &stack->random, now, settings->keepalive_interval);
+}
+
 void stack_wake(struct stack *stack, instant now)
 {
-    for (size_t i = stack->connections.count; i-- > 0;)
-        if (stack->connections.items[i]->expiry <= now)
-            expire(stack, stack->connections.items[i], now);
+    for (size_t i = stack->connections.count; i-- > 0;) {
+        struct connection *c = stack->connections.items[i];
+        if (application_deadline(&c->application, &stack->settings) <= now) {
+            application_give_up(&c->application);
+            if (c->established)
+                send_new(stack, c, now);
+        }
+        if (c->expiry <= now)
+            expire(stack, c, now);
+        else if (keepalive_deadline(c) <= now)
+            send_keepalive(stack, c, now);
+    }
 }

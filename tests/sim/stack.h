@@ -61,6 +61,10 @@ struct stack_settings {
     uint16_t least_mss;    /* takes a smaller MSS as this, and restarts no timer for part of one */
     uint16_t least_window; /* sends nothing into a smaller one */
 
+    /* Keep-alives; an idle time of 0 for none. */
+    duration keepalive_idle, keepalive_interval;
+    unsigned keepalive_probes;
+
     /* How a client moves its timer. */
     bool acks_clear_backoff;     /* any segment does, and resets the count of resends */
     bool requests_clear_backoff; /* new data does */
@@ -70,12 +74,14 @@ struct stack_settings {
     bool full_window_postpones; /* every timeout but the first */
 
     /* The application. */
-    uint32_t page, headers; /* bytes in answer to a GET and a HEAD */
-    bool banner;            /* sends the page unasked, and nothing else */
-    bool floods;            /* ignores the window */
-    bool closed;            /* nothing listens */
-    duration idle_close;    /* closes a socket that has had no request for this long */
-    unsigned orphan_retries;
+    uint32_t page, headers;  /* bytes in answer to a GET and a HEAD */
+    uint32_t file;           /* the same for a GET without a Range; 0 for the page */
+    duration send_timeout;   /* it closes once its writer has slept this long; 0 for never */
+    bool banner;             /* sends the page unasked, and nothing else */
+    bool floods;             /* ignores the window */
+    bool closed;             /* nothing listens */
+    duration idle_close;     /* closes a socket that has had no request for this long */
+    unsigned orphan_retries; /* then; 0 for the usual limit */
     unsigned
         most_requests; /* it aborts a second after this many with no ACK between; 0 for never */
 };

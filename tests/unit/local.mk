@@ -16,6 +16,7 @@ unit_tests = \
 	tests/unit/test_rules \
 	tests/unit/test_small_hosts \
 	tests/unit/test_stalls \
+	tests/unit/test_survival \
 	tests/unit/test_syn_proxy \
 	tests/unit/test_target_files \
 	tests/unit/test_targets \
@@ -30,8 +31,12 @@ EXTRA_DIST += \
 	tests/unit/wire.h
 
 sim_sources = \
+	tests/sim/application.c \
+	tests/sim/application.h \
 	tests/sim/behaviours.c \
 	tests/sim/behaviours.h \
+	tests/sim/real_client.c \
+	tests/sim/real_client.h \
 	tests/sim/room.c \
 	tests/sim/room.h \
 	tests/sim/rto.c \

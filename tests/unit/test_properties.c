@@ -9,9 +9,6 @@
 
 #define MS MILLISECOND
 
-#define EACH_SEED(seed, usual)                                                                     \
-    for (uint64_t seed = seeds_to_try(usual).first; (seed) < seeds_to_try(usual).end; (seed)++)
-
 static void try_scenario(struct scores *scores, const char *label, const struct scenario *scenario,
                          const char *may_fail, const char *must_not_pass)
 {
@@ -34,8 +31,7 @@ static void try_scenario(struct scores *scores, const char *label, const struct 
 TEST(conforming_senders_never_fail_and_intervals_hold_the_truth)
 {
     struct scores scores = {0};
-    EACH_SEED(seed, 1000)
-    {
+    EACH_SEED(seed, 1000) {
         const struct scenario scenario = random_conforming(seed);
         try_scenario(&scores, "clean", &scenario, "", "");
     }
@@ -45,8 +41,7 @@ TEST(conforming_senders_never_fail_and_intervals_hold_the_truth)
 TEST(loss_reordering_and_duplication_make_no_conforming_sender_fail)
 {
     struct scores scores = {0};
-    EACH_SEED(seed, 150)
-    {
+    EACH_SEED(seed, 150) {
         struct scenario scenario = random_conforming(seed);
         spoil_path(&scenario.path);
         try_scenario(&scores, "lossy", &scenario, "", "");
@@ -57,8 +52,7 @@ TEST(loss_reordering_and_duplication_make_no_conforming_sender_fail)
 TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
 {
     struct scores scores = {0};
-    EACH_SEED(seed, 60)
-    {
+    EACH_SEED(seed, 60) {
         struct scenario scenario = random_conforming(seed);
         scenario.stack.hasty = true;
         scenario.plan.repeat = 2;
@@ -80,8 +74,7 @@ static size_t count_behaviours(void)
 TEST(each_behaviour_of_real_stacks_alone_gives_no_wrong_answer)
 {
     struct scores scores = {0};
-    EACH_SEED(seed, 380)
-    {
+    EACH_SEED(seed, 380) {
         const struct behaviour *behaviour = behaviour_at(seed % count_behaviours());
         struct scenario scenario = random_conforming(seed);
         behaviour->apply(&scenario, &(struct random){~seed});
@@ -96,8 +89,7 @@ TEST(mixtures_of_those_behaviours_give_no_wrong_answer)
         ONE_IN = 5
     };
     struct scores scores = {0};
-    EACH_SEED(seed, 300)
-    {
+    EACH_SEED(seed, 300) {
         struct scenario scenario = random_conforming(seed);
         struct random random = {~seed};
         char label[512] = "";
@@ -133,8 +125,7 @@ TEST(a_lossy_path_gives_most_measures_and_no_wrong_one)
     unsigned faults = 0;
     struct scores scores = {0};
     uint64_t runs = 0;
-    EACH_SEED(seed, 100)
-    {
+    EACH_SEED(seed, 100) {
         runs++;
         struct scenario scenario = {
             .stack = stack_linux(),

@@ -124,6 +124,8 @@ TEST(a_ban_costs_none_of_the_connections_that_were_let_in)
 TEST(a_host_that_accepts_in_order_has_its_handshakes_held_last)
 {
     struct scenario scenario = small_linux(0, OVERFLOW_IGNORE);
+    struct tally roomy;
+    result_free(simulate(&scenario, &roomy));
     scenario.room.in_order = true;
     struct tally tally;
     struct result *result = simulate(&scenario, &tally);
@@ -131,7 +133,7 @@ TEST(a_host_that_accepts_in_order_has_its_handshakes_held_last)
     assert_false(has_note(result, "room for") || has_note(result, "short of memory"));
     assert_timers_are_found(result);
     assert_in_range(settled_rules(result), 11, 13);
-    assert_in_range(tally.connections, 1, 100);
+    assert_in_range(tally.connections, 1, 3 * roomy.connections / 2);
     result_free(result);
 }
 

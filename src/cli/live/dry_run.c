@@ -12,6 +12,7 @@
 struct tally {
     size_t probed, left_out;
     struct budget budget;
+    uint64_t download_bytes; /* the most that any one target is asked for */
     bool failed;
 };
 
@@ -61,6 +62,7 @@ static void list_probed(const struct destination *destination, struct plan plan,
     tally->budget.expected_packets += budget.expected_packets;
     tally->budget.packets += budget.packets;
     tally->budget.bytes += budget.bytes;
+    tally->download_bytes = plan_download_bytes(&plan);
 }
 
 static void print_budget(const char *label, const struct budget *total, size_t shares)
@@ -103,6 +105,9 @@ static void print_summary(const struct options *options, const struct tally *tal
     print_budget("Budget for each", &tally->budget, tally->probed);
     if (tally->probed > 1)
         print_budget("Budget in all", &tally->budget, 1);
+    if (tally->download_bytes)
+        printf("Downloads: at most %.0f MiB from each, and only if the reply is megabytes long.\n",
+               (double)tally->download_bytes / (1 << 20));
     print_time(options, tally);
 }
 

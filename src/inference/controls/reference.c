@@ -184,7 +184,6 @@ struct moved_timer find_moved_timer(const struct evidence *evidence, double jitt
 {
     struct moved_timer moved = {0};
     moved.by[INTRUSION_KEEP_ALIVES] = moved.by[INTRUSION_REQUESTS] = answers_with_copies(evidence);
-
     moved.by[INTRUSION_REQUESTS] |= requests_look_like_steps(evidence);
 
     series_list list = {0};

@@ -183,7 +183,7 @@ static bool holds_short_timers(const struct evidence *evidence, const struct sig
 
 /* Between two expiries on a wheel's next level lies a whole number of its steps. Ladders that
  * began together end together, so their moments alone may fit that level by chance. */
-static bool long_gaps_miss(const struct evidence *evidence, double period)
+static bool long_gaps_miss(const struct evidence *evidence, double jitter, double period)
 {
     const double coarser = LATTICE_WHEEL * period;
     size_t fitting = 0;
@@ -193,18 +193,20 @@ static bool long_gaps_miss(const struct evidence *evidence, double period)
         for (size_t i = 1; i < series->gaps.count; i++)
             if (fmin(gaps[i - 1], gaps[i]) > (LATTICE_WHEEL + 1) * coarser &&
                 gaps[i] < MOST_COUNTED_PERIODS * period)
-                ++*(lround(gaps[i] / period) % LATTICE_WHEEL ? &missing : &fitting);
+                ++*(fabs(remainder(gaps[i], coarser)) > jitter + period / 2 ? &missing : &fitting);
     }
     return missing >= FEWEST_SHORT_TIMERS && missing > 2 * fitting;
 }
 
 /* Whether longer timers lie on a lattice eight times coarser. If so, this one may
  * be a wheel's upper level too, with a finer tick below that no timer was short enough for. */
-static bool may_be_wheel_level(const struct evidence *evidence, const struct sighting *sighting)
+static bool may_be_wheel_level(const struct evidence *evidence, double jitter,
+                               const struct sighting *sighting)
 {
     const double coarser = LATTICE_WHEEL * sighting->period;
     if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
-        holds_short_timers(evidence, sighting) || long_gaps_miss(evidence, sighting->period))
+        holds_short_timers(evidence, sighting) ||
+        long_gaps_miss(evidence, jitter, sighting->period))
         return false;
     struct lattice_points points = {0};
     instant origin = 0;
@@ -391,7 +393,7 @@ static struct measure find_tick(const struct evidence *evidence, double jitter, 
     if (best.period <= 0 || outlasts_timers(evidence, jitter, best.period) ||
         !divides_later_gaps(evidence, jitter, best.period))
         return bound_tick(evidence, jitter, scatter, &by_capture);
-    if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, &best))
+    if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, jitter, &best))
         return measure_bound(KIND_AT_MOST, (1 + 2 * PERIOD_ERROR) * best.period,
                              "its timers fall on this lattice, but too few were short enough "
                              "to rule out a finer one");

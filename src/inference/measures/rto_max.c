@@ -136,15 +136,30 @@ static bool stands_at(const struct error_model *error, const struct witness *wit
                             : alike(error, witness->level, level);
 }
 
+/* Whether the ladder passed the level by one doubling, and came back to it. */
+static bool overshoots(const struct error_model *error, const struct series *series, double level)
+{
+    const double *gaps = series->gaps.items;
+    for (size_t i = 1; i < series->gaps.count; i++)
+        if (alike(error, gaps[i - 1], 2 * level) && alike(error, gaps[i], level))
+            return true;
+    return false;
+}
+
 /* Ladders that went past the level and did not come back to it, as a lost
  * resend or SunOS's one overshoot would. */
 static size_t count_beyond(const struct evidence *evidence, const struct error_model *error,
                            double level)
 {
+    size_t returned = 0;
+    ARRAY_EACH(series, evidence->series)
+        returned += overshoots(error, series, level);
+    /* If several came back, one that ended on that gap might have too. */
+    const double reach = returned >= evidence_witnesses(evidence) ? BEYOND_DOUBLING : CLEAR_RISE;
     size_t count = 0;
     ARRAY_EACH(series, evidence->series)
         count += series_is_data(series) && (series->whole || series->gaps.count > 1) &&
-                 ARRAY_LAST(series->gaps) > CLEAR_RISE * level + error->jitter;
+                 ARRAY_LAST(series->gaps) > reach * level + error->jitter;
     return count;
 }
 

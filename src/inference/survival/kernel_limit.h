@@ -2,8 +2,7 @@
 #ifndef TPROBE_INFERENCE_SURVIVAL_KERNEL_LIMIT_H
 #define TPROBE_INFERENCE_SURVIVAL_KERNEL_LIMIT_H
 
-#include "inference/measures/backoff.h"
-#include "inference/measures/rto_min.h"
+#include "inference/evidence.h"
 #include "inference/survival/any_client.h"
 
 struct kernel_limit {
@@ -16,9 +15,5 @@ struct kernel_limit {
  * second survives the first does too, unless a busy ladder's death says otherwise. */
 struct kernel_limit kernel_limit_of(const struct evidence *evidence,
                                     const struct error_model *error, bool busy);
-
-struct ladder_shape ladder_shape_of(const struct series *typical, const struct backoff *backoff,
-                                    const struct rto_min *rto_min, const struct measure *cap,
-                                    double rtt);
 
 #endif

@@ -4,6 +4,7 @@
 #include "inference/survival/judge.h"
 #include "inference/survival/keepalives.h"
 #include "inference/survival/kernel_limit.h"
+#include "inference/survival/ladder_shape.h"
 #include "inference/survival/outages.h"
 #include "inference/survival/send_timeout.h"
 
@@ -41,8 +42,7 @@ static struct measure safe_within(const struct survival_inputs *in,
                                   const struct kernel_limit *limit, const struct allowance *allowed,
                                   const struct measure *here)
 {
-    const struct ladder_shape shape =
-        ladder_shape_of(limit->typical, in->backoff, in->rto_min, in->cap, in->rtt);
+    const struct ladder_shape shape = ladder_shape_of(in, limit->typical);
     const struct measure safe =
         safe_limit(survived_by_any_client(&shape, allowed), here, here->reason);
     return shape.least_rto_is_guess

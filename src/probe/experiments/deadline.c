@@ -1,7 +1,7 @@
-/* Ladders from four more RTOs, spread over one doubling.
+/* Ladders from other RTOs: a near client's, a far one's, and four spread over one doubling.
  *
- *   ACKs, late -->
- *              <-- data, again and again, for as long as the other ladders last
+ *   ACKs, early or late -->
+ *                       <-- data, again and again, for as long as the other ladders last
  *
  * A deadline lies anywhere between a ladder's last resend and twice that. A client with another
  * RTO meets it at another rung, so these ladders' resends fill the gap and show where it is not.
@@ -9,7 +9,7 @@
 #include <math.h>
 
 #include "probe/liveness.h"
-#include "probe/moves.h"
+#include "probe/pre_acks.h"
 #include "probe/survival/parts.h"
 #include "probe/survival/reply.h"
 
@@ -19,6 +19,7 @@ enum {
 
 /* The longest of the four samples stays under a SYN-ACK's timeout of 1 s. */
 #define MOST_FIRST_SAMPLE (530 * MILLISECOND)
+#define FAR_RTT ((duration)(SAFE_RTT_MOST * SECOND))
 
 static enum outcome start_late(struct trial *trial, const struct step *step, instant now)
 {
@@ -39,12 +40,19 @@ static enum readiness has_room(const struct trial *trial)
     return !trial->round && plan_has_room(trial->plan) ? READY_GO : READY_LEAVE_OUT;
 }
 
-static const struct step script[] = {{start_late, .count = 2}, {.run = stay_idle}, {0}};
+static const struct step spread[] = {{start_late, .count = 2}, {.run = stay_idle}, {0}};
+static const struct step near[] = {PRE_ACK_STEPS(4 * MILLISECOND), {.run = stay_idle}, {0}};
+static const struct step far[] = {
+    {move_train, .count = WARM_ACKS, .delay = FAR_RTT}, {.run = stay_idle}, {0}};
+
+#define BESIDE_THE_LADDERS .to_death = true, .watches = true, .spare = true, .ready = has_room
 
 static const struct variant variants[] = {
-    {script, .copies = PHASES, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO,
-     .shape = SHAPE_PING_PONG, .to_death = true, .watches = true, .spare = true, .ready = has_room,
-     .prepare = prefer_short_reply},
+    {spread, .copies = PHASES, .supply = 1, .packets = 8, .needs = NEED_WARM_RTO,
+     .shape = SHAPE_PING_PONG, BESIDE_THE_LADDERS, .prepare = prefer_short_reply},
+    {near, .copies = 1, PRE_ACK_SHAPE, BESIDE_THE_LADDERS},
+    {far, .copies = 1, .supply = WARM_ACKS, .packets = 40, .shape = SHAPE_PING_PONG,
+     BESIDE_THE_LADDERS, .prepare = prefer_short_reply},
     {0},
 };
 

@@ -55,14 +55,16 @@ static enum outcome stall_for_length(struct trial *trial, const struct step *ste
 {
     (void)step;
     const struct flight *flight = &trial->client.flight;
-    const struct stall_search *search = search_of(trial);
+    struct stall_search *search = search_of(trial);
     const duration length = search_length(length_index(trial));
     if (trial->scratch.phase == RESUMED)
         return resume_download(trial, now);
     if (search->died && length > search->died_length)
         return STEP_OVER;
-    if (trial->scratch.phase == SILENT && flight->resent - flight->first >= length)
+    if (trial->scratch.phase == SILENT && flight->resent - flight->first >= length) {
+        search_note_resumption(search, length_index(trial), now - flight->first);
         return end_stall(trial, now);
+    }
     return stay_stalled(trial, now);
 }
 
@@ -94,7 +96,7 @@ static void end_doubling(struct trial *trial, enum outcome outcome)
                          client->heard - trial->liveness.poked > 2 * client->rtt + SECOND / 4;
     const duration stall = aborted ? client->heard - client->flight.first : trial->scratch.span;
     if (resumed && !download_was_cut(trial))
-        search_note_survival(search, length_index(trial), stall);
+        search_note_survival(search, stall);
     else
         search_note_death(search, length_index(trial), stall, resumed, client->heard);
 }

@@ -14,9 +14,6 @@ enum {
 /* A run of --quick's length or less has no time for them, unless it is told to. */
 bool plan_has_downloads(const struct plan *plan);
 
-/* The most that all downloads together draw from one target. */
-uint64_t plan_download_bytes(const struct plan *plan);
-
 /* Two controls without an outage. The first only finds whether the reply is long, so that the
  * trials can start. The second finds how long. */
 extern const struct step download_control_script[];

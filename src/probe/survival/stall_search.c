@@ -15,13 +15,19 @@ duration search_length(unsigned index)
     return FIRST_LENGTH << index;
 }
 
-void search_note_survival(struct stall_search *search, unsigned index, duration stall)
+void search_note_resumption(struct stall_search *search, unsigned index, duration stall)
 {
     if (search->died)
         return;
-    search->survived = time_max(search->survived, stall);
+    search->resumed[index] = stall;
     search->spares_wanted =
         (unsigned)time_max(search->spares_wanted, SPARES_PER_LENGTH * (index + 1));
+}
+
+void search_note_survival(struct stall_search *search, duration stall)
+{
+    if (!search->died)
+        search->survived = time_max(search->survived, stall);
 }
 
 void search_note_death(struct stall_search *search, unsigned index, duration stall, bool resumed,
@@ -37,7 +43,11 @@ void search_note_death(struct stall_search *search, unsigned index, duration sta
     /* One that resumed was cut short by then for certain. Of any other it is still to be seen
      * whether the application outlasts the kernel. */
     const duration top = resumed ? stall : duration_scale(stall, LAST_STEP_SHARE);
-    const duration bottom = search->survived ? search->survived : top / SEARCH_STEPS;
+    /* A shorter one that had died too would have shown it first. */
+    const duration shorter =
+        index && search->resumed[index - 1] < top ? search->resumed[index - 1] : 0;
+    const duration known = time_max(search->survived, shorter);
+    const duration bottom = known ? known : top / SEARCH_STEPS;
     const unsigned steps = resumed ? SEARCH_STEPS - 1 : SEARCH_STEPS;
     for (unsigned i = 0; i < steps && bottom && bottom < top; i++)
         search->open_steps[i] =

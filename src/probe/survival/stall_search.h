@@ -1,7 +1,7 @@
 /* The search for the longest stall that a blocked writer puts up with.
  *
  * Trials of doubling lengths start together. The first death leaves a bracket, and steps inside it
- * narrow it. To start those afresh would double the time, so each survival starts spares that
+ * narrow it. To start those afresh would double the time, so each resumption starts spares that
  * wait in silence: when the death comes, the spares have about the ages that the steps need. */
 #ifndef TPROBE_PROBE_SURVIVAL_STALL_SEARCH_H
 #define TPROBE_PROBE_SURVIVAL_STALL_SEARCH_H
@@ -25,6 +25,7 @@ struct spare {
 struct stall_search {
     unsigned running;                  /* doubling trials */
     bool begun;                        /* one of them has ended */
+    duration resumed[SEARCH_LENGTHS];  /* the stalls of those that have; or 0 */
     duration survived;                 /* the longest stall that was */
     duration died;                     /* the shortest that was not; 0 until seen */
     duration died_length;              /* of the doubling trial that died first */
@@ -36,9 +37,12 @@ struct stall_search {
 /* The outage of doubling trial `index`. */
 duration search_length(unsigned index);
 
+/* On a slow path the proof of a survival takes long, so the search goes on without it. */
+void search_note_resumption(struct stall_search *search, unsigned index, duration stall);
+
 /* How a doubling trial ended. `stall` is its age when it resumed, or else when it was last alive.
  */
-void search_note_survival(struct stall_search *search, unsigned index, duration stall);
+void search_note_survival(struct stall_search *search, duration stall);
 void search_note_death(struct stall_search *search, unsigned index, duration stall, bool resumed,
                        instant now);
 

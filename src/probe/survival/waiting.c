@@ -15,10 +15,13 @@
 #include "probe/survival/parts.h"
 #include "probe/survival/watch.h"
 
-/* Until there are two keep-alives, the next may take the 75 s of BSD and Linux. */
+/* Until there are two keep-alives, the next may take the 75 s of BSD and Linux, or as long as the
+ * first did. */
 #define USUAL_INTERVAL (80 * SECOND)
 /* A keep-alive that is this many intervals late is not coming, even if one was lost. */
 #define OVERDUE_INTERVALS 2.5
+/* Linux's timers are up to an eighth late. */
+#define LATE_TIMER 1.15
 
 enum phase {
     UNANNOUNCED,
@@ -30,7 +33,9 @@ enum phase {
 static bool keepalive_is_overdue(struct trial *trial, instant now)
 {
     const struct keepalives *seen = &trial->client.keepalives;
-    const duration wait = seen->gap ? duration_scale(seen->gap, OVERDUE_INTERVALS) : USUAL_INTERVAL;
+    const duration idle = duration_scale(seen->latest - trial->client.acked_at, LATE_TIMER);
+    const duration wait =
+        seen->gap ? duration_scale(seen->gap, OVERDUE_INTERVALS) : time_max(idle, USUAL_INTERVAL);
     return trial_reached(trial, seen->latest + wait, now);
 }
 

@@ -32,7 +32,7 @@ static void add_ours(struct trial_record *record, const struct segment *segment)
     if (is_announcement && !record->announced) {
         record->announced = segment->time;
         record->bytes_when_announced = record->bytes;
-        record->began = seq_after(record->received, record->acked) ? record->flight_began : 0;
+        record->began = record->flight_start == record->acked ? record->flight_began : 0;
     } else if (record->announced && !is_announcement) {
         record->returned = record->returned ? record->returned : segment->time;
         if (acks_more && !record->resumed) {
@@ -62,8 +62,6 @@ static void add_keepalive(struct trial_record *record, instant time)
 
 static void add_new_data(struct trial_record *record, const struct segment *segment)
 {
-    if (!seq_after(record->received, record->acked))
-        record->flight_began = segment->time;
     if (record->announced && !record->began)
         record->began = segment->time;
     record->received = segment_end(segment);
@@ -72,12 +70,15 @@ static void add_new_data(struct trial_record *record, const struct segment *segm
         record->answered = segment->time;
 }
 
-static void add_resend(struct trial_record *record, const struct segment *segment)
+/* A flight begins with its oldest segment, whatever overtook that. */
+static void add_oldest(struct trial_record *record, const struct segment *segment)
 {
-    const bool is_oldest =
-        !seq_after(segment->seq, record->acked) && seq_after(segment_end(segment), record->acked);
-    if (!record->began || record->resumed || !is_oldest ||
-        segment->time - record->began < SAME_COPY)
+    if (record->flight_start != record->acked) {
+        record->flight_start = record->acked;
+        record->flight_began = segment->time;
+        return;
+    }
+    if (!record->began || record->resumed || segment->time - record->began < SAME_COPY)
         return;
     record->first_resend = record->first_resend ? record->first_resend : segment->time;
     record->last_resend = segment->time;
@@ -87,18 +88,24 @@ static void add_theirs(struct trial_record *record, const struct segment *segmen
 {
     const bool takes_space = segment_end(segment) != segment->seq;
     const bool is_new = takes_space && seq_after(segment_end(segment), record->received);
-    if (record->acked == record->received && segment->seq + 1 == record->received &&
-        segment->length <= 1 && !(segment->flags & (TCP_SYN | TCP_FIN)))
+    const bool is_keepalive = record->acked == record->received &&
+                              segment->seq + 1 == record->received && segment->length <= 1 &&
+                              !(segment->flags & (TCP_SYN | TCP_FIN));
+    if (is_keepalive)
         add_keepalive(record, segment->time);
-    else if (takes_space)
-        add_resend(record, segment);
+    else if (!seq_after(segment->seq, record->acked) &&
+             seq_after(segment_end(segment), record->acked))
+        add_oldest(record, segment);
     if (is_new)
         add_new_data(record, segment);
     if (segment->flags & TCP_FIN && !record->closed)
         record->closed = segment->time;
 
     const instant back = time_max(record->returned, record->resumed);
-    record->replied |= back && (is_new || !takes_space) && segment->time - back >= record->rtt / 2;
+    /* A bare ACK is always an answer, however far the handshake overstated the RTT. */
+    const bool answers = !takes_space && !is_keepalive;
+    const bool heard_us = (is_new || !takes_space) && segment->time - back >= record->rtt / 2;
+    record->replied |= back && (answers || heard_us);
     record->alive = segment->time;
     record->unanswered = 0;
     record->foreign = false;
@@ -125,6 +132,7 @@ void trial_record_add(struct trial_record *record, const struct segment *segment
             return;
         record->rtt = time_max(0, segment->time - record->opened);
         record->first_byte = record->received = record->acked = segment->seq + 1;
+        record->flight_start = segment->seq;
         record->alive = segment->time;
         record->ttl = segment->ttl;
     } else if (ours) {

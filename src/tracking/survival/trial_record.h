@@ -37,7 +37,7 @@ struct trial_record {
     bool foreign;          /* it came from elsewhere, or the path sent an ICMP error */
 
     /* The state of the reading. */
-    uint32_t first_byte, received, acked, sent;
+    uint32_t first_byte, received, acked, sent, flight_start;
     instant flight_began, spoke;
     uint8_t ttl;
 };

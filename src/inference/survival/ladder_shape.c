@@ -1,0 +1,122 @@
+#include "inference/survival/ladder_shape.h"
+
+/* A settled RTO is at most this many RTTs more than a near client's: 3 for a sender that takes a
+ * multiple of SRTT, and 1 for one that follows RFC 6298. */
+#define RTO_PER_RTT 3
+/* And on a settled path with some jitter, at most this many RTTs in all, unless a floor binds. */
+#define SETTLED_RTO_PER_RTT 2
+#define SRTT_ERROR 0.002  /* in a held ACK, from the path's RTT */
+#define LEAST_RTO 0.001   /* no timer is finer */
+#define FACTOR_MARGIN 0.1 /* a backoff this close to 2 is a doubling */
+
+/* A ladder that falls short of the formula has a backoff table that ends, or the like. */
+static bool follows_formula(const struct series *typical, const struct ladder_shape *shape,
+                            double rto)
+{
+    double expected = 0;
+    for (size_t i = 0; i < typical->gaps.count; i++) {
+        expected += fmin(rto, shape->least_cap);
+        rto = fmin(2 * rto, shape->least_cap);
+    }
+    return expected <= series_total(typical) * (1 + LEVEL_SHARE);
+}
+
+/* Each gap is then b 2^i + constant. The later the step, the less a tick matters. */
+static double constant_of(const struct series *typical)
+{
+    const numbers *gaps = &typical->gaps;
+    const size_t step = gaps->count > 3 ? 3 : gaps->count - 1;
+    if (!step)
+        return 0;
+    const double scaled = ldexp(gaps->items[step] - gaps->items[step - 1], 1 - (int)step);
+    return scaled > 0 ? fmax(0, gaps->items[0] - scaled) : 0;
+}
+
+static bool is_settled(const struct series *series)
+{
+    const struct history *history = &series->ladder->history;
+    return series->fresh && series->gaps.count > 2 && history->sample_count >= SETTLED_SAMPLES &&
+           history->stimulus != STIMULUS_AGED_ECHO;
+}
+
+/* The least that a doubling ladder's RTO can be. Halving a long gap also halves its error. */
+static double least_base(const struct series *series, const struct error_model *error, bool lossy)
+{
+    const double *gaps = series->gaps.items;
+    const size_t usable = lossy ? 1 : series->gaps.count; /* a lost resend joins two gaps */
+    double base = 0;
+    for (size_t i = 0; i < usable && (!i || gaps[i] < BEYOND_DOUBLING * gaps[i - 1] + error->tick);
+         i++) {
+        const double rounding = error->heartbeat ? 0 : error->tick;
+        base = fmax(base, ldexp(gaps[i] - error->jitter - rounding, -(int)i));
+    }
+    return base / (1 + error->slack);
+}
+
+/* What is left of a settled ladder's RTO once the path's part is taken out. */
+static double near_rto(const struct survival_inputs *in, const struct ladder_shape *shape,
+                       const struct series *series)
+{
+    const struct error_model *error = &in->backoff->error;
+    const bool lossy = evidence_is_lossy(in->evidence);
+    const double base = shape->doubles
+                            ? least_base(series, error, lossy)
+                            : (series->gaps.items[0] - error->jitter) / (1 + error->slack);
+    const struct estimate estimate = series->ladder->history.estimate;
+    const double demand = fmax(RTO_PER_RTT * estimate.srtt, estimate_rto(estimate));
+    if (in->rto_min->form == FLOOR_UNDER_RTO && measure_is_known(&in->rto_min->floor.measure) &&
+        demand < base)
+        return base;
+    /* A sender that adds SRTT to its floor may round the sum up to a tick. */
+    return base - demand - (error->tick_known ? error->tick : fmin(error->tick, base * MOST_SLACK));
+}
+
+/* The most that the RTO is at SAFE_RTT_MOST: what a ladder showed there, or else by the floor. */
+static double far_rto(const struct survival_inputs *in, const struct ladder_shape *shape,
+                      double here)
+{
+    double rto = in->rto_min->form == FLOOR_UNDER_RTO ? here : here + SAFE_RTT_MOST;
+    ARRAY_EACH(series, in->evidence->series)
+        if (shape->doubles && is_settled(series) &&
+            series->ladder->history.estimate.srtt >= SAFE_RTT_MOST - SRTT_ERROR)
+            rto = fmin(rto, rto_upper_bound(series, &in->backoff->error));
+    return fmax(rto, SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
+}
+
+struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const struct series *typical)
+{
+    const struct backoff *backoff = in->backoff;
+    const struct measure *cap = in->cap;
+    const struct error_model *error = &backoff->error;
+    const struct measure *factor = &backoff->factor.measure;
+    const struct measure *floor = &in->rto_min->floor.measure;
+    const numbers *gaps = &typical->gaps;
+    double longest = 0;
+    ARRAY_EACH(gap, *gaps)
+        longest = fmax(longest, *gap);
+
+    struct ladder_shape shape = {
+        .observed = typical,
+        .constant = backoff->adds_constant ? constant_of(typical) : 0,
+        .least_cap = measure_is_known(cap) ? cap->low : longest / (1 + error->slack),
+        .most_cap = measure_is_known(cap) ? cap->high : INFINITY,
+        .slack = error->slack,
+    };
+    const bool has_whole_second = error->heartbeat && gaps->count > 1 && !backoff->adds_constant;
+    const bool by_two = measure_is_known(factor) && fabs(factor->value - 2) <= FACTOR_MARGIN;
+    const double here = by_two && has_whole_second && gaps->items[1] < shape.least_cap
+                            ? gaps->items[1] / 2
+                            : gaps->items[0];
+    shape.doubles = by_two && !backoff->adds_constant && follows_formula(typical, &shape, here);
+
+    double near = near_rto(in, &shape, typical);
+    ARRAY_EACH(series, in->evidence->series)
+        if (is_settled(series) && !evidence_is_lossy(in->evidence))
+            near = fmax(near, near_rto(in, &shape, series));
+    shape.least_rto =
+        fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
+    shape.most_rto = fmax(far_rto(in, &shape, here), here + error->jitter);
+    shape.least_rto_is_guess = !measure_is_known(floor) && near < (1 - SAME_GAP_SHARE) * here;
+    shape.early = error->heartbeat ? error->tick : 0;
+    return shape;
+}
