@@ -58,8 +58,12 @@ static bool meets(const struct findings *findings, const struct response *respon
                   struct gains gains)
 {
     const double required = capped(findings, response_predict(response, gains));
-    const double allowed = fmin(response_error(response, &findings->error),
-                                response->tick + required * PASSING_SHORTFALL);
+    /* A coarse clock that is only suspected excuses no timeout that lies between its ticks. */
+    const bool on_tick =
+        fabs(remainder(response->timeout, response->tick)) <= error_noise(&findings->error);
+    const double tick = on_tick ? response->tick : findings->error.tick;
+    const double allowed =
+        fmin(response_error(response, &findings->error), tick + required * PASSING_SHORTFALL);
     return response->timeout >= required - allowed;
 }
 

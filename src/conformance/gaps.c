@@ -21,6 +21,7 @@ static const struct source measure_sources[MEASURE_COUNT] = {
     [MEASURE_RTO_MIN] = {PURPOSE_NORMAL, ",pre-ack"},
     [MEASURE_SYNACK_RETRIES] = {PURPOSE_SYNACK, NULL},
     [MEASURE_SFT_WC] = {PURPOSE_LADDER, ",tick"},
+    [MEASURE_SFT_SAFE] = {PURPOSE_LADDER, ",deadline,normal,pre-ack,tick,waiting,download"},
     [MEASURE_K] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},
     [MEASURE_ALPHA] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},
     [MEASURE_BETA] = {PURPOSE_ESTIMATOR, FORMULA_SUPPORT},

@@ -44,7 +44,9 @@ void judge_timer_restarts(const struct findings *findings, const struct rule *ru
         if (held <= 0 || series->ladder->may_probe)
             continue;
         tried = true;
-        const bool fails = remaining + noise < held && !history->partial.may_split;
+        /* A coarse clock may have rounded the sample down. */
+        const double rounding = findings->clock.tick - findings->error.tick;
+        const bool fails = remaining + noise + rounding < held && !history->partial.may_split;
         const bool passes =
             history->sample_count >= SETTLED_SAMPLES && remaining >= held &&
             held + remaining > normal->high * (1 + findings->error.slack) + noise / 3;

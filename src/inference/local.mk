@@ -13,6 +13,8 @@ libtprobe_a_SOURCES += \
 	src/inference/controls/sample_clock.h \
 	src/inference/controls/start.c \
 	src/inference/controls/start.h \
+	src/inference/controls/stunted.c \
+	src/inference/controls/stunted.h \
 	src/inference/controls/unresent.c \
 	src/inference/controls/unresent.h \
 	src/inference/error_model.h \

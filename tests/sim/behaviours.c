@@ -145,7 +145,6 @@ static void waits_for_a_large_window(struct scenario *scenario, struct random *r
 static void has_no_variance(struct scenario *scenario, struct random *random)
 {
     struct stack_settings *stack = &scenario->stack;
-    stack->tick = PICK(random, 1, 10) * MS;
     stack->srtt_multiple = 2;
     stack->floor_under_variance = false;
     stack->floor = PICK(random, 1, 2) * 500 * MS;

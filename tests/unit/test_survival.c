@@ -116,6 +116,10 @@ TEST(a_send_timeout_is_found_in_no_more_time_than_the_ladder_and_within_the_byte
 {
     struct scenario scenario = web_server();
     scenario.plan.max_time = 20 * MINUTE;
+    scenario.stack.file = 0;
+    struct tally plain;
+    result_free(simulate(&scenario, &plain));
+    scenario.stack.file = LARGE_FILE;
     for (duration timeout = 0; timeout <= 10 * MINUTE; timeout = 3 * timeout + 20 * SECOND) {
         scenario.stack.send_timeout = timeout;
         struct tally tally;
@@ -124,7 +128,8 @@ TEST(a_send_timeout_is_found_in_no_more_time_than_the_ladder_and_within_the_byte
         const double give_up = result->measures[MEASURE_GIVE_UP].value;
         assert_between(timeout ? duration_seconds(timeout) : give_up, lets_go->low, lets_go->high);
         assert_between(lets_go->high / lets_go->low, 1, 1.25);
-        assert_between(duration_seconds(tally.elapsed), 0, 1.1 * give_up + 10);
+        /* Without a timeout, the last steps begin only when the kernel has given up. */
+        assert_in_range(tally.elapsed, 0, plain.elapsed + (timeout ? 0 : plain.elapsed / 10));
         assert_in_range(tally.drawn, TRIAL_PROOF_BYTES, plan_download_bytes(&scenario.plan));
         result_free(result);
     }

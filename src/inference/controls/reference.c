@@ -1,5 +1,7 @@
 #include "inference/controls/reference.h"
 
+#include "inference/controls/stunted.h"
+
 enum {
     FEWEST_DRAWN = 3, /* ladders with a copy that answered us, which chance would not give */
     MOST_COMPARED = 64,
@@ -135,7 +137,7 @@ static struct match best_match(const struct comparison *in, const series_list *l
 static size_t first_moved_gap(const struct comparison *in, const series_list *list)
 {
     size_t moved = 0;
-    size_t unmoved = 0;
+    ARRAY(size_t) agreements = {0};
     size_t first = SIZE_MAX;
     ARRAY_EACH(series, *list) {
         const size_t untouched = untouched_gaps(in, *series);
@@ -145,10 +147,15 @@ static size_t first_moved_gap(const struct comparison *in, const series_list *li
         if (match.conflicts && match.agreed >= untouched) {
             moved++;
             first = match.agreed < first ? match.agreed : first;
-        } else {
-            unmoved += match.agreed > untouched + 1 || match.agreed == (*series)->gaps.count;
+        } else if (match.agreed > untouched + 1 || match.agreed == (*series)->gaps.count) {
+            ARRAY_PUSH(agreements, match.agreed);
         }
     }
+    /* One that ended before the gap in question is no witness against it. */
+    size_t unmoved = 0;
+    ARRAY_EACH(agreed, agreements)
+        unmoved += *agreed > first;
+    ARRAY_FREE(agreements);
     const size_t needed = evidence_is_lossy(in->evidence) || unmoved ? 2 : 1;
     return moved >= needed && moved >= unmoved ? first : SIZE_MAX;
 }
@@ -184,7 +191,10 @@ struct moved_timer find_moved_timer(const struct evidence *evidence, double jitt
 {
     struct moved_timer moved = {0};
     moved.by[INTRUSION_KEEP_ALIVES] = moved.by[INTRUSION_REQUESTS] = answers_with_copies(evidence);
-    moved.by[INTRUSION_REQUESTS] |= requests_look_like_steps(evidence);
+    moved.by[INTRUSION_KEEP_ALIVES] |= intrusion_stunts_ladders(evidence, INTRUSION_KEEP_ALIVES);
+    moved.by[INTRUSION_REQUESTS] |= requests_look_like_steps(evidence) ||
+                                    (!moved.by[INTRUSION_KEEP_ALIVES] &&
+                                     intrusion_stunts_ladders(evidence, INTRUSION_REQUESTS));
 
     series_list list = {0};
     ARRAY_EACH(series, evidence->series)

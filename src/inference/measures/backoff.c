@@ -44,7 +44,8 @@ static bool is_free_step(const struct error_model *error, const struct series *s
                          double longest)
 {
     const double *gaps = series->gaps.items;
-    if (gaps[index] > LEAST_DOUBLING * gaps[index - 1])
+    const bool may_be_capped = index + 1 < series->gaps.count && !rises_after(series, index);
+    if (gaps[index] > (may_be_capped ? DOUBLING_FACTOR : LEAST_DOUBLING) * gaps[index - 1])
         return true;
     if (!series_is_data(series))
         return gaps[index] > LEVEL_STEP * gaps[index - 1] && rises_after(series, index);

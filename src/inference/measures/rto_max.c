@@ -209,10 +209,10 @@ static size_t support(const struct evidence *evidence, const struct error_model 
     const bool by_echoes = lower < 2 && 2 * counts[1] >= echoes && counts[1] > 1 &&
                            (most[1] > DISTINCT * least[1] || counts[0]);
     const size_t total = counts[0] + counts[1];
-    return (by_bases || from_the_start || by_samples || by_echoes) &&
-                   2 * count_beyond(evidence, error, level) < total
-               ? total
-               : 0;
+    /* Only loss can make a ladder seem to pass a cap for good. */
+    const size_t beyond = count_beyond(evidence, error, level);
+    const bool holds = 2 * beyond < total && (beyond < 2 || evidence_is_lossy(evidence));
+    return (by_bases || from_the_start || by_samples || by_echoes) && holds ? total : 0;
 }
 
 /* The shortest timeout after the oldest echoes, or NAN. A sender that takes in only part of an
@@ -361,8 +361,9 @@ static struct cited_measure bound_cap(const struct evidence *evidence,
     /* A timer may be rounded up to its tick. A stranger's is seldom known, and its gaps here
      * began on one. */
     const double rounding = evidence->sender->probed ? fmin(error->tick, longest / 2) : 0;
+    /* Exact doublings do not rule out slack: a timer wheel may round them all alike. */
     cap.measure = measure_bound(
-        KIND_AT_LEAST, fmax(0, longest - error->jitter - rounding) / (1 + error->slack), reason);
+        KIND_AT_LEAST, fmax(0, longest - error->jitter - rounding) / (1 + MOST_SLACK), reason);
     return cap;
 }
 

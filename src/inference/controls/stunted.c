@@ -1,0 +1,62 @@
+#include "inference/controls/stunted.h"
+
+enum {
+    FIRST_FREE_STEP = 2, /* a first gap may be a tick short, or no timeout at all */
+    FEWEST_FALLS = 3,    /* a sender may pass its cap once, and fall back */
+};
+
+/* Even a timer that adds a large constant grows by more than this. */
+#define NO_GROWTH 1.05
+
+static bool was_untouched(const struct series *series, size_t gap)
+{
+    const struct ladder *ladder = series->ladder;
+    const instant end = ladder->rungs.items[series->rung + gap].time;
+    const instant poked = ladder->history.intruded[INTRUSION_KEEP_ALIVES];
+    const instant asked = ladder->history.intruded[INTRUSION_REQUESTS];
+    return (!poked || end < poked) && (!asked || end < asked);
+}
+
+/* Whether a ladder that we left alone rose at that step, and on to well above `length`. */
+static bool silent_one_rose(const struct evidence *evidence, size_t step, double length)
+{
+    ARRAY_EACH(series, evidence->series) {
+        const double *gaps = series->gaps.items;
+        if (!series->fresh || !series_is_data(series) || series->gaps.count <= step ||
+            gaps[step] < CLEAR_RISE * gaps[step - 1])
+            continue;
+        for (size_t i = step; i < series->gaps.count && was_untouched(series, i); i++)
+            if (gaps[i] > MIDWAY_STEP * length)
+                return true;
+    }
+    return false;
+}
+
+static bool is_stunted(const struct evidence *evidence, const struct series *series)
+{
+    const double *gaps = series->gaps.items;
+    size_t falls = 0;
+    for (size_t i = FIRST_FREE_STEP; i < series->gaps.count; i++) {
+        if (was_untouched(series, i) || gaps[i] > NO_GROWTH * gaps[i - 1])
+            continue;
+        falls += gaps[i] < CLEAR_FALL * gaps[i - 1];
+        if (series->fresh && silent_one_rose(evidence, i, gaps[i - 1]))
+            return true;
+    }
+    return falls >= FEWEST_FALLS;
+}
+
+bool intrusion_stunts_ladders(const struct evidence *evidence, enum intrusion kind)
+{
+    /* Lost resends make gaps fall too. */
+    if (evidence_is_lossy(evidence))
+        return false;
+    ARRAY_EACH(series, evidence->series) {
+        const instant *intruded = series->ladder->history.intruded;
+        const bool applies =
+            intruded[kind] && (kind == INTRUSION_REQUESTS || !intruded[INTRUSION_REQUESTS]);
+        if (applies && series_is_data(series) && is_stunted(evidence, series))
+            return true;
+    }
+    return false;
+}
