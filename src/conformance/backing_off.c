@@ -119,7 +119,8 @@ static double rto_if_kept(const struct findings *findings, const struct history 
     double kept = factor * last;
     /* A constant that is added after doubling is not doubled. */
     const double added = last + factor * (last - base);
-    if (findings->backoff.adds_constant && fabs(added - timeout) < fabs(kept - timeout))
+    const bool adds_constant = findings->backoff.adds_constant || last < LEAST_DOUBLING * base;
+    if (adds_constant && fabs(added - timeout) < fabs(kept - timeout))
         kept = added;
     kept = measure_is_known(cap) ? fmin(kept, cap->value) : kept;
     ARRAY_EACH(series, findings->evidence.series) {

@@ -156,7 +156,7 @@ static struct lifetime lifetime_of(const struct lifetimes *lifetimes, const stru
     const struct ladder *ladder = series->ladder;
     const struct history *history = &ladder->history;
     const instant start = ladder->rungs.items[series->rung - 1].time;
-    struct lifetime lifetime = {.series = *series, .dead = NAN};
+    struct lifetime lifetime = {.series = *series, .seen = series->gaps.count, .dead = NAN};
     lifetime.series.gaps = (numbers){0};
     ARRAY_PUSH(lifetime.series.gaps, series->gaps.items[0]);
     for (size_t i = 1; i < series->gaps.count; i++)
@@ -230,14 +230,13 @@ static bool is_of_kind(const struct evidence *evidence, const struct series *ser
 static void repair(const struct lifetimes *lifetimes, struct lifetime *lifetime)
 {
     numbers *gaps = &lifetime->series.gaps;
-    const size_t seen = gaps->count;
     /* Strangers' ladders start from unrelated RTOs, and prove nothing of each other. */
     ARRAY_EACH(other, lifetimes->all)
         if (other != lifetime && lifetime->series.ladder->probed &&
             evidence_is_lossy(lifetimes->evidence) && other->series.gaps.count > 2 &&
             gaps->count > 1)
             splice(lifetimes->error, gaps, &other->series.gaps);
-    lifetime->repaired = gaps->count != seen;
+    lifetime->repaired = gaps->count != lifetime->seen;
     for (size_t i = 1; i < gaps->count; i++)
         lifetime->span += gaps->items[i];
 }

@@ -6,6 +6,7 @@
 
 struct lifetime {
     struct series series; /* with the resends that the path lost put back, from other ladders */
+    size_t seen;          /* resends, before any was filled in */
     bool repaired;        /* some were */
     double span;          /* from the first resend to the last */
     double alive, dead;   /* since the original: its last sign of life, and its RST or NAN */

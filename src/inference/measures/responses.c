@@ -72,6 +72,11 @@ response_list responses_of(const struct evidence *evidence, const struct error_m
         if (response.count < given &&
             response.samples[0] + error->jitter > firsts->initial.measure.low)
             continue;
+        /* After a SYN cookie, a cached RTT sets the RTO that the handshake would have. */
+        if (given == 1 &&
+            (response.cached || numbers_agree(response.timeout, firsts->normal.measure.value,
+                                              MOST_SLACK, error_noise(error))))
+            continue;
         if (response.samples[0] >= LONG_SAMPLE &&
             (given > 1 || !is_unsampled_rto(error, firsts, response.samples[0], response.timeout)))
             ARRAY_PUSH(responses, response);

@@ -8,6 +8,7 @@ struct tally {
     const struct lifetime *typical; /* the shortest of the complete ones with the usual count */
     const struct lifetime *longest; /* the one with most resends, complete or not */
     size_t complete, least, most;
+    size_t most_seen; /* on any one, with none filled in */
     double least_span, most_span;
     double earliest_death, latest_death;
 };
@@ -43,6 +44,7 @@ static struct tally tally_up(const struct lifetimes *lifetimes, enum application
         if (!tally.longest || count > tally.longest->series.gaps.count ||
             (count == tally.longest->series.gaps.count && lifetime->alive > tally.longest->alive))
             tally.longest = lifetime;
+        tally.most_seen = lifetime->seen > tally.most_seen ? lifetime->seen : tally.most_seen;
         if (!lifetime->complete)
             continue;
         ARRAY_PUSH(counts, (double)count);
@@ -122,7 +124,7 @@ static struct measure count_of(const struct lifetimes *lifetimes, const struct t
         return measure_found((double)tally->typical->series.gaps.count, (double)tally->least,
                              (double)tally->most, tally->complete, "ladder");
     if (tally->longest)
-        return measure_bound(KIND_AT_LEAST, (double)tally->longest->series.gaps.count,
+        return measure_bound(KIND_AT_LEAST, (double)tally->most_seen,
                              why_bounded(lifetimes, tally->longest));
     return measure_unknown(why_unmeasured(lifetimes->evidence, 0, passive_reason));
 }

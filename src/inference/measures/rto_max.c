@@ -307,17 +307,24 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
 static double find_longest_wait(const struct evidence *evidence, bool is_level)
 {
     numbers lasts = {0};
-    double longest = 0;
+    numbers pairs = {0};
     ARRAY_EACH(series, evidence->series) {
         const double *gaps = series->gaps.items;
         const size_t last = series->gaps.count - 1;
         if (!series_is_data(series))
             continue;
+        double pair = 0;
         for (size_t i = !series->whole; i < last; i++)
-            longest = fmax(longest, fmin(gaps[i], gaps[i + 1]));
+            pair = fmax(pair, fmin(gaps[i], gaps[i + 1]));
+        ARRAY_PUSH(pairs, pair);
         if (!is_level && (last > 0 || (series->whole && series->ladder->probed)))
             ARRAY_PUSH(lasts, gaps[last]);
     }
+    /* Among many ladders on a lossy path, one may well have two joined gaps in a row. */
+    numbers_quantile(&pairs, 0);
+    pairs.count -= evidence->sender->observed.losses && pairs.count > 1;
+    double longest = pairs.count ? ARRAY_LAST(pairs) : 0;
+    ARRAY_FREE(pairs);
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
     const double top = numbers_quantile(&lasts, 1);
     size_t rivals = 0;

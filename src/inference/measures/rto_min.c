@@ -225,12 +225,19 @@ static bool may_be_initial_rto(const struct inputs *in, const struct measure *fl
 }
 
 /* Whether timeouts that followed samples lie under the floor. */
-static bool is_undercut(const struct inputs *in, const struct measure *floor)
+static bool is_undercut(const struct inputs *in, const struct measure *floor,
+                        const struct measure *initial)
 {
     size_t count = 0;
-    ARRAY_EACH(series, in->evidence->series)
+    ARRAY_EACH(series, in->evidence->series) {
+        /* Loss can keep every sample from a sender. */
+        const bool unsampled =
+            evidence_is_lossy(in->evidence) && numbers_agree(series->gaps.items[0], initial->value,
+                                                             MOST_SLACK, error_noise(in->error));
         count += series->fresh && series->ladder->history.sample_count > HISTORY_SAMPLES &&
-                 !series->ladder->may_probe && rto_upper_bound(series, in->error) < floor->low;
+                 !unsampled && !series->ladder->may_probe &&
+                 rto_upper_bound(series, in->error) < floor->low;
+    }
     return count >= evidence_witnesses(in->evidence);
 }
 
@@ -252,7 +259,7 @@ struct rto_min infer_rto_min(const struct evidence *evidence, const struct error
     /* Above the normal RTO, every ladder that it rests on has lost a resend. */
     if (!compressed.count || floor->low > in.normal->high) {
         found.floor = bound_floor(evidence, error, isfinite(found.least_demand));
-    } else if (is_undercut(&in, floor)) {
+    } else if (is_undercut(&in, floor, &firsts->initial.measure)) {
         found.floor = bound_floor(evidence, error, false);
         floor->reason = "some connections timed out sooner than the settled ones";
     } else if (measure_is_known(floor) &&
