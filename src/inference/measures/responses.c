@@ -73,9 +73,8 @@ response_list responses_of(const struct evidence *evidence, const struct error_m
             response.samples[0] + error->jitter > firsts->initial.measure.low)
             continue;
         /* After a SYN cookie, a cached RTT sets the RTO that the handshake would have. */
-        if (given == 1 &&
-            (response.cached || numbers_agree(response.timeout, firsts->normal.measure.value,
-                                              MOST_SLACK, error_noise(error))))
+        const bool unmoved = response.timeout <= firsts->normal.measure.high * (1 + MOST_SLACK);
+        if (given == 1 && (response.cached || unmoved))
             continue;
         if (response.samples[0] >= LONG_SAMPLE &&
             (given > 1 || !is_unsampled_rto(error, firsts, response.samples[0], response.timeout)))
