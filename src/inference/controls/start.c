@@ -92,15 +92,17 @@ static enum handshake read_handshake(const struct evidence *evidence,
     return 2 * unexplained > held ? HANDSHAKE_IGNORED : HANDSHAKE_IN_DOUBT;
 }
 
-/* A cache would change the RTO that a first sample gives. */
-static bool starts_afresh(const struct evidence *evidence, const struct error_model *error)
+/* A cache would change the RTO that a first sample gives. That must not be the initial RTO too. */
+static bool starts_afresh(const struct evidence *evidence, const struct error_model *error,
+                          const struct first_timeouts *firsts)
 {
     size_t count = 0;
     ARRAY_EACH(series, evidence->series) {
         const struct history *history = &series->ladder->history;
         const double sample = duration_seconds(history->samples[0]);
         count += follows_chosen_samples(series) && history->sample_count == 1 &&
-                 sample >= LONG_SAMPLE && is_first_rto(error, sample, series->gaps.items[0]);
+                 sample >= LONG_SAMPLE && is_first_rto(error, sample, series->gaps.items[0]) &&
+                 !is_unsampled_rto(error, firsts, sample, series->gaps.items[0]);
     }
     return count > 1;
 }
@@ -110,7 +112,7 @@ struct start infer_start(const struct evidence *evidence, const struct error_mod
 {
     struct start start = {read_handshake(evidence, error, firsts), .cached_from = NEVER};
     const bool timed = start.handshake == HANDSHAKE_TIMED;
-    if (fixed_timer || (timed && starts_afresh(evidence, error)))
+    if (fixed_timer || (timed && starts_afresh(evidence, error, firsts)))
         return start;
     const struct measure *initial = &firsts->initial.measure;
     const double least =
@@ -125,11 +127,15 @@ struct start infer_start(const struct evidence *evidence, const struct error_mod
     const instant cached = first_cache_entry(&evidence->sender->observed);
     const struct measure *unsampled = measure_is_known(initial) ? initial : first;
     bool tested = false;
-    ARRAY_EACH(series, evidence->series)
-        tested |= series->fresh && series->ladder->first_data &&
-                  series->ladder->history.established > cached &&
-                  numbers_agree(series->gaps.items[0], unsampled->value, MOST_SLACK, error->tick);
-    if (!tested || !(firsts->normal.measure.high < UNDER_INITIAL * unsampled->low))
+    bool undercut = false;
+    ARRAY_EACH(series, evidence->series) {
+        if (!series->fresh || !series->ladder->first_data ||
+            series->ladder->history.established <= cached)
+            continue;
+        tested |= numbers_agree(series->gaps.items[0], unsampled->value, MOST_SLACK, error->tick);
+        undercut |= !timed && series->gaps.items[0] + error->tick < UNDER_INITIAL * unsampled->low;
+    }
+    if (!tested || undercut || !(firsts->normal.measure.high < UNDER_INITIAL * unsampled->low))
         start.cached_from = cached;
     return start;
 }
