@@ -24,12 +24,12 @@ def assert_verdicts(run, **expected):
         pytest.fail("\n".join(wrong))
 
 
-def test_default_linux_breaks_only_the_floor(network, tmp_path):
+def test_default_linux_breaks_only_the_floor_and_the_gains(network, tmp_path):
     linux = DEFAULT_LINUX
     prober, target = network.pair(**linux.sysctls)
     kernel_server(target)
     run = probe(prober, TARGET, *LIMIT, "--fail-on", "should", status=1)
-    assert_verdicts(run, pass_="2.1 2.2 3 5.2 5.3 5.4 5.5 5.7", fail="2.4", unknown="2.5")
+    assert_verdicts(run, pass_="2.1 2.2 3 5.2 5.3 5.4 5.5 5.7", fail="2.3 2.4", unknown="2.5")
     assert_measures(run, linux, found=["granularity", "rto_initial", "rto_min", "backoff"])
 
     # The failure's frames, opened in Wireshark, show a resend within less than a second.

@@ -6,8 +6,8 @@
 enum {
     INDENT = 2,
     VALUE_COLUMN = 24,
-    INTERVAL_COLUMN = 39,
-    METHOD_COLUMN = 57,
+    INTERVAL_COLUMN = 41,
+    METHOD_COLUMN = 59,
 };
 
 static bool same_reason(const struct measure *a, const struct measure *b)

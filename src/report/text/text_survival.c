@@ -5,7 +5,7 @@
 enum {
     INDENT = 2,
     LIMIT_COLUMN = 24,
-    CAUSE_COLUMN = 39,
+    CAUSE_COLUMN = 41,
 
     STATE_COLUMN = 4,
     OUTCOME_COLUMN = 21,
