@@ -34,8 +34,7 @@ static bool yields_to_cache(const struct schedule *schedule, const struct trial 
            schedule_limit(schedule) != CEILING_NONE;
 }
 
-/* Where a held handshake keeps later connections waiting, one that needs no data goes last of all.
- */
+/* Where a held handshake keeps later connections waiting, one that needs no data goes last. */
 static bool holds_up_others(const struct trial *trial, const struct census *census)
 {
     return trial->standing.awaits_synack &&
@@ -116,11 +115,14 @@ static struct trial *first_with_a_place(struct schedule *schedule, const struct 
 struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
 {
     *when = now;
-    const unsigned left = schedule->left;
-    const struct census census = census_take(schedule, now);
-    struct trial *trial = first_with_a_place(schedule, &census);
-    if (schedule->left != left) /* the census counted trials that are now gone */
-        return queue_next(schedule, now, when);
+    struct census census;
+    struct trial *trial = NULL;
+    unsigned left = 0;
+    do {
+        left = schedule->left;
+        census = census_take(schedule, now);
+        trial = first_with_a_place(schedule, &census);
+    } while (schedule->left != left); /* the census counted trials that are now gone */
     if (trial && trial->variant->on_call && schedule->running < schedule->ports)
         return trial;
     *when = capacity_admits(&schedule->capacity, schedule->running);

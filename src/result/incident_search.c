@@ -91,10 +91,11 @@ static struct onset *list_onsets(const struct search *search)
     struct onset *onsets = memory_new(search->count, sizeof *onsets);
     const struct stall *stalls = search->stalls;
     double sum = 0;
-    for (size_t first = 0, end = 0; first < search->count; sum -= weight_of(&stalls[first++])) {
+    for (size_t first = 0, end = 0; first < search->count; first++) {
         while (end < search->count && stalls[end].start - stalls[first].start <= ONSET)
             sum += weight_of(&stalls[end++]);
         onsets[first] = (struct onset){first, end, sum * (double)(end - first)};
+        sum -= weight_of(&stalls[first]);
     }
     qsort(onsets, search->count, sizeof *onsets, compare_onsets);
     return onsets;
@@ -197,7 +198,7 @@ static bool is_chance(const struct search *search, const struct pattern *pattern
         others += search->untaken[octave];
     ARRAY_EACH(stall, *group)
         others -= octave_of((*stall)->duration) >= least;
-    if (others == 0)
+    if (others == 0 || !group->items)
         return false;
     const double count = (double)group->count;
     const double spread = fmax(ARRAY_LAST(*group)->start - group->items[0]->start, SPREAD_LEAST);

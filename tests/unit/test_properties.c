@@ -65,7 +65,7 @@ TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
 
 static size_t count_behaviours(void)
 {
-    size_t count = 0;
+    size_t count = 1;
     while (behaviour_at(count))
         count++;
     return count;

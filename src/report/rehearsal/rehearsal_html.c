@@ -44,7 +44,9 @@ static void draw_end(const struct lane *lane, const struct rehearsed_end *end, e
 {
     const double y = lane->top + (party == PARTY_CLIENT ? BAND_TOP : BAND_BOTTOM);
     ARRAY_EACH(sent, end->sent)
-        svg_dot(lane->stream, party == PARTY_CLIENT ? "seen" : "computed",
+        if (*sent <= lane->scale.high)
+            svg_dot(
+                lane->stream, party == PARTY_CLIENT ? "seen" : "computed",
                 (struct point){across(lane, *sent), y},
                 phrase("the %s tried again after %s", party_names[party], spoken_phrase(*sent).text)
                     .text);

@@ -169,7 +169,7 @@ static struct phrase tell_outage(const struct incident *incident)
     const double last = incident->last_through;
     const double first = incident->first_through;
     if (isnan(first))
-        return phrase("after %s, the last packet that got through; none did again",
+        return phrase("after %s, the last packet that got through; on these, none did again",
                       fine_clock_phrase(last).text);
     if (isnan(last))
         return phrase("over by %s, the first packet that got through",

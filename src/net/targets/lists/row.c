@@ -27,7 +27,7 @@ static bool take_field(struct row *row, struct row_cursor *cursor, char delimite
         cursor->line += *in == '\n';
         *out++ = *in;
     }
-    const bool goes_on = *in == delimiter;
+    const bool goes_on = *in && *in == delimiter;
     row->unclosed_quote = quoted;
     cursor->line += *in == '\n';
     cursor->at = *in ? in + 1 : NULL;
