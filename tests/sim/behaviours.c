@@ -235,3 +235,8 @@ const struct behaviour *behaviour_at(size_t index)
 {
     return index < COUNT_OF(behaviours) ? &behaviours[index] : NULL;
 }
+
+size_t behaviour_count(void)
+{
+    return COUNT_OF(behaviours);
+}

@@ -24,5 +24,6 @@ struct behaviour {
 
 /* NULL past the last. */
 const struct behaviour *behaviour_at(size_t index);
+size_t behaviour_count(void);
 
 #endif

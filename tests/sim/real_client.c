@@ -91,7 +91,9 @@ static void receive(void *context, const struct segment *segment, instant now)
 bool real_client_survives(const struct stack_settings *settings, const struct outage_case *outage)
 {
     struct client client = {.outage = outage};
-    struct stack *stack = stack_new(settings, outage->seed, receive, &client);
+    struct stack_settings booted = *settings;
+    booted.deaf_for = 0;
+    struct stack *stack = stack_new(&booted, outage->seed, receive, &client);
     answer(&client, TCP_SYN, "", START + random_between(&(struct random){outage->seed}, 0, SECOND));
     while (!client.survived && !client.died) {
         const instant arrival = client.delivered < client.answers.count

@@ -63,19 +63,11 @@ TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
     assert_true(scores_are_honest(&scores, 0.6));
 }
 
-static size_t count_behaviours(void)
-{
-    size_t count = 1;
-    while (behaviour_at(count))
-        count++;
-    return count;
-}
-
 TEST(each_behaviour_of_real_stacks_alone_gives_no_wrong_answer)
 {
     struct scores scores = {0};
     EACH_SEED(seed, 380) {
-        const struct behaviour *behaviour = behaviour_at(seed % count_behaviours());
+        const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
         struct scenario scenario = random_conforming(seed);
         behaviour->apply(&scenario, &(struct random){~seed});
         try_scenario(&scores, behaviour->name, &scenario, behaviour->may_break, behaviour->breaks);

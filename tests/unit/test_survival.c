@@ -187,6 +187,42 @@ TEST(a_state_that_was_not_met_is_unknown_with_its_remedy)
     result_free(result);
 }
 
+TEST(no_outage_is_safe_with_a_sender_that_never_resends)
+{
+    struct scenario scenario = {.stack = stack_conforming(), .path.rtt = MS};
+    scenario.stack.never_resends = true;
+    struct result *result = simulate(&scenario, NULL);
+    assert_measure(result, MEASURE_SFT_SAFE, 0, 0);
+    assert_true(result->survival.states[STATE_REPLY].tried);
+    result_free(result);
+}
+
+/* Its value is all that an operator reads, so it must hold on odd stacks too. */
+TEST(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does)
+{
+    unsigned bold = 0;
+    EACH_SEED(seed, 100) {
+        struct scenario scenario = random_conforming(seed);
+        const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
+        behaviour->apply(&scenario, &(struct random){~seed});
+        struct scenario probed = scenario;
+        if (seed % 3 == 0) { /* a banner lets no connection settle */
+            probed.plan.service.dialect = DIALECT_BANNER;
+            probed.stack.banner = true;
+            probed.stack.page = 40;
+        }
+        struct result *result = simulate(&probed, NULL);
+        const struct measure *safe = &result->measures[MEASURE_SFT_SAFE];
+        if (safe->value > 0 && !every_client_survives(&scenario.stack, safe->value)) {
+            printf("%s, seed %u: sft_safe is %g, truly %g\n", behaviour->name, (unsigned)seed,
+                   safe->value, longest_safe_outage(&scenario.stack, safe->value));
+            bold++;
+        }
+        result_free(result);
+    }
+    assert_int_equal(bold, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -196,6 +232,8 @@ int main(void)
         cmocka_unit_test(an_outage_trial_agrees_with_a_real_client_in_each_state),
         cmocka_unit_test(keepalive_settings_are_measured),
         cmocka_unit_test(a_state_that_was_not_met_is_unknown_with_its_remedy),
+        cmocka_unit_test(no_outage_is_safe_with_a_sender_that_never_resends),
+        cmocka_unit_test(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

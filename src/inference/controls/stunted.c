@@ -2,6 +2,7 @@
 
 enum {
     FIRST_FREE_STEP = 2, /* a first gap may be a tick short, or no timeout at all */
+    FEWEST_STUNTED = 2,  /* FreeBSD's RTO falls once by itself, when it forgets its SRTT */
     FEWEST_FALLS = 3,    /* a sender may pass its cap once, and fall back */
 };
 
@@ -36,14 +37,14 @@ static bool is_stunted(const struct evidence *evidence, const struct series *ser
 {
     const double *gaps = series->gaps.items;
     size_t falls = 0;
+    size_t stunted = 0;
     for (size_t i = FIRST_FREE_STEP; i < series->gaps.count; i++) {
         if (was_untouched(series, i) || gaps[i] > NO_GROWTH * gaps[i - 1])
             continue;
         falls += gaps[i] < CLEAR_FALL * gaps[i - 1];
-        if (series->fresh && silent_one_rose(evidence, i, gaps[i - 1]))
-            return true;
+        stunted += series->fresh && silent_one_rose(evidence, i, gaps[i - 1]);
     }
-    return falls >= FEWEST_FALLS;
+    return stunted >= FEWEST_STUNTED || falls >= FEWEST_FALLS;
 }
 
 bool intrusion_stunts_ladders(const struct evidence *evidence, enum intrusion kind)

@@ -10,7 +10,7 @@
 
 /* How the sender's timeouts grow. */
 struct ladder_shape {
-    const struct series *observed; /* the longest ladder from the RTO that prompt ACKs give */
+    const struct series *observed; /* the quickest of the settled ladders */
     bool doubles;                  /* otherwise the observed gaps are scaled */
     double constant;               /* the part of each gap that does not scale */
     double least_cap, most_cap;

@@ -5,20 +5,23 @@
 #define RTO_PER_RTT 3
 /* And on a settled path with some jitter, at most this many RTTs in all, unless a floor binds. */
 #define SETTLED_RTO_PER_RTT 2
-#define SRTT_ERROR 0.002  /* in a held ACK, from the path's RTT */
-#define LEAST_RTO 0.001   /* no timer is finer */
-#define FACTOR_MARGIN 0.1 /* a backoff this close to 2 is a doubling */
+#define SRTT_ERROR 0.002      /* in a held ACK, from the path's RTT */
+#define LEAST_RTO 0.001       /* no timer is finer */
+#define LEAST_SLACK 0.02      /* a few ladders may all be late alike */
+#define LEAST_INITIAL_RTO 1.0 /* RFC 6298 2.1 */
+#define FACTOR_MARGIN 0.1     /* a backoff this close to 2 is a doubling */
 
 /* A ladder that falls short of the formula has a backoff table that ends, or the like. */
-static bool follows_formula(const struct series *typical, const struct ladder_shape *shape,
-                            double rto)
+static bool follows_formula(const struct series *series, const struct error_model *error,
+                            double cap, double rto)
 {
-    double expected = 0;
-    for (size_t i = 0; i < typical->gaps.count; i++) {
-        expected += fmin(rto, shape->least_cap);
-        rto = fmin(2 * rto, shape->least_cap);
+    double least = rto - error->jitter - (error->heartbeat ? 0 : error->tick);
+    for (size_t i = 1; i < series->gaps.count; i++) {
+        least = fmin(2 * least, cap);
+        if ((series->gaps.items[i] + error->jitter) * LEVEL_STEP < least)
+            return false;
     }
-    return expected <= series_total(typical) * (1 + LEVEL_SHARE);
+    return true;
 }
 
 /* Each gap is then b 2^i + constant. The later the step, the less a tick matters. */
@@ -50,7 +53,7 @@ static double least_base(const struct series *series, const struct error_model *
         const double rounding = error->heartbeat ? 0 : error->tick;
         base = fmax(base, ldexp(gaps[i] - error->jitter - rounding, -(int)i));
     }
-    return base / (1 + error->slack);
+    return base / (1 + fmax(error->slack, LEAST_SLACK));
 }
 
 /* What is left of a settled ladder's RTO once the path's part is taken out. */
@@ -59,9 +62,9 @@ static double near_rto(const struct survival_inputs *in, const struct ladder_sha
 {
     const struct error_model *error = &in->backoff->error;
     const bool lossy = evidence_is_lossy(in->evidence);
-    const double base = shape->doubles
-                            ? least_base(series, error, lossy)
-                            : (series->gaps.items[0] - error->jitter) / (1 + error->slack);
+    /* Where the observed gaps are scaled, their slack is taken off then. */
+    const double base =
+        shape->doubles ? least_base(series, error, lossy) : series->gaps.items[0] - error->jitter;
     const struct estimate estimate = series->ladder->history.estimate;
     const double demand = fmax(RTO_PER_RTT * estimate.srtt, estimate_rto(estimate));
     if (in->rto_min->form == FLOOR_UNDER_RTO && measure_is_known(&in->rto_min->floor.measure) &&
@@ -83,40 +86,81 @@ static double far_rto(const struct survival_inputs *in, const struct ladder_shap
     return fmax(rto, SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
 }
 
-struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const struct series *typical)
+/* The settled ladder that took least time over as many resends as the typical one. It is the
+ * nearest to a near client's, and shows best a constant that is added to each gap. */
+static const struct series *quickest_like(const struct evidence *evidence,
+                                          const struct series *typical)
+{
+    const struct series *quickest = typical;
+    ARRAY_EACH(series, evidence->series)
+        if (is_settled(series) && series_is_data(series) &&
+            series->gaps.count == typical->gaps.count &&
+            series_total(series) < series_total(quickest))
+            quickest = series;
+    return quickest;
+}
+
+/* On a heartbeat the first gap is short, and the second exact. */
+static double base_of(const struct survival_inputs *in, const struct series *series, double cap)
+{
+    const numbers *gaps = &series->gaps;
+    const bool by_second = in->backoff->error.heartbeat && gaps->count > 1 && gaps->items[1] < cap;
+    return by_second ? fmax(gaps->items[0], gaps->items[1] / 2) : gaps->items[0];
+}
+
+static struct ladder_shape growth_of(const struct survival_inputs *in, const struct series *typical)
 {
     const struct backoff *backoff = in->backoff;
-    const struct measure *cap = in->cap;
     const struct error_model *error = &backoff->error;
     const struct measure *factor = &backoff->factor.measure;
-    const struct measure *floor = &in->rto_min->floor.measure;
-    const numbers *gaps = &typical->gaps;
+    const struct series *quickest = quickest_like(in->evidence, typical);
     double longest = 0;
-    ARRAY_EACH(gap, *gaps)
+    ARRAY_EACH(gap, typical->gaps)
         longest = fmax(longest, *gap);
 
     struct ladder_shape shape = {
-        .observed = typical,
-        .constant = backoff->adds_constant ? constant_of(typical) : 0,
-        .least_cap = measure_is_known(cap) ? cap->low : longest / (1 + error->slack),
-        .most_cap = measure_is_known(cap) ? cap->high : INFINITY,
-        .slack = error->slack,
+        .observed = quickest,
+        .least_cap = measure_is_known(in->cap) ? in->cap->low : longest / (1 + error->slack),
+        .most_cap = measure_is_known(in->cap) ? in->cap->high : INFINITY,
+        .slack = fmax(error->slack, LEAST_SLACK),
+        .early = error->tick,
     };
-    const bool has_whole_second = error->heartbeat && gaps->count > 1 && !backoff->adds_constant;
     const bool by_two = measure_is_known(factor) && fabs(factor->value - 2) <= FACTOR_MARGIN;
-    const double here = by_two && has_whole_second && gaps->items[1] < shape.least_cap
-                            ? gaps->items[1] / 2
-                            : gaps->items[0];
-    shape.doubles = by_two && !backoff->adds_constant && follows_formula(typical, &shape, here);
+    shape.doubles =
+        by_two && !backoff->adds_constant &&
+        follows_formula(quickest, error, shape.least_cap, base_of(in, quickest, shape.least_cap));
+    if (!shape.doubles && (backoff->adds_constant || by_two))
+        shape.constant = constant_of(quickest);
+    return shape;
+}
 
-    double near = near_rto(in, &shape, typical);
+/* Whether that RTO came from samples. One that did not says nothing of a settled connection's. */
+static bool was_sampled(const struct survival_inputs *in, double rto)
+{
+    const double initial =
+        measure_is_known(in->initial_rto) ? in->initial_rto->value : LEAST_INITIAL_RTO;
+    return isfinite(in->rto_min->least_demand) ||
+           rto + in->backoff->error.tick < CLEAR_FALL * initial;
+}
+
+struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const struct series *typical)
+{
+    const struct error_model *error = &in->backoff->error;
+    const struct measure *floor = &in->rto_min->floor.measure;
+    struct ladder_shape shape = growth_of(in, typical);
+    const double here = base_of(in, typical, shape.least_cap);
+
+    double near = near_rto(in, &shape, shape.observed);
     ARRAY_EACH(series, in->evidence->series)
-        if (is_settled(series) && !evidence_is_lossy(in->evidence))
+        if (is_settled(series) && shape.doubles && !evidence_is_lossy(in->evidence))
             near = fmax(near, near_rto(in, &shape, series));
+    /* A ladder that started above the floor was held up by something else, such as the initial RTO.
+     */
+    near = fmin(near, floor->value / (shape.doubles ? 1 + shape.slack : 1));
+    near = was_sampled(in, here) ? near : 0;
     shape.least_rto =
         fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
     shape.most_rto = fmax(far_rto(in, &shape, here), here + error->jitter);
     shape.least_rto_is_guess = !measure_is_known(floor) && near < (1 - SAME_GAP_SHARE) * here;
-    shape.early = error->heartbeat ? error->tick : 0;
     return shape;
 }

@@ -74,6 +74,11 @@ static struct state_limit reply_limit(const struct survival_inputs *in, struct r
     const struct kernel_limit held = kernel_limit_of(in->evidence, &in->backoff->error, true);
     struct state_limit state = {.sft = measure_unknown(busy->sft.reason),
                                 .lets_go = in->retries->give_up.measure};
+    if (in->evidence->unresent.proved) {
+        state.tried = true;
+        state.sft = busy->sft;
+        state.cause = "the lack of any resend";
+    }
     if (!held.typical)
         return state;
     if (alone.disagree || held.disagree)

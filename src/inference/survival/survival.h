@@ -10,6 +10,7 @@ struct survival_inputs {
     const struct evidence *evidence;
     const struct backoff *backoff;
     const struct rto_min *rto_min;
+    const struct measure *initial_rto;
     const struct measure *cap;
     const struct retries *retries;
     double rtt;
