@@ -1,5 +1,5 @@
 EXTRA_DIST += traces
 
 if HAVE_PYTHON
-TESTS += traces/replay
+TESTS += traces/grade traces/replay
 endif
