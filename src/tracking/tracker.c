@@ -195,9 +195,12 @@ static struct sender completed(const struct tracker *tracker, struct sender copy
     return copy;
 }
 
-struct sender tracker_sender(const struct tracker *tracker, size_t index)
+struct sender tracker_take_sender(struct tracker *tracker, size_t index)
 {
-    return completed(tracker, sender_copy(&tracker->senders.items[index]->sender));
+    struct sender *listed = &tracker->senders.items[index]->sender;
+    const struct sender taken = *listed;
+    *listed = (struct sender){0};
+    return completed(tracker, taken);
 }
 
 struct sender tracker_sender_for(const struct tracker *tracker, const struct endpoint *server)

@@ -31,8 +31,8 @@ void tracker_note_drops(struct tracker *tracker, uint64_t dropped);
 /* Ends the capture. Returns how many senders have a ladder or were probed. */
 size_t tracker_finish(struct tracker *tracker);
 
-/* After tracker_finish(): servers in address order, then clients. The caller owns the copy. */
-struct sender tracker_sender(const struct tracker *tracker, size_t index);
+/* After tracker_finish(): servers in address order, then clients. Each can be taken once. */
+struct sender tracker_take_sender(struct tracker *tracker, size_t index);
 
 /* What is known of one server, which may be nothing. Also works before
  * tracker_finish(), for a progress display, and changes nothing. */

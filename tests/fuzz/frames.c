@@ -61,7 +61,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct report *report = fuzz_report(size);
     const size_t senders = tracker_finish(tracker);
     for (size_t i = 0; i < senders; i++) {
-        struct result *result = conformance_judge(findings_new(tracker_sender(tracker, i)),
+        struct result *result = conformance_judge(findings_new(tracker_take_sender(tracker, i)),
                                                   (enum standard)(frame.number % STANDARD_COUNT));
         check_ladders(result);
         report_add(report, result);

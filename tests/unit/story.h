@@ -121,9 +121,9 @@ static inline void story_judge(struct story *story)
 {
     const size_t count = tracker_finish(story->tracker);
     for (size_t i = 0; i < count; i++)
-        ARRAY_PUSH(
-            story->results,
-            conformance_judge(findings_new(tracker_sender(story->tracker, i)), STANDARD_RFC6298));
+        ARRAY_PUSH(story->results,
+                   conformance_judge(findings_new(tracker_take_sender(story->tracker, i)),
+                                     STANDARD_RFC6298));
 }
 
 static inline void story_free(struct story *story)

@@ -69,7 +69,7 @@ TEST(table_6_1_gives_a_timestamp_tick_of_10_ms)
         tracker_add(tracker, &segment);
     }
     assert_int_equal(tracker_finish(tracker), 1);
-    struct result *result = findings_release(findings_new(tracker_sender(tracker, 0)));
+    struct result *result = findings_release(findings_new(tracker_take_sender(tracker, 0)));
     assert_measure(result, MEASURE_TIMESTAMP_TICK, 0.01, 0);
     result_free(result);
     tracker_free(tracker);

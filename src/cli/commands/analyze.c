@@ -1,5 +1,6 @@
 #include "cli/commands/analyze.h"
 
+#include <malloc.h>
 #include <signal.h>
 
 #include "cli/files/capture_filter.h"
@@ -73,6 +74,14 @@ static void feed(struct tracker *tracker, struct capture *capture, struct captur
         tracker_note_running(tracker, running);
 }
 
+/* glibc otherwise grows a thread's heap a page at a time, with a system call for each. */
+static void grow_heap_in_large_steps(void)
+{
+#ifdef M_TOP_PAD
+    mallopt(M_TOP_PAD, 16 << 20);
+#endif
+}
+
 static struct reading read_captures(const char *const *paths, size_t count,
                                     const struct options *options)
 {
@@ -81,6 +90,7 @@ static struct reading read_captures(const char *const *paths, size_t count,
     struct sigaction before;
     sigaction(SIGINT, &stop, &before);
 
+    grow_heap_in_large_steps();
     struct reading reading = {.tracker = tracker_new()};
     struct read_progress progress = read_progress_start(options->quiet);
     struct capture_filter filter = capture_filter_of(options);
@@ -119,7 +129,7 @@ enum exit_status analyze_captures(const char *const *paths, size_t count,
     const struct reading reading = read_captures(paths, count, options);
     /* One result at a time, since a capture can have very many senders. */
     for (size_t i = 0; i < reading.senders; i++) {
-        if (!take(context, conformance_judge(findings_new(tracker_sender(reading.tracker, i)),
+        if (!take(context, conformance_judge(findings_new(tracker_take_sender(reading.tracker, i)),
                                              options->standard)))
             break;
     }

@@ -81,7 +81,7 @@ static void report_senders(const struct live *live, struct tracker *tracker)
     const size_t senders = tracker_finish(tracker);
     for (size_t i = 0; i < senders; i++) {
         struct result *result =
-            conformance_judge(findings_new(tracker_sender(tracker, i)), options->standard);
+            conformance_judge(findings_new(tracker_take_sender(tracker, i)), options->standard);
         if (options->forward && result->has_port)
             ARRAY_PUSH(result->notes, "This is the forwarder's TCP, not the real server's.");
         if (!output_add(live->output, result))
