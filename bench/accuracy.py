@@ -20,6 +20,7 @@ from truth import Linux, false_fails, falsehoods, is_found
 LOSSY_PATH = ["--rtt=40ms", "--jitter=5ms", "--loss=5"]
 LOSSY_KERNELS = [Linux(rtt=0.05), Linux(rto_min=0.2, rto_max=8, rtt=0.05)]
 WANTED = ["rto_initial", "rto_min", "rto_max", "retries", "backoff", "granularity"]
+KEEPALIVE_WATCH = 23  # seconds: 17, with discovery before it and a sign of life after
 FOUND_GOAL = 0.75
 
 TIMED_KERNELS = [
@@ -67,11 +68,12 @@ def run_lengths() -> bool:
 
     with ThreadPoolExecutor(len(TIMED_KERNELS)) as pool:
         lengths = list(pool.map(run_one, TIMED_KERNELS))
-    print("Length of a run (goal: 1.1 times its slowest ladder, plus 10 s)")
+    print("Length of a run (goal: 1.1 times its slowest ladder, plus 10 s, or the watch "
+          "for keep-alives)")
     met = True
     for linux, length in zip(TIMED_KERNELS, lengths):
         ladder = slowest_ladder(linux)
-        goal = 1.1 * ladder + 10
+        goal = max(1.1 * ladder + 10, KEEPALIVE_WATCH)
         print(f"  floor {linux.rto_min:4} s, cap {linux.rto_max} s, tcp_retries2 {linux.retries2}: "
               f"ladder {ladder:4.1f} s, run {length:4.1f} s (goal: {goal:4.1f} s)")
         met &= length <= goal

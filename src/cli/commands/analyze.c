@@ -1,6 +1,5 @@
 #include "cli/commands/analyze.h"
 
-#include <malloc.h>
 #include <signal.h>
 
 #include "cli/files/capture_filter.h"
@@ -74,14 +73,6 @@ static void feed(struct tracker *tracker, struct capture *capture, struct captur
         tracker_note_running(tracker, running);
 }
 
-/* glibc otherwise grows a thread's heap a page at a time, with a system call for each. */
-static void grow_heap_in_large_steps(void)
-{
-#ifdef M_TOP_PAD
-    mallopt(M_TOP_PAD, 16 << 20);
-#endif
-}
-
 static struct reading read_captures(const char *const *paths, size_t count,
                                     const struct options *options)
 {
@@ -90,7 +81,6 @@ static struct reading read_captures(const char *const *paths, size_t count,
     struct sigaction before;
     sigaction(SIGINT, &stop, &before);
 
-    grow_heap_in_large_steps();
     struct reading reading = {.tracker = tracker_new()};
     struct read_progress progress = read_progress_start(options->quiet);
     struct capture_filter filter = capture_filter_of(options);
