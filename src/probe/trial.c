@@ -230,7 +230,9 @@ enum outcome trial_advance(struct trial *trial, instant now)
         return spoil(trial, SETBACK_DISTURBED);
     if (client->state == CLIENT_RESET)
         return take_reset(trial, now);
-    if (client->segments > MOST_SEGMENTS + SEGMENTS_PER_ACK * trial->variant->bulk_packets)
+    const unsigned bulk =
+        trial->variant->request == REQUEST_WHOLE ? trial->variant->bulk_packets : 0;
+    if (client->segments > MOST_SEGMENTS + SEGMENTS_PER_ACK * bulk)
         return STEP_OVER;
 
     update_milestones(trial);

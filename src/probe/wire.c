@@ -35,8 +35,12 @@ void wire_send(struct wire *wire, const struct segment *segment)
 
 void wire_reject(struct wire *wire, const struct segment *stray)
 {
-    if ((stray->flags & (TCP_ACK | TCP_RST)) != TCP_ACK || !wire->rejections_left)
+    if ((stray->flags & (TCP_ACK | TCP_RST)) != TCP_ACK)
         return;
+    if (!wire->rejections_left) {
+        wire->spent = true;
+        return;
+    }
     wire->rejections_left--;
     const struct segment reset = {
         .src = stray->dst, .dst = stray->src, .seq = stray->ack, .flags = TCP_RST};

@@ -22,7 +22,7 @@ void wire_init(struct wire *wire, const struct prober_link *link, struct budget 
 void wire_send(struct wire *wire, const struct segment *segment);
 
 /* Answers a segment that belongs to no connection of ours (RFC 9293 3.10.7.1), up to a
- * number that lost resets could explain. A sender that needs more is not listening. */
+ * number that lost resets could explain. A sender that needs more has spent the budget. */
 void wire_reject(struct wire *wire, const struct segment *stray);
 
 #endif

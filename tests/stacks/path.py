@@ -2,6 +2,7 @@
 """Joins two new tun devices by a path that delays, loses, duplicates and reorders packets."""
 
 import argparse
+import contextlib
 import fcntl
 import heapq
 import os
@@ -57,7 +58,8 @@ def main() -> None:
     options = parser.parse_args()
     left, right = map(open_tun, options.devices)
     print("ready", flush=True)
-    relay(left, right, options)
+    with contextlib.suppress(OSError):  # A device goes away with its namespace.
+        relay(left, right, options)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,12 @@ struct steps {
     struct citation citation;
 };
 
+/* What the ladders of data show together. */
+struct heights {
+    double longest; /* level gaps under this are not the cap's doing */
+    double plateau; /* the highest that one ended on; or 0 */
+};
+
 /* Whether anything later in the ladder is longer still. */
 static bool rises_after(const struct series *series, size_t index)
 {
@@ -41,18 +47,19 @@ static bool rises_after(const struct series *series, size_t index)
 /* Whether the step up to gap `index` is the sender's backoff, and not a cap, the
  * end of a backoff table or the run of flat SYNs that some stacks start with. */
 static bool is_free_step(const struct error_model *error, const struct series *series, size_t index,
-                         double longest)
+                         const struct heights *heights)
 {
     const double *gaps = series->gaps.items;
-    const bool may_be_capped = index + 1 < series->gaps.count && !rises_after(series, index);
-    if (gaps[index] > (may_be_capped ? DOUBLING_FACTOR : LEAST_DOUBLING) * gaps[index - 1])
+    const bool may_be_capped = (index + 1 < series->gaps.count && !rises_after(series, index)) ||
+                               numbers_agree(gaps[index], heights->plateau, LEVEL_SHARE, 0);
+    if (gaps[index] > (may_be_capped ? 2 * (1 - FACTOR_ERROR) : LEAST_DOUBLING) * gaps[index - 1])
         return true;
     if (!series_is_data(series))
         return gaps[index] > LEVEL_STEP * gaps[index - 1] && rises_after(series, index);
     const bool never_rose = series->gaps.count > 3 && gaps[1] < LEVEL_STEP * gaps[0] + error->tick;
     return rises_after(series, index) ||
            (never_rose && series->fresh && ARRAY_LAST(series->gaps) < CLEAR_RISE * gaps[1] &&
-            longest > MIDWAY_RATIO * gaps[index]);
+            heights->longest > MIDWAY_RATIO * gaps[index]);
 }
 
 /* BSD adds a constant after doubling, so there the increments double and the gaps do not.
@@ -94,14 +101,14 @@ static void add_step(const struct error_model *error, struct steps *steps, doubl
 }
 
 static void add_steps(const struct error_model *error, struct steps *steps,
-                      const struct series *series, double longest, bool firsts)
+                      const struct series *series, const struct heights *heights, bool firsts)
 {
     const double *gaps = series->gaps.items;
     const size_t before = steps->ratios.count;
     const bool additive = increments_double(error, series);
     for (size_t i = firsts && series->whole ? 1 : 2; i < series->gaps.count; i++) {
         if (additive ? i < 2 || !rises_after(series, i) || gaps[i - 1] <= gaps[i - 2]
-                     : !is_free_step(error, series, i, longest))
+                     : !is_free_step(error, series, i, heights))
             continue;
         if (additive)
             add_step(error, steps, gaps[i - 1] - gaps[i - 2], gaps[i] - gaps[i - 1], 0);
@@ -117,20 +124,23 @@ static void add_steps(const struct error_model *error, struct steps *steps,
     steps->additive += steps->ratios.count > before && additive;
 }
 
-/* Level gaps under this are not the cap's doing. If no gap of any ladder ever rose, a cap and a
- * factor of 1 are the same thing. */
-static double longest_data_gap(const struct evidence *evidence, const struct error_model *error)
+/* If no gap of any ladder ever rose, a cap and a factor of 1 are the same thing. */
+static struct heights heights_of(const struct evidence *evidence, const struct error_model *error)
 {
     double longest = 0;
+    double plateau = 0;
     bool rose = !evidence->sender->probed;
     ARRAY_EACH(series, evidence->series) {
         if (!series_is_data(series))
             continue;
         const double *gaps = series->gaps.items;
         longest = fmax(longest, series->whole ? gaps[0] : 0);
+        const size_t last = series->gaps.count - 1;
+        if (last > 1 && numbers_agree(gaps[last], gaps[last - 1], LEVEL_SHARE, 0))
+            plateau = fmax(plateau, gaps[last]);
         rose |= ARRAY_LAST(series->gaps) > MIDWAY_STEP * (gaps[0] + error->tick);
     }
-    return rose ? longest : INFINITY;
+    return (struct heights){rose ? longest : INFINITY, plateau};
 }
 
 static struct measure summarise(const struct evidence *evidence, struct steps *steps,
@@ -179,14 +189,14 @@ struct backoff infer_backoff(const struct evidence *evidence, const struct granu
         bool data, firsts;
     } sources[] = {{true, false}, {false, false}, {true, true}, {false, true}};
 
-    const double longest = longest_data_gap(evidence, &tick->error);
+    const struct heights heights = heights_of(evidence, &tick->error);
     struct steps steps = {0};
     bool data = false;
     for (size_t i = 0; i < COUNT_OF(sources) && !steps.ratios.count; i++) {
         data = sources[i].data;
         ARRAY_EACH(series, evidence->series)
             if (series_is_data(series) == data)
-                add_steps(&tick->error, &steps, series, longest, sources[i].firsts);
+                add_steps(&tick->error, &steps, series, &heights, sources[i].firsts);
     }
     struct backoff backoff = {
         .factor.citation = steps.citation,

@@ -60,13 +60,13 @@ static const char *obstacle(enum connection_state state, const struct tally *tal
                             const struct habits *habits)
 {
     if (state == STATE_DOWNLOAD) {
-        const bool unfinished = habits->download_bytes && !habits->download_ended;
+        const bool unfinished = habits->download_bytes > 0 && !habits->download_ended;
         return tally->died || unfinished || habits_allow_download(habits) ? NULL
                                                                           : why_no_download(habits);
     }
     if (state == STATE_WAITING && habits->idle_close == IDLE_CLOSE_PROMPT)
         return NEVER_WAITS;
-    if (state == STATE_WAITING && !tally->count && !habits->watched)
+    if (state == STATE_WAITING && !tally->count && habits->watched <= 0)
         return "no connection came to rest; name a request with a short reply";
     return NULL;
 }

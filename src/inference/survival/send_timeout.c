@@ -11,7 +11,8 @@
 static bool is_stalled_download(const struct trial_record *record)
 {
     return record->mark.state == STATE_DOWNLOAD && record->mark.length != TRIAL_CONTROL &&
-           !record->mark.asked && record->announced;
+           !record->mark.asked && record->announced && record->began &&
+           (!record->resumed || record->began < record->resumed);
 }
 
 /* Until we resumed, or else until it was known to be dead. */

@@ -13,6 +13,10 @@
 #define ROUND_TRIPS_TO_WAKE 10
 
 #define BEFORE_LOGIN "only the time allowed for a login shows; use tprobe rehearse"
+/* A limit that only a missing trial holds under this share of the kernel's is a mere bound. */
+#define NEAR_ENOUGH 0.5
+#define UNSEEN_TIMEOUT                                                                             \
+    "too few stalled downloads were settled to rule out a send timeout; use --outage"
 #define RETRY_LIMIT "the retry limit"
 
 /* The value is a floor by construction. `most` is what the probed path itself allows. */
@@ -115,8 +119,8 @@ static struct state_limit download_limit(const struct survival_inputs *in,
     }
     const struct allowance by_application = {kernel.allowed.resends, timeout->survived, INFINITY,
                                              ROUND_TRIPS_TO_WAKE};
-    state.sft = lesser(safe_within(in, &kernel, &kernel.allowed, &timeout->sft),
-                       safe_within(in, &kernel, &by_application, &timeout->sft));
+    const struct measure by_kernel = safe_within(in, &kernel, &kernel.allowed, &timeout->sft);
+    state.sft = lesser(by_kernel, safe_within(in, &kernel, &by_application, &timeout->sft));
 
     /* A download that is dead well before the kernel gives up was ended by its application. */
     const struct measure *give_up = &in->retries->give_up.measure;
@@ -129,6 +133,8 @@ static struct state_limit download_limit(const struct survival_inputs *in,
     } else {
         state.cause = isfinite(timeout->died) ? RETRY_LIMIT : NULL;
         state.lets_go = *give_up;
+        if (measure_is_known(&state.sft) && state.sft.value < NEAR_ENOUGH * by_kernel.value)
+            state.sft = measure_bound(KIND_AT_LEAST, state.sft.value, UNSEEN_TIMEOUT);
     }
     list_stalls(&state, kernel.typical, timeout->survived * (1 + in->backoff->error.slack),
                 in->rtt);
@@ -183,8 +189,9 @@ static struct state_limit waiting_limit(const struct keepalive_settings *keepali
 /* After a login, no timeout that a stranger meets need apply. */
 static void keep_as_bound(struct measure *measure)
 {
-    if (measure_is_known(measure))
-        *measure = measure_bound(KIND_AT_LEAST, measure->low, BEFORE_LOGIN);
+    if (measure->kind != KIND_UNKNOWN)
+        *measure = measure_bound(
+            KIND_AT_LEAST, measure_is_known(measure) ? measure->low : measure->value, BEFORE_LOGIN);
 }
 
 static struct measure safe_in_all(struct survival *survival)

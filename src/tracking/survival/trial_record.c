@@ -25,6 +25,11 @@ static void add_ours(struct trial_record *record, const struct segment *segment)
     const bool acks_more = seq_after(segment->ack, record->acked);
     if (acks_more)
         record->acked = segment->ack;
+    /* What crossed our ACK is the next flight, and the ACK starts its timer. */
+    if (acks_more && seq_after(record->received, record->acked)) {
+        record->flight_start = record->acked;
+        record->flight_began = segment->time;
+    }
     if (seq_after(segment_end(segment), record->sent)) {
         record->sent = segment_end(segment);
         record->asked = segment->time;
