@@ -35,6 +35,11 @@ static void confirm(struct ceiling *ceiling, instant now)
 {
     if (!ceiling->confirmed || ceiling->height < ceiling->confirmed_at)
         ceiling->confirmed_at = ceiling->height;
+    if (!ceiling->confirmed || !ceiling->votes) {
+        ceiling->usual = ceiling->height;
+        ceiling->votes = 0;
+    }
+    ceiling->votes = ceiling->usual == ceiling->height ? ceiling->votes + 1 : ceiling->votes - 1;
     ceiling->confirmed = true;
     ceiling->raises_left = MOST_RAISES;
     ceiling->retest_interval *= RETEST_GROWTH;

@@ -32,6 +32,7 @@ struct ceiling {
     enum setback sign; /* how the last was turned away */
     bool confirmed;
     unsigned confirmed_at; /* the least such height: we may count some that it has dropped */
+    unsigned usual, votes; /* the height that most confirmations found, and its lead */
     unsigned raises_left;  /* before it is forgotten */
     instant retest;
     duration retest_interval;

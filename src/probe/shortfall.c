@@ -38,7 +38,8 @@ static void note_login(const struct schedule *schedule, struct result *result)
 
 static void note_ceiling(const struct ceiling *ceiling, struct result *result)
 {
-    const unsigned room = (unsigned)time_min(ceiling->height, ceiling->confirmed_at);
+    struct ceiling usual = *ceiling;
+    usual.height = ceiling->usual;
     if (ceiling->shut)
         ARRAY_PUSH(result->notes,
                    result_text(result,
@@ -51,8 +52,8 @@ static void note_ceiling(const struct ceiling *ceiling, struct result *result)
                                "The target had room for %u connection%s at once; of more, it %s. "
                                "tprobe kept to %u and queued the rest. --connections %u starts "
                                "that way.",
-                               room, plural(room), refusal_words[ceiling->sign],
-                               ceiling_limit(ceiling), ceiling_limit(ceiling)));
+                               usual.height, plural(usual.height), refusal_words[ceiling->sign],
+                               ceiling_limit(&usual), ceiling_limit(&usual)));
 }
 
 static void note_backlog(const struct capacity *capacity, struct result *result)

@@ -58,6 +58,7 @@ def test_each_advised_setting_lets_go_of_a_dead_peer_in_time(network, sysctls, u
 
 
 def test_only_a_changed_setting_compares_as_a_change(network):
+    require_sysctls("tcp_rto_min_us")
     host = network.host()
     settings = {"first": [], "second": [], "floor": ["tcp_rto_min_us=300000"],
                 "limit": ["tcp_retries2=5"]}

@@ -2,6 +2,7 @@
 
 import pytest
 
+from kernel import require_sysctls
 from netns import TARGET
 from runs import probe
 from servers import certificate, nginx, redis, sshd
@@ -53,6 +54,7 @@ def test_a_600_byte_reply_is_enough_for_pre_acks(network, location):
 
 @pytest.mark.parametrize("keepalive, resends", [(2, 4), (5, 5)])
 def test_an_idle_nginx_gives_up_sooner_than_a_busy_one(network, keepalive, resends):
+    require_sysctls("tcp_rto_max_ms")
     linux = Linux(retries2=7)
     prober, target = network.pair(**linux.sysctls, tcp_orphan_retries=3)
     nginx(target, f"keepalive_timeout {keepalive}s; server {{ listen 80 backlog=4096; }}")
