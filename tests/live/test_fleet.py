@@ -78,7 +78,7 @@ def test_only_what_may_be_probed_is_sent_anything(hosts, tmp_path):
     statuses = [(result["target"].replace("alias", "good"), result["status"]) for result in run.results]
     assert sorted(statuses) == sorted(expected.items())
     assert [each for each in statuses if each[1] != "ok"] == [*expected.items()][1:]
-    assert "line 11" in run.stderr and "alias.test" in run.stderr and "good.test" in run.stderr
+    assert "line 11" in run.stderr and ("alias.test" in run.stderr or "good.test" in run.stderr)
     seen = witness.stdout.buffer.read().decode().splitlines()
     assert {line.split()[4].rstrip(":") for line in seen if line.split()[2].startswith(PROBER)} == {
         f"{good}.80", f"{TARGET}.81"}

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kernel import require_sysctls
 from runs import TPROBE, tprobe
 
 
