@@ -191,8 +191,9 @@ struct budget plan_budget(const struct plan *plan)
     ARRAY_EACH(trial, trials) {
         const struct variant *variant = trial->variant;
         budget.connections += ROSTER_ATTEMPTS;
-        /* Few targets have a reply that is long enough for a download. */
-        budget.expected_packets += variant->request == REQUEST_WHOLE ? 0 : variant->packets;
+        /* Those that need a long reply or a long path pay their way when they start. */
+        const bool usual = variant->request != REQUEST_WHOLE && !variant->least_rtt;
+        budget.expected_packets += usual ? variant->packets : 0;
         budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
                           variant->bulk_packets + (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
     }

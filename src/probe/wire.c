@@ -1,7 +1,9 @@
 #include "probe/wire.h"
 
 enum {
-    REJECTIONS_PER_CONNECTION = 16 /* a flight may be on its way when we reset it */
+    /* A flight may be on its way when we reset a connection, and a download's are long. */
+    REJECTIONS_PER_CONNECTION = 4,
+    PACKETS_PER_REJECTION = 16,
 };
 
 void wire_init(struct wire *wire, const struct prober_link *link, struct budget budget)
@@ -10,7 +12,8 @@ void wire_init(struct wire *wire, const struct prober_link *link, struct budget 
         .link = *link,
         .left = budget,
         .reserved = (uint64_t)budget.connections * WIRE_RESETS_KEPT,
-        .rejections_left = (uint64_t)budget.connections * REJECTIONS_PER_CONNECTION,
+        .rejections_left = (uint64_t)budget.connections * REJECTIONS_PER_CONNECTION +
+                           budget.packets / PACKETS_PER_REJECTION,
     };
 }
 
@@ -42,6 +45,11 @@ void wire_reject(struct wire *wire, const struct segment *stray)
         return;
     }
     wire->rejections_left--;
+    /* One reset answers a whole flight. */
+    const bool continues = stray->seq == wire->stray_end;
+    wire->stray_end = segment_end(stray);
+    if (continues)
+        return;
     const struct segment reset = {
         .src = stray->dst, .dst = stray->src, .seq = stray->ack, .flags = TCP_RST};
     send_within(wire, &reset, wire->reserved);

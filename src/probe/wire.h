@@ -14,8 +14,9 @@ struct wire {
     struct budget left;
     uint64_t reserved; /* packets that only resets may use */
     uint64_t rejections_left;
-    bool spent;  /* a segment was held back for want of budget */
-    int failure; /* the errno of the last send that failed; or 0 */
+    uint32_t stray_end; /* past the last segment that belonged to no connection */
+    bool spent;         /* a segment was held back for want of budget */
+    int failure;        /* the errno of the last send that failed; or 0 */
 };
 
 void wire_init(struct wire *wire, const struct prober_link *link, struct budget budget);

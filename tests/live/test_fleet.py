@@ -142,7 +142,7 @@ def test_no_more_than_parallel_targets_run_at_once(hosts, tmp_path):
 
 
 def test_the_rate_holds_on_the_wire(hosts, tmp_path):
-    probe(hosts[0], *addresses(8), "--rate=1000", "--max-time=6s")
+    probe(hosts[0], *addresses(8), "--rate=1000", "--max-time=12s")
     seconds = Counter(int(when) for times in sent_times(tmp_path / "run.pcap").values()
                       for when in times)
     busiest = max(sum(seconds[start + i] for i in range(4)) for start in seconds) / 4
