@@ -84,9 +84,11 @@ def download(peer: socket.socket, options: argparse.Namespace) -> bool:
 def waiting(peer: socket.socket, options: argparse.Namespace) -> bool:
     """Cuts just before the server's keep-alive, and asks again once that has had its say."""
     assert ask(peer)
-    time.sleep(options.period - LEAD)
-    cut(peer.getsockname()[1], options.outage + LEAD, "deaf", "mute")
-    time.sleep(options.outage + LEAD + options.period)
+    end = time.monotonic() + options.period + options.outage
+    # Nothing is sent until the keep-alive, so an early cut is the same, and cannot come too late.
+    time.sleep(LEAD)
+    cut(peer.getsockname()[1], end - time.monotonic(), "deaf", "mute")
+    time.sleep(end - time.monotonic() + options.period)
     return ask(peer)
 
 
