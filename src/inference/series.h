@@ -30,6 +30,14 @@ static inline bool series_is_data(const struct series *series)
     return series->ladder->segment == SEGMENT_DATA || series->ladder->segment == SEGMENT_FIN;
 }
 
+/* Whether it started from the RTO that a long run of samples gives. */
+static inline bool series_is_settled(const struct series *series)
+{
+    const struct history *history = &series->ladder->history;
+    return series->fresh && history->sample_count >= SETTLED_SAMPLES &&
+           history->stimulus != STIMULUS_AGED_ECHO;
+}
+
 /* Whether it started from the RTO that a long run of prompt ACKs gives. */
 static inline bool series_is_normal(const struct series *series)
 {

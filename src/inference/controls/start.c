@@ -3,7 +3,6 @@
 #include "inference/controls/contacts.h"
 
 /* RFC 6298's values in seconds, which stand in for a sender's own until those are seen. */
-#define STANDARD_INITIAL_RTO 1.0
 #define STANDARD_FLOOR 1.0
 #define STANDARD_RTO_AFTER_SYN_LOSS 3.0
 /* A lost resend makes a timeout look three times as long, less a little for its slack. */

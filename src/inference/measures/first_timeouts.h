@@ -4,6 +4,9 @@
 
 #include "inference/evidence.h"
 
+/* RFC 6298 2.1, in seconds. It stands in for a sender's own until that is seen. */
+#define STANDARD_INITIAL_RTO 1.0
+
 struct first_timeouts {
     struct cited_measure initial, first_data, after_syn_loss, normal;
 };

@@ -48,20 +48,14 @@ static struct estimate estimate_of(const struct inputs *in, const struct series 
     return believed ? history->by_echo : history->estimate;
 }
 
-static bool is_settled(const struct series *series)
-{
-    const struct history *history = &series->ladder->history;
-    return series->fresh && history->sample_count >= SETTLED_SAMPLES &&
-           history->stimulus != STIMULUS_AGED_ECHO;
-}
-
 /* Whether the timeout is well above what the samples call for, so that a floor holds it up. */
 static bool is_held_up(const struct inputs *in, const struct series *series)
 {
     const struct estimate estimate = estimate_of(in, series);
     /* Under pre-ACKs the path's jitter is in our samples, but hardly in the sender's. */
     const double variance = fmax(0, estimate_variance(estimate) - 2 * in->error->jitter);
-    return is_settled(series) && estimate.srtt + variance < HELD_UP_SHARE * series->gaps.items[0];
+    return series_is_settled(series) &&
+           estimate.srtt + variance < HELD_UP_SHARE * series->gaps.items[0];
 }
 
 static bool is_compressed(const struct inputs *in, enum floor_form form,
@@ -94,7 +88,7 @@ static enum floor_form find_floor_form(const struct inputs *in)
     ARRAY_EACH(series, in->evidence->series) {
         /* An advanced echo may have worked unseen, which would look like an SRTT that adds nothing.
          */
-        if (!lowest || !is_settled(series) ||
+        if (!lowest || !series_is_settled(series) ||
             series->ladder->history.stimulus == STIMULUS_ADVANCED_ECHO)
             continue;
         const struct estimate estimate = estimate_of(in, series);
@@ -183,7 +177,7 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
 {
     numbers bounds = {0};
     ARRAY_EACH(series, evidence->series)
-        if (isfinite(rto_upper_bound(series, error)) && (!settled || is_settled(series)))
+        if (isfinite(rto_upper_bound(series, error)) && (!settled || series_is_settled(series)))
             ARRAY_PUSH(bounds, rto_upper_bound(series, error));
     const double bound = numbers_low(&bounds);
     ARRAY_FREE(bounds);
@@ -195,7 +189,7 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
     }
     ARRAY_EACH(series, evidence->series) {
         const struct upper_bound own = upper_bound_of(series, error);
-        if (own.seconds > bound || (settled && !is_settled(series)))
+        if (own.seconds > bound || (settled && !series_is_settled(series)))
             continue;
         cite_gap(&floor.citation, series, own.gap);
         if (own.seconds == bound) {
@@ -248,7 +242,7 @@ struct rto_min infer_rto_min(const struct evidence *evidence, const struct error
     struct rto_min found = {.form = find_floor_form(&in), .least_demand = INFINITY};
     series_list compressed = {0};
     ARRAY_EACH(series, evidence->series) {
-        if (is_settled(series))
+        if (series_is_settled(series))
             found.least_demand = fmin(found.least_demand, estimate_rto(estimate_of(&in, series)));
         if (is_compressed(&in, found.form, series))
             ARRAY_PUSH(compressed, series);

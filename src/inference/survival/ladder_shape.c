@@ -5,11 +5,10 @@
 #define RTO_PER_RTT 3
 /* And on a settled path with some jitter, at most this many RTTs in all, unless a floor binds. */
 #define SETTLED_RTO_PER_RTT 2
-#define SRTT_ERROR 0.002      /* in a held ACK, from the path's RTT */
-#define LEAST_RTO 0.001       /* no timer is finer */
-#define LEAST_SLACK 0.02      /* a few ladders may all be late alike */
-#define LEAST_INITIAL_RTO 1.0 /* RFC 6298 2.1 */
-#define FACTOR_MARGIN 0.1     /* a backoff this close to 2 is a doubling */
+#define SRTT_ERROR 0.002        /* in a held ACK, from the path's RTT */
+#define LEAST_RTO 0.001         /* no timer is finer */
+#define LEAST_SHARED_SLACK 0.02 /* a few ladders may all be late alike */
+#define FACTOR_MARGIN 0.1       /* a backoff this close to 2 is a doubling */
 
 /* A ladder that falls short of the formula has a backoff table that ends, or the like. */
 static bool follows_formula(const struct series *series, const struct error_model *error,
@@ -35,11 +34,9 @@ static double constant_of(const struct series *typical)
     return scaled > 0 ? fmax(0, gaps->items[0] - scaled) : 0;
 }
 
-static bool is_settled(const struct series *series)
+static bool is_long_and_settled(const struct series *series)
 {
-    const struct history *history = &series->ladder->history;
-    return series->fresh && series->gaps.count > 2 && history->sample_count >= SETTLED_SAMPLES &&
-           history->stimulus != STIMULUS_AGED_ECHO;
+    return series_is_settled(series) && series->gaps.count > 2;
 }
 
 /* The least that a doubling ladder's RTO can be. Halving a long gap also halves its error. */
@@ -53,7 +50,7 @@ static double least_base(const struct series *series, const struct error_model *
         const double rounding = error->heartbeat ? 0 : error->tick;
         base = fmax(base, ldexp(gaps[i] - error->jitter - rounding, -(int)i));
     }
-    return base / (1 + fmax(error->slack, LEAST_SLACK));
+    return base / (1 + fmax(error->slack, LEAST_SHARED_SLACK));
 }
 
 /* What is left of a settled ladder's RTO once the path's part is taken out. */
@@ -80,7 +77,7 @@ static double far_rto(const struct survival_inputs *in, const struct ladder_shap
 {
     double rto = in->rto_min->form == FLOOR_UNDER_RTO ? here : here + SAFE_RTT_MOST;
     ARRAY_EACH(series, in->evidence->series)
-        if (shape->doubles && is_settled(series) &&
+        if (shape->doubles && is_long_and_settled(series) &&
             series->ladder->history.estimate.srtt >= SAFE_RTT_MOST - SRTT_ERROR)
             rto = fmin(rto, rto_upper_bound(series, &in->backoff->error));
     return fmax(rto, SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
@@ -93,7 +90,7 @@ static const struct series *quickest_like(const struct evidence *evidence,
 {
     const struct series *quickest = typical;
     ARRAY_EACH(series, evidence->series)
-        if (is_settled(series) && series_is_data(series) &&
+        if (is_long_and_settled(series) && series_is_data(series) &&
             series->gaps.count == typical->gaps.count &&
             series_total(series) < series_total(quickest))
             quickest = series;
@@ -122,7 +119,7 @@ static struct ladder_shape growth_of(const struct survival_inputs *in, const str
         .observed = quickest,
         .least_cap = measure_is_known(in->cap) ? in->cap->low : longest / (1 + error->slack),
         .most_cap = measure_is_known(in->cap) ? in->cap->high : INFINITY,
-        .slack = fmax(error->slack, LEAST_SLACK),
+        .slack = fmax(error->slack, LEAST_SHARED_SLACK),
         .early = error->tick,
     };
     const bool by_two = measure_is_known(factor) && fabs(factor->value - 2) <= FACTOR_MARGIN;
@@ -138,7 +135,7 @@ static struct ladder_shape growth_of(const struct survival_inputs *in, const str
 static bool was_sampled(const struct survival_inputs *in, double rto)
 {
     const double initial =
-        measure_is_known(in->initial_rto) ? in->initial_rto->value : LEAST_INITIAL_RTO;
+        measure_is_known(in->initial_rto) ? in->initial_rto->value : STANDARD_INITIAL_RTO;
     return isfinite(in->rto_min->least_demand) ||
            rto + in->backoff->error.tick < CLEAR_FALL * initial;
 }
@@ -152,7 +149,7 @@ struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const stru
 
     double near = near_rto(in, &shape, shape.observed);
     ARRAY_EACH(series, in->evidence->series)
-        if (is_settled(series) && shape.doubles && !evidence_is_lossy(in->evidence))
+        if (is_long_and_settled(series) && shape.doubles && !evidence_is_lossy(in->evidence))
             near = fmax(near, near_rto(in, &shape, series));
     /* A ladder that started above the floor was held up by something else, such as the initial RTO.
      */
