@@ -102,7 +102,8 @@ def recovery(user, run):
 
 
 def test_a_standby_resets_the_old_connection_and_takes_a_new_one(user):
-    run = user.rehearse(server(), "--outage=4.5s", "--then=reset", "--within=9s",
+    # The first resend after the outage, which draws the reset, comes within twice its length.
+    run = user.rehearse(server(), "--outage=4.5s", "--then=reset", "--within=11s",
                         client=client("--reconnect --duration=11"), status=0)
     seen = failure(user, "client")
     assert seen["event"] == "ECONNRESET" and ending(run.connection)[:2] == ("server", "reset")

@@ -96,11 +96,13 @@ def ask(request, deadline):
         while request == "upload":
             sock.sendall(bytes(65536))
         last = 0
-        while receive(sock) != b"late\n" and time.time() < deadline:
+        while receive(sock) != b"late\n":
             sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
             if time.time() - last > PACE / 2:
                 last = time.time()
                 log("data", port)
+            if time.time() > deadline:
+                return
             if request == "echo":
                 time.sleep(PACE)
                 sock.sendall(b"echo\n")
