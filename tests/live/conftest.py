@@ -40,7 +40,7 @@ def pytest_xdist_make_scheduler(config, log):
 
 
 def only_a_bound(reports):
-    """What a test lacked, if it failed for want of a value alone."""
+    """What a test lacked, if it failed for want of a value or a verdict alone."""
     for report in reports:
         if report.failed and (found := re.search(f"Failed: ({ONLY_A_BOUND}.*)", report.longreprtext)):
             return found[1]

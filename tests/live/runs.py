@@ -51,6 +51,20 @@ class Run:
         return measure["value"]
 
 
+def assert_verdicts(run, **expected):
+    """`expected` gives the rules for each verdict, with pass_ for "pass"."""
+    wanted = {rule: verdict.rstrip("_") for verdict, rules in expected.items()
+              for rule in rules.split()}
+    assert wanted.keys() <= run.verdicts.keys()
+    others = {rule: check for rule, check in zip(run.verdicts, run.result["checks"])
+              if check["verdict"] != wanted.get(rule, check["verdict"])}
+    text = "; ".join(f"{rule}, which should be {wanted[rule]}: {check}"
+                     for rule, check in others.items())
+    assert all(check["verdict"] == "unknown" for check in others.values()), text
+    if others:
+        pytest.fail(f"{ONLY_A_BOUND} for {text}")
+
+
 def tprobe(host, *arguments, status=0, timeout=120):
     """Runs tprobe on a host, or outside any with None, and checks its exit status unless None."""
     argv = [str(word) for word in (TPROBE, *arguments, "--format", "json")]

@@ -6,22 +6,11 @@ import sys
 import pytest
 
 from netns import TARGET, wait_until
-from runs import probe, tprobe
+from runs import assert_verdicts, probe, tprobe
 from servers import kernel_server, tap_stack
 from truth import DEFAULT_LINUX, Linux, assert_measures, tshark
 
 LIMIT = ("--max-time", "55s")
-
-
-def assert_verdicts(run, **expected):
-    wanted = {rule: verdict.rstrip("_") for verdict, rules in expected.items()
-              for rule in rules.split()}
-    wrong = [f"should be {wanted[rule]}: {check}"
-             for rule, check in zip(run.verdicts, run.result["checks"])
-             if check["verdict"] != wanted.get(rule, check["verdict"])]
-    assert wanted.keys() <= run.verdicts.keys()
-    if wrong:
-        pytest.fail("\n".join(wrong))
 
 
 def test_default_linux_breaks_only_the_floor_and_the_gains(network, tmp_path):

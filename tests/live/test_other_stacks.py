@@ -4,7 +4,7 @@ and passt, whose timer follows no RTT and never backs off."""
 import pytest
 
 from netns import TARGET
-from runs import probe
+from runs import assert_verdicts, probe
 from servers import passt, user_mode_linux
 from truth import false_fails, falsehoods
 
@@ -18,11 +18,6 @@ def assert_found(run, ranges, bounded=()):
         run.value(name)
 
 
-def assert_verdicts(run, passes, fails):
-    wanted = dict.fromkeys(passes.split(), "pass") | dict.fromkeys(fails.split(), "fail")
-    assert {rule: run.verdicts[rule] for rule in wanted} == wanted
-
-
 @pytest.mark.takes(55)
 def test_user_mode_linux_ticks_a_hundred_times_a_second(network):
     host = network.host()
@@ -34,7 +29,7 @@ def test_user_mode_linux_ticks_a_hundred_times_a_second(network):
                        "rto_after_syn_loss": (2.85, 3.4), "rto_min": (0.19, 0.24),
                        "rto_max": (114, 126), "backoff": (1.9, 2.1), "retries": (5, 5),
                        "synack_retries": (2, 2)}, bounded=["rto_max"])
-    assert_verdicts(run, passes="2.1 2.2 3 5.2 5.3 5.4 5.5 5.7", fails="2.4 rfc9293-r2")
+    assert_verdicts(run, pass_="2.1 2.2 3 5.2 5.3 5.4 5.5 5.7", fail="2.4 rfc9293-r2")
 
 
 @pytest.mark.takes(50)
@@ -45,4 +40,4 @@ def test_passt_waits_2_s_every_time(network):
     assert_found(run, {"rto_min": two_seconds, "rto_max": two_seconds, "backoff": (0.95, 1.05),
                        "retries": (7, 7), "sft_observed": (11.7, 12.3), "give_up": (15.6, 16.4)},
                  bounded=["rto_max"])
-    assert_verdicts(run, passes="2.4 5.2 5.3 5.4", fails="5.5 rfc9293-r2")
+    assert_verdicts(run, pass_="2.4 5.2 5.3 5.4", fail="5.5 rfc9293-r2")

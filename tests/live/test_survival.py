@@ -11,7 +11,7 @@ from outages import (RealClient, allow_outages, apache2, haproxy, mosquitto,
                      outage_client, slow_nginx, states_of)
 from runs import probe
 from servers import certificate, kernel_server, nginx, require, sshd
-from truth import tshark
+from truth import resends, tshark
 
 # Resends leave at 0.2, 0.6, 1.4, 3.1, 6.5 and 13.3 s, and the kernel gives up at 27 s.
 KERNEL = {"tcp_retries2": 6, "tcp_orphan_retries": 6}
@@ -98,8 +98,10 @@ def test_real_clients_near_and_far_survive_the_safe_outage(network, server):
         assert 1.5 < run.value("sft_safe") < 5
         lets_go = run.result["states"][1]["lets_go"]
         assert lets_go["low"] - 1 <= 10 <= lets_go["high"] + 1
-    # The last resend within the timeout leaves 6.2 to 6.8 s after the original.
-    assert 5.9 < runs[0].value("sft_download") < 6.7
+    # The fifth resend is the last within the timeout. A download's queues may raise its RTO.
+    spans = [times[4] - times[0] for times in resends(paths[0][0].directory / "run0.pcap")
+             if len(times) > 4 and times[4] - times[0] < 10]
+    assert min(spans) - 0.01 < runs[0].value("sft_download") < max(spans) + 0.01
     assert_real_clients_survive(paths, runs, ("reply", "download"))
 
 

@@ -151,6 +151,15 @@ def tshark(capture, display_filter, *fields):
     return [line.split("\t") for line in lines]
 
 
+def resends(capture):
+    """For each data segment that was resent, when its resends left, says tshark."""
+    times = {}
+    for port, seq, when in tshark(capture, "tcp.analysis.retransmission && tcp.len > 0",
+                                  "tcp.dstport", "tcp.seq", "frame.time_relative"):
+        times.setdefault((port, seq), []).append(float(when))
+    return list(times.values())
+
+
 def transmissions(capture, ladder):
     """When the sender sent the first byte of a reported data ladder, each time, says tshark."""
     rows = tshark(capture, f"tcp.dstport == {ladder['dport']} && tcp.len > 0",
