@@ -12,6 +12,8 @@ enum {
  * to a steep backoff. */
 #define LEAST_TRIAL_STEP 0.8
 #define MOST_TRIAL_STEP 4.5
+/* A sender that drops its backoff, and then loses a resend, seems to wait this many RTOs. */
+#define JOINED_GAPS 3
 /* An original that is later than this share of the RTO may be a resend. */
 #define MOST_TRIAL_LATENESS (1.0 / 3)
 
@@ -142,6 +144,8 @@ static void vote_on_karn(const struct findings *findings, const struct series *s
     const double base = duration_seconds(history->before.base);
     const double kept = rto_if_kept(findings, history, timeout);
     /* The gap that `kept` doubles, and the base, may themselves have been late. */
+    const bool may_be_joined = evidence_is_lossy(&findings->evidence) &&
+                               may_be(findings, timeout, JOINED_GAPS * base, MOST_SLACK);
     const bool innocent =
         may_be(findings, timeout, kept, MOST_SLACK) ||
         timeout < base * (1 + MOST_SLACK) + 2 * findings->error.tick + findings->error.jitter;
@@ -153,7 +157,7 @@ static void vote_on_karn(const struct findings *findings, const struct series *s
     const double innocent_miss = fmin(fabs(timeout - kept), fabs(timeout - base));
     const double sampled_miss = fmin(fabs(timeout - from_first), fabs(timeout - from_last));
     const bool passes = innocent && (!sampled || innocent_miss < sampled_miss / 2);
-    if (!passes && (innocent || !sampled))
+    if (!passes && (innocent || may_be_joined || !sampled))
         return;
     struct citation *citation = passes ? &poll->passed : &poll->failed;
     ++*(passes ? &poll->passes : &poll->failures);

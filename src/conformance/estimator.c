@@ -3,7 +3,8 @@
 #include "inference/reasons.h"
 
 enum {
-    GRID = 32 /* steps from 0 to 1 for each gain */
+    GRID = 32,          /* steps from 0 to 1 for each gain */
+    LONG_RTO_TICKS = 6, /* in an RTO that can show a clear shortfall */
 };
 
 /* A timeout passes if it is short by no more than a tick and this share. */
@@ -61,7 +62,11 @@ static bool meets(const struct findings *findings, const struct response *respon
     /* A coarse clock that is only suspected excuses no timeout that lies between its ticks. */
     const bool on_tick =
         fabs(remainder(response->timeout, response->tick)) <= error_noise(&findings->error);
-    const double tick = on_tick ? response->tick : findings->error.tick;
+    /* Nor does a tick that is only a bound. */
+    const double own = findings->error.tick_known
+                           ? findings->error.tick
+                           : fmin(findings->error.tick, required / ROUNDED_UP_TICKS);
+    const double tick = on_tick && response->tick > findings->error.tick ? response->tick : own;
     const double allowed =
         fmin(response_error(response, &findings->error), tick + required * PASSING_SHORTFALL);
     return response->timeout >= required - allowed;
@@ -180,6 +185,25 @@ static bool ignores_later_samples(const struct findings *findings)
     return true;
 }
 
+/* A coarse tick can hide what short samples do. Longer ones make an RTO of many ticks. */
+static bool long_rtos_fall_short(const struct findings *findings)
+{
+    const double noise = fmax(findings->clock.tick, error_noise(&findings->error));
+    size_t short_ones = 0;
+    size_t others = 0;
+    ARRAY_EACH(series, findings->evidence.series) {
+        const struct history *history = &series->ladder->history;
+        const double required = estimate_rto(history->estimate);
+        if (!series->whole || history->stimulus != STIMULUS_DELAYED_ACKS ||
+            history->sample_count < 2 || required > capped(findings, INFINITY) ||
+            required < LONG_RTO_TICKS * noise)
+            continue;
+        short_ones += series->gaps.items[0] + noise < CLEAR_FALL * required;
+        others += series->gaps.items[0] + noise >= required;
+    }
+    return short_ones >= evidence_witnesses(&findings->evidence) && short_ones > others;
+}
+
 void judge_later_samples(const struct findings *findings, const struct rule *rule,
                          struct check *check)
 {
@@ -201,6 +225,11 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
     if (check->verdict == VERDICT_PASS && gains.k < RFC_GAINS.k) {
         check->verdict = VERDICT_UNKNOWN;
         check->observed = "its first RTO is already short, and later ones keep to its own K";
+    }
+    if (check->verdict == VERDICT_PASS && long_rtos_fall_short(findings)) {
+        check->verdict = VERDICT_UNKNOWN;
+        check->observed =
+            "its short RTOs are within a tick of the formula's, but its long ones are not";
     }
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
     if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, gains.k) &&

@@ -3,6 +3,8 @@
 /* Had the original been lost, its resend would be late by about half the next gap. A delay of
  * more than this part of the first gap raises that suspicion. */
 #define SUSPECT_DELAY_PARTS 5
+/* A lost first resend joins gaps of 1 and 2, which makes a step of about this. */
+#define STEP_AFTER_LOSS (4.0 / 3)
 
 /* A sender may undo its backoff on an ICMP error (RFC 6069), and then shows nothing of it. */
 static bool is_undone(const struct ladder *ladder, size_t rung)
@@ -48,6 +50,13 @@ bool series_doubles(const struct series *series, const struct error_model *error
     const double excess = fmin(error->tick, first * MOST_SLACK);
     return half > first / (1 + MOST_SLACK) - error->jitter - excess &&
            half < (first + shortfall + error->jitter) * (1 + MOST_SLACK);
+}
+
+bool series_joins_first_gaps(const struct series *series)
+{
+    const double *gaps = series->gaps.items;
+    return series->gaps.count > 1 &&
+           numbers_agree(gaps[1] / gaps[0], STEP_AFTER_LOSS, LEVEL_SHARE, 0);
 }
 
 double series_total(const struct series *series)

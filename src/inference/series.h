@@ -46,6 +46,9 @@ static inline bool series_is_normal(const struct series *series)
            history->sample_count >= SETTLED_SAMPLES;
 }
 
+/* Whether its first step is that of a doubling ladder whose first resend was lost. */
+bool series_joins_first_gaps(const struct series *series);
+
 /* From the original to the last timeout. */
 double series_total(const struct series *series);
 

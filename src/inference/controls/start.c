@@ -95,15 +95,22 @@ static enum handshake read_handshake(const struct evidence *evidence,
 static bool starts_afresh(const struct evidence *evidence, const struct error_model *error,
                           const struct first_timeouts *firsts)
 {
-    size_t count = 0;
+    size_t fitting = 0;
+    size_t shorter = 0;
     ARRAY_EACH(series, evidence->series) {
         const struct history *history = &series->ladder->history;
         const double sample = duration_seconds(history->samples[0]);
-        count += follows_chosen_samples(series) && history->sample_count == 1 &&
-                 sample >= LONG_SAMPLE && is_first_rto(error, sample, series->gaps.items[0]) &&
-                 !is_unsampled_rto(error, firsts, sample, series->gaps.items[0]);
+        const double timeout = series->gaps.items[0];
+        if (!series->fresh || !history->clean || history->sample_count != 1 ||
+            is_unsampled_rto(error, firsts, sample, timeout))
+            continue;
+        if (is_first_rto(error, sample, timeout))
+            fitting += follows_chosen_samples(series) && sample >= LONG_SAMPLE;
+        else
+            shorter += timeout < FIRST_RTO_PER_SAMPLE * sample && !series->ladder->handshake_resent;
     }
-    return count > 1;
+    /* What a cache holds changes during the run, and may give the formula's RTO by chance. */
+    return fitting > 1 && shorter < evidence_witnesses(evidence);
 }
 
 struct start infer_start(const struct evidence *evidence, const struct error_model *error,

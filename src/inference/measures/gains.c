@@ -63,17 +63,24 @@ static struct measure fit_k(const struct inputs *in, const response_list *respon
                          "delayed-ack");
 }
 
+static bool gives_timeout(const struct error_model *error, const struct response *response,
+                          struct gains gains)
+{
+    const double predicted = response_predict(response, gains);
+    const double margin = response_error(response, error);
+    const double miss = response->timeout - predicted;
+    return miss >= -margin && miss <= margin + predicted * error->slack;
+}
+
 /* The sum of squared misses, or INFINITY if any lies beyond the errors. */
 static double misfit(const struct error_model *error, const response_list *responses,
                      struct gains gains)
 {
     double sum = 0;
     ARRAY_EACH(response, *responses) {
-        const double predicted = response_predict(response, gains);
-        const double margin = response_error(response, error);
-        const double miss = response->timeout - predicted;
-        if (miss < -margin || miss > margin + predicted * error->slack)
+        if (!gives_timeout(error, response, gains))
             return INFINITY;
+        const double miss = response->timeout - response_predict(response, gains);
         sum += miss * miss;
     }
     return sum;
@@ -128,8 +135,22 @@ static response_list shortest_later_responses(const struct inputs *in,
     return kept;
 }
 
+/* Whether a connection that came in by a SYN cookie, and so lacks the first sample, would explain
+ * a timeout that RFC 6298's gains do not. */
+static bool cookie_explains_any(const struct error_model *error, const response_list *responses)
+{
+    ARRAY_EACH(response, *responses) {
+        struct response untimed = *response;
+        memmove(untimed.samples, untimed.samples + 1, --untimed.count * sizeof *untimed.samples);
+        if (!gives_timeout(error, response, RFC_GAINS) && gives_timeout(error, &untimed, RFC_GAINS))
+            return true;
+    }
+    return false;
+}
+
 /* Why alpha and beta cannot be fitted, or NULL. */
-static const char *why_unfitted(const struct inputs *in, const struct measure *k, size_t responses)
+static const char *why_unfitted(const struct inputs *in, const struct measure *k,
+                                const response_list *later)
 {
     if (!measure_is_known(k))
         return k->reason;
@@ -137,7 +158,9 @@ static const char *why_unfitted(const struct inputs *in, const struct measure *k
         return "its timers are too inexact to tell one formula from another";
     if (in->evidence->sender->observed.losses)
         return "packets were being lost, so the samples it took are in doubt";
-    return responses < FEWEST_LATER_RESPONSES
+    if (cookie_explains_any(in->error, later))
+        return "some connections may have used a SYN cookie, so the samples it took are in doubt";
+    return later->count < FEWEST_LATER_RESPONSES
                ? why_unmeasured(in->evidence, HISTORY_SAMPLES, NEEDS_PROBE)
                : NULL;
 }
@@ -170,7 +193,7 @@ struct fitted_gains infer_gains(const struct evidence *evidence, const struct er
             ? measure_unknown("it adds a constant to each timeout, so its formula is another")
             : fit_k(&in, responses, &gains.k.citation);
     response_list later = shortest_later_responses(&in, responses);
-    const char *reason = why_unfitted(&in, &gains.k.measure, later.count);
+    const char *reason = why_unfitted(&in, &gains.k.measure, &later);
     if (reason)
         gains.alpha = gains.beta = measure_unknown(reason);
     else

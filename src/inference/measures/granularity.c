@@ -31,10 +31,14 @@ enum {
 #define TICK_PER_SCATTER 3
 /* What timers score that lie on a lattice, with room for one in six that a busy machine delayed. */
 #define ON_LATTICE_SCORE 0.6
+/* The share of a perfect score that is left when a busy machine delays a few timers. */
+#define EXACT_SHARE 0.8
 /* Starts that score this share of what the ends do are in step with the lattice too. */
 #define IN_STEP_SHARE 0.5
 /* A first gap that is this many times the least has lost a resend; a heartbeat gives up to 2. */
 #define LOST_FIRST_RESEND 2.1
+/* Second gaps start on a tick, so those of one timeout lie within this share. */
+#define SAME_SECOND_GAP 0.02
 /* Periods closer than this ratio are one: a true fraction is a half or less. */
 #define SAME_PERIOD 0.7
 /* How near a whole number of octaves two levels of a wheel lie. */
@@ -82,15 +86,22 @@ static bool expires_with_any(const struct ladder *const *others, size_t count,
     return false;
 }
 
+/* A tail loss probe waits for at least the RTT. A quicker resend answered an ACK. */
+static bool is_tail_probe(const struct ladder *ladder, double jitter)
+{
+    return ladder->probed && ladder->may_probe &&
+           duration_seconds(ladder_gap(ladder, 1)) > ladder->history.estimate.srtt + 2 * jitter;
+}
+
 /* The ladders whose first resend a timer caused within `longest`, tail loss probes included:
  * the shortest if `ranked`, else the earliest. */
-static ladder_list pick_timers(const struct evidence *evidence, bool stamped, duration longest,
-                               bool ranked)
+static ladder_list pick_timers(const struct evidence *evidence, double jitter, bool stamped,
+                               duration longest, bool ranked)
 {
     ladder_list list = {0};
     ARRAY_EACH(ladder, evidence->sender->ladders) {
         const struct rung *resend = &ladder->rungs.items[1];
-        const bool by_timer = resend->timeout || (ladder->probed && ladder->may_probe);
+        const bool by_timer = resend->timeout || is_tail_probe(ladder, jitter);
         if (by_timer && !ladder->clock_stepped && (!stamped || resend->has_tsval) &&
             ladder_gap(ladder, 1) <= longest)
             ARRAY_PUSH(list, ladder);
@@ -132,14 +143,22 @@ static struct lattice_points moments(const ladder_list *list, size_t rung, doubl
 struct sighting {
     double period;     /* 0 if none was seen */
     double stamp_tick; /* of the clock that it was seen on; 0 for the capture's */
+    double score;
     size_t samples;
     bool sure;
     bool starts_in_step; /* the starts lie on it too, so it may be the path's or ours */
 };
 
+/* No path blurs timestamps, so a true tick scores about what their rounding allows. */
+static bool is_exact(const struct lattice *lattice, double stamp_tick)
+{
+    const double angle = M_PI * stamp_tick / lattice->period;
+    return stamp_tick <= 0 || lattice->score > EXACT_SHARE * pow(sin(angle) / angle, 2);
+}
+
 static struct sighting look(const struct evidence *evidence, double jitter, double stamp_tick)
 {
-    ladder_list list = pick_timers(evidence, stamp_tick > 0, NEVER, true);
+    ladder_list list = pick_timers(evidence, jitter, stamp_tick > 0, NEVER, true);
     const struct lattice_points ends = moments(&list, 1, stamp_tick);
     const struct lattice_points starts = moments(&list, 0, stamp_tick);
     const double shortest = fmax(SHORTEST_TICK, stamp_tick > 0 ? FEWEST_STAMPS_IN_TICK * stamp_tick
@@ -152,7 +171,8 @@ static struct sighting look(const struct evidence *evidence, double jitter, doub
     struct sighting sighting = {
         .period = lattice.period,
         .stamp_tick = stamp_tick,
-        .sure = lattice.sure,
+        .score = lattice.score,
+        .sure = lattice.sure && is_exact(&lattice, stamp_tick),
         .samples = list.count,
     };
     if (sighting.period > 0) {
@@ -160,7 +180,7 @@ static struct sighting look(const struct evidence *evidence, double jitter, doub
         duration longest = 0;
         ARRAY_EACH(ladder, list)
             longest = time_max(longest, 2 * ladder_gap(*ladder, 1));
-        ladder_list control = pick_timers(evidence, stamp_tick > 0, longest, false);
+        ladder_list control = pick_timers(evidence, jitter, stamp_tick > 0, longest, false);
         const struct lattice_points others = moments(&control, 0, stamp_tick);
         if (lattice_score(&others, lattice.period) > IN_STEP_SHARE * lattice.score)
             sighting = (struct sighting){.starts_in_step = true};
@@ -171,10 +191,11 @@ static struct sighting look(const struct evidence *evidence, double jitter, doub
 }
 
 /* A wheel's upper level holds no timer of fewer than eight of its steps. */
-static bool holds_short_timers(const struct evidence *evidence, const struct sighting *sighting)
+static bool holds_short_timers(const struct evidence *evidence, double jitter,
+                               const struct sighting *sighting)
 {
     const duration longest = duration_scale(SECOND, (LATTICE_WHEEL - 1) * sighting->period);
-    ladder_list list = pick_timers(evidence, sighting->stamp_tick > 0, longest, true);
+    ladder_list list = pick_timers(evidence, jitter, sighting->stamp_tick > 0, longest, true);
     const struct lattice_points ends = moments(&list, 1, sighting->stamp_tick);
     ARRAY_FREE(list);
     return ends.count >= FEWEST_SHORT_TIMERS &&
@@ -205,7 +226,7 @@ static bool may_be_wheel_level(const struct evidence *evidence, double jitter,
 {
     const double coarser = LATTICE_WHEEL * sighting->period;
     if (sighting->period < LATTICE_WHEEL * SHORTEST_TICK ||
-        holds_short_timers(evidence, sighting) ||
+        holds_short_timers(evidence, jitter, sighting) ||
         long_gaps_miss(evidence, jitter, sighting->period))
         return false;
     struct lattice_points points = {0};
@@ -310,25 +331,45 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
                              : measure_unknown(reason);
 }
 
+static bool rises_at_third(const struct series *series)
+{
+    return series->gaps.count > 2 && series->gaps.items[2] > CLEAR_RISE * series->gaps.items[1];
+}
+
+/* Whether a ladder of data had this second gap, and a longer third. */
+static bool data_rises_from(const struct evidence *evidence, double second)
+{
+    ARRAY_EACH(series, evidence->series)
+        if (series->fresh && series_is_data(series) && rises_at_third(series) &&
+            numbers_agree(series->gaps.items[1], second, SAME_SECOND_GAP, 0))
+            return true;
+    return false;
+}
+
 /* A coarse clock may make a first gap half of a second one that is no doubling. Then the third gap
  * tells, or a ladder that started from a longer RTO. */
-static bool starts_level(const struct evidence *evidence, double tick)
+static bool starts_level(const struct evidence *evidence, const struct error_model *error)
 {
+    const double tick = error->tick;
+    const bool is_sharp = error->tick_known && tick > SHARP_TICK * error->jitter;
     size_t level = 0;
     size_t rising = 0;
     size_t falling = 0;
     ARRAY_EACH(series, evidence->series) {
         const double *gaps = series->gaps.items;
-        if (!series->fresh || !series_is_data(series) || series->gaps.count < 2)
+        if (!series->fresh || series->gaps.count < 2)
             continue;
         /* A fall, or a step too small for a doubling and for two joined gaps, with no cap near. */
-        const bool rises_on = series->gaps.count > 2 && gaps[2] > CLEAR_RISE * gaps[1];
+        const bool rises_on = (series_is_data(series) && rises_at_third(series)) ||
+                              (is_sharp && data_rises_from(evidence, gaps[1]));
+        if (!series_is_data(series) && !rises_on)
+            continue;
         const double least_step = !rises_on                     ? CLEAR_FALL
                                   : evidence_is_lossy(evidence) ? LEVEL_STEP
                                                                 : MIDWAY_STEP;
         falling +=
             series->ladder->probed && gaps[1] < least_step * (gaps[0] - (rises_on ? tick : 0));
-        if (series->gaps.count > 2)
+        if (series->gaps.count > 2 && series_is_data(series))
             ++*(gaps[2] < LEVEL_STEP * gaps[1] ? &level : &rising);
     }
     return level > rising || falling > 1;
@@ -360,6 +401,10 @@ static bool stamps_see_more(double jitter, const struct sighting *by_stamps,
 {
     if (!by_stamps->sure)
         return false;
+    /* The blur leaves a weak lattice, and one that chance gave looks the same. */
+    if (by_capture->period < VISIBLE_TICK * jitter && by_capture->score < ON_LATTICE_SCORE &&
+        by_stamps->score > ON_LATTICE_SCORE)
+        return true;
     if (by_stamps->period > SAME_PERIOD * by_capture->period)
         return !by_capture->sure;
     const double octaves = log2(by_capture->period / by_stamps->period);
@@ -412,7 +457,7 @@ struct granularity infer_granularity(const struct evidence *evidence, double jit
         .tick_known = known,
         .slack = MOST_SLACK,
     };
-    error.starts_level = starts_level(evidence, error.tick);
+    error.starts_level = starts_level(evidence, &error);
     error.heartbeat = counts_ticks(evidence, &error);
     return (struct granularity){tick, scatter, error};
 }

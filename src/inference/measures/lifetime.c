@@ -125,10 +125,13 @@ static bool may_lack_last(const struct lifetimes *lifetimes, const struct lifeti
     double next = lifetime_next_gap(lifetime, lifetimes->cap);
     size_t ends_alike = 0;
     bool outlived = false;
+    bool outlived_by_any = false; /* whatever its application did */
     ARRAY_EACH(other, lifetimes->all) {
         if (!gaps_match(lifetimes->error, other->series.gaps.items[0],
-                        lifetime->series.gaps.items[0], true) ||
-            other->series.ladder->history.busy != history->busy)
+                        lifetime->series.gaps.items[0], true))
+            continue;
+        outlived_by_any |= other->series.gaps.count > count;
+        if (other->series.ladder->history.busy != history->busy)
             continue;
         ends_alike += other->died && other->series.gaps.count == count;
         outlived |= other->series.gaps.count > count;
@@ -139,14 +142,15 @@ static bool may_lack_last(const struct lifetimes *lifetimes, const struct lifeti
     const double last = lifetime->series.gaps.items[0] + lifetime->span;
     const bool overdue =
         lifetime->alive - last > OVERDUE * next + lifetimes->error->tick + lifetimes->error->jitter;
-    /* A full window may hold back the resends of every ladder alike. */
-    if (ends_alike >= UNANIMOUS && !outlived &&
-        !(overdue && history->intruded[INTRUSION_FULL_WINDOW]))
+    /* A full window may hold back the resends of every ladder alike, and so may bad luck. */
+    const bool lossy = evidence_is_lossy(lifetimes->evidence);
+    const bool all_may_lack =
+        history->intruded[INTRUSION_FULL_WINDOW] || (lossy && outlived_by_any);
+    if (ends_alike >= UNANIMOUS && !outlived && !(overdue && all_may_lack))
         return false;
     /* Silence is what loss looks like too, so a death without an RST needs a second one. */
     if (history->mute_from && ends_alike < 2)
         return true;
-    const bool lossy = evidence_is_lossy(lifetimes->evidence);
     const bool died_in_time = lifetime->dead - last < NEARLY_TWO_GAPS * next;
     return overdue || (!died_in_time && (outlived || (lossy && ends_alike < 2)));
 }

@@ -191,6 +191,26 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
                          tally->complete, method);
 }
 
+/* What a slow ladder with too few resends says for a deadline: 1 is enough. One that lost its
+ * start looks just like it, and under a deadline no slower one makes more. */
+static double weight_for_deadline(const struct lifetimes *lifetimes, const struct lifetime *slow)
+{
+    if (!evidence_is_lossy(lifetimes->evidence))
+        return 1;
+    const double first = slow->series.gaps.items[0];
+    double weight = series_doubles(&slow->series, lifetimes->error);
+    ARRAY_EACH(other, lifetimes->all) {
+        const double *gaps = other->series.gaps.items;
+        if (other->series.gaps.count <= slow->series.gaps.count)
+            continue;
+        if (gaps[0] > first)
+            return 0;
+        if (numbers_agree(gaps[1], first, LEVEL_SHARE, error_noise(lifetimes->error)))
+            weight = fmin(weight, 1.0 / 2);
+    }
+    return weight;
+}
+
 /* Compares ladders that started from a longer RTO with the typical one. */
 static enum retry_limit find_limit(const struct lifetimes *lifetimes, const struct tally *tally,
                                    struct retries *retries)
@@ -206,7 +226,7 @@ static enum retry_limit find_limit(const struct lifetimes *lifetimes, const stru
     const double missed = tally->most_span + (1 + MOST_SLACK) *
                                                  lifetime_next_gap(quick, lifetimes->cap) *
                                                  (tally->most > quick->series.gaps.count ? 2 : 1);
-    bool fewer = false;
+    double for_deadline = 0;
     bool as_many = false;
     ARRAY_EACH(slow, lifetimes->all) {
         const struct history *history = &slow->series.ladder->history;
@@ -216,16 +236,16 @@ static enum retry_limit find_limit(const struct lifetimes *lifetimes, const stru
             continue;
         const size_t count = slow->series.gaps.count;
         as_many |= slow->span > fmin(tally->latest_death - base, missed) + lifetimes->error->jitter;
-        /* One whose first resend was lost looks slow, and short of a resend. */
-        const bool trusted = !evidence_is_lossy(lifetimes->evidence) ||
-                             series_doubles(&slow->series, lifetimes->error);
-        if (slow->complete && count < tally->least && trusted) {
-            fewer = true;
+        const double weight =
+            slow->complete && count < tally->least ? weight_for_deadline(lifetimes, slow) : 0;
+        if (weight > 0) {
+            for_deadline += weight;
             retries->deadline_low = fmax(retries->deadline_low, slow->span);
             retries->deadline_high = fmin(retries->deadline_high, slow->dead);
         }
     }
     retries->deadline_high = fmax(retries->deadline_high, retries->deadline_low);
+    const bool fewer = for_deadline >= 1;
     return fewer == as_many ? LIMIT_UNKNOWN : fewer ? LIMIT_BY_DEADLINE : LIMIT_BY_COUNT;
 }
 

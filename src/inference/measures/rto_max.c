@@ -163,11 +163,25 @@ static size_t count_beyond(const struct evidence *evidence, const struct error_m
     return count;
 }
 
+/* Whether a ladder went on rising beyond the level, which no lost resend explains. */
+static bool is_left_behind(const struct evidence *evidence, double level)
+{
+    ARRAY_EACH(series, evidence->series) {
+        const double *gaps = series->gaps.items;
+        size_t rises = 0;
+        for (size_t i = 1; i < series->gaps.count && series_is_data(series); i++)
+            rises += gaps[i - 1] > CLEAR_RISE * level && gaps[i] > LEAST_DOUBLING * gaps[i - 1];
+        if (rises > 1)
+            return true;
+    }
+    return false;
+}
+
 /* How many witnesses stand at this level, or 0 if they do not prove it a cap. */
 static size_t support(const struct evidence *evidence, const struct error_model *error,
                       const witness_list *witnesses, double level, const struct backoff *backoff)
 {
-    if (level < CLEAR_OF_JITTER * error->jitter)
+    if (level < CLEAR_OF_JITTER * error->jitter || is_left_behind(evidence, level))
         return 0;
     double least[2] = {INFINITY, INFINITY}; /* of the demands: by ladder, by echo */
     double most[2] = {0, 0};
@@ -264,6 +278,7 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
     struct cited_measure cap = {0};
     numbers stepped = {0};
     numbers random = {0};
+    double highest = 0; /* of the plateaus: a backoff table may end just under the cap */
 
     ARRAY_EACH(witness, *witnesses) {
         if (!stands_at(error, witness, level))
@@ -275,9 +290,14 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
         if (witness->by_echo || (witness->index == 1 && history->before.timeouts &&
                                  alike(error, duration_seconds(history->before.last_gap), level)))
             ARRAY_PUSH(random, series->gaps.items[0]);
-        for (size_t i = witness->index; i && i < series->gaps.count; i++)
-            if (alike(error, series->gaps.items[i], level))
-                ARRAY_PUSH(stepped, series->gaps.items[i]);
+        for (size_t i = witness->index; i && i < series->gaps.count; i++) {
+            const double gap = series->gaps.items[i];
+            if (!alike(error, gap, level))
+                continue;
+            ARRAY_PUSH(stepped, gap);
+            if (numbers_agree(gap, series->gaps.items[i - 1], 0, 2 * error->jitter))
+                highest = fmax(highest, gap);
+        }
     }
     keep_highest_level(error, &stepped, &random);
     const double plateau = numbers_quantile(&stepped, PLATEAU_QUANTILE);
@@ -287,7 +307,7 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
 
     const double by_echoes =
         fmax(numbers_low(&random), least_after_oldest_echoes(error, witnesses, level));
-    const double high = fmax(value, fmin(plateau, by_echoes + error->tick));
+    const double high = fmax(fmax(value, highest), fmin(plateau, by_echoes + error->tick));
     cap.measure = measure_found(value,
                                 (value - error->jitter) / (1 + error->slack) -
                                     fmin(error->tick, value / ROUNDED_UP_TICKS),

@@ -26,7 +26,7 @@
 struct inputs {
     const struct evidence *evidence;
     const struct error_model *error;
-    const struct measure *normal;
+    const struct measure *initial, *normal;
     double rto_unit;
 };
 
@@ -171,13 +171,28 @@ double rto_upper_bound(const struct series *series, const struct error_model *er
     return upper_bound_of(series, error).seconds;
 }
 
-/* An early timeout may still be the initial RTO, so settled ones come first. */
-static struct cited_measure bound_floor(const struct evidence *evidence,
-                                        const struct error_model *error, bool settled)
+/* Loss can keep every sample from a sender, and its initial RTO may lie under its floor. */
+static bool may_be_unsampled(const struct inputs *in, const struct series *series)
 {
+    return series->ladder->probed && evidence_is_lossy(in->evidence) &&
+           numbers_agree(series->gaps.items[0], in->initial->value, MOST_SLACK,
+                         error_noise(in->error));
+}
+
+static bool bounds_floor(const struct inputs *in, const struct series *series, bool settled)
+{
+    return isfinite(rto_upper_bound(series, in->error)) &&
+           (settled ? series_is_settled(series) : !may_be_unsampled(in, series));
+}
+
+/* An early timeout may still be the initial RTO, so settled ones come first. */
+static struct cited_measure bound_floor(const struct inputs *in, bool settled)
+{
+    const struct evidence *evidence = in->evidence;
+    const struct error_model *error = in->error;
     numbers bounds = {0};
     ARRAY_EACH(series, evidence->series)
-        if (isfinite(rto_upper_bound(series, error)) && (!settled || series_is_settled(series)))
+        if (bounds_floor(in, series, settled))
             ARRAY_PUSH(bounds, rto_upper_bound(series, error));
     const double bound = numbers_low(&bounds);
     ARRAY_FREE(bounds);
@@ -189,7 +204,7 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
     }
     ARRAY_EACH(series, evidence->series) {
         const struct upper_bound own = upper_bound_of(series, error);
-        if (own.seconds > bound || (settled && !series_is_settled(series)))
+        if (own.seconds > bound || !bounds_floor(in, series, settled))
             continue;
         cite_gap(&floor.citation, series, own.gap);
         if (own.seconds == bound) {
@@ -207,9 +222,9 @@ static struct cited_measure bound_floor(const struct evidence *evidence,
 }
 
 /* A sender that took no sample still has its initial RTO, which looks just like a floor. */
-static bool may_be_initial_rto(const struct inputs *in, const struct measure *floor,
-                               const struct measure *initial)
+static bool may_be_initial_rto(const struct inputs *in, const struct measure *floor)
 {
+    const struct measure *initial = in->initial;
     const double noise = error_noise(in->error);
     bool moves = false;
     ARRAY_EACH(series, in->evidence->series)
@@ -219,26 +234,21 @@ static bool may_be_initial_rto(const struct inputs *in, const struct measure *fl
 }
 
 /* Whether timeouts that followed samples lie under the floor. */
-static bool is_undercut(const struct inputs *in, const struct measure *floor,
-                        const struct measure *initial)
+static bool is_undercut(const struct inputs *in, const struct measure *floor)
 {
     size_t count = 0;
-    ARRAY_EACH(series, in->evidence->series) {
-        /* Loss can keep every sample from a sender. */
-        const bool unsampled =
-            evidence_is_lossy(in->evidence) && numbers_agree(series->gaps.items[0], initial->value,
-                                                             MOST_SLACK, error_noise(in->error));
+    ARRAY_EACH(series, in->evidence->series)
         count += series->fresh && series->ladder->history.sample_count > HISTORY_SAMPLES &&
-                 !unsampled && !series->ladder->may_probe &&
+                 !may_be_unsampled(in, series) && !series->ladder->may_probe &&
                  rto_upper_bound(series, in->error) < floor->low;
-    }
     return count >= evidence_witnesses(in->evidence);
 }
 
 struct rto_min infer_rto_min(const struct evidence *evidence, const struct error_model *error,
                              const struct first_timeouts *firsts, double rto_unit)
 {
-    const struct inputs in = {evidence, error, &firsts->normal.measure, rto_unit};
+    const struct inputs in = {evidence, error, &firsts->initial.measure, &firsts->normal.measure,
+                              rto_unit};
     struct rto_min found = {.form = find_floor_form(&in), .least_demand = INFINITY};
     series_list compressed = {0};
     ARRAY_EACH(series, evidence->series) {
@@ -252,12 +262,11 @@ struct rto_min infer_rto_min(const struct evidence *evidence, const struct error
         found.floor = measure_floor(&in, found.form, &compressed);
     /* Above the normal RTO, every ladder that it rests on has lost a resend. */
     if (!compressed.count || floor->low > in.normal->high) {
-        found.floor = bound_floor(evidence, error, isfinite(found.least_demand));
-    } else if (is_undercut(&in, floor, &firsts->initial.measure)) {
-        found.floor = bound_floor(evidence, error, false);
+        found.floor = bound_floor(&in, isfinite(found.least_demand));
+    } else if (is_undercut(&in, floor)) {
+        found.floor = bound_floor(&in, false);
         floor->reason = "some connections timed out sooner than the settled ones";
-    } else if (measure_is_known(floor) &&
-               may_be_initial_rto(&in, floor, &firsts->initial.measure)) {
+    } else if (measure_is_known(floor) && may_be_initial_rto(&in, floor)) {
         *floor =
             measure_bound(KIND_AT_MOST, floor->high,
                           "every timeout equals its initial RTO, so it may have taken no sample");

@@ -8,8 +8,6 @@ enum {
  * more than a linear timer's could, and by less than a level timer's that begins to double. */
 #define LEAST_INCREMENT_STEP 1.6
 #define MOST_INCREMENT_STEP 8
-/* A lost first resend joins gaps of 1 and 2, which makes a step of about this. */
-#define STEP_AFTER_LOSS (4.0 / 3)
 
 /* Whether the ladder later waits longer, so that no cap cut this gap short. A lost resend makes
  * one such gap. */
@@ -40,10 +38,11 @@ static bool increments_grow(const struct error_model *error, const double *gaps,
            next - noise <= MOST_INCREMENT_STEP * (increment + noise);
 }
 
-static bool follows_joined_gap(const double *gaps, size_t index)
+static bool follows_joined_gap(const struct series *series, size_t index)
 {
+    const double *gaps = series->gaps.items;
     return index > 1 ? gaps[index - 1] > BEYOND_DOUBLING * gaps[index - 2]
-                     : numbers_agree(gaps[1] / gaps[0], STEP_AFTER_LOSS, LEVEL_SHARE, 0);
+                     : series_joins_first_gaps(series);
 }
 
 static bool is_short(const struct evidence *evidence, const struct error_model *error,
@@ -53,7 +52,7 @@ static bool is_short(const struct evidence *evidence, const struct error_model *
     const double least_before = (gaps[index - 1] - error->jitter) / (1 + MOST_SLACK) - error->tick;
     /* The first resend may have been a tail loss probe. */
     const bool is_timers = index > 1 || (series->fresh && !series->ladder->may_probe);
-    if (!is_timers || !is_below_cap(evidence, series, index) || follows_joined_gap(gaps, index))
+    if (!is_timers || !is_below_cap(evidence, series, index) || follows_joined_gap(series, index))
         return false;
     return stays_level(error, gaps, index) ||
            (gaps[index] + error->jitter < 2 * least_before && !increments_grow(error, gaps, index));

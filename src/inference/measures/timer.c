@@ -58,6 +58,20 @@ static double unexplained_queueing(const struct error_model *error, const series
     return fmax(0, excess);
 }
 
+/* If they do not, the sender may back off from a constant that happens to be near its RTO. */
+static bool second_gaps_vary(const struct evidence *evidence)
+{
+    double least = INFINITY;
+    double most = 0;
+    ARRAY_EACH(series, evidence->series) {
+        if (series->whole && series->gaps.count > 1) {
+            least = fmin(least, series->gaps.items[1]);
+            most = fmax(most, series->gaps.items[1]);
+        }
+    }
+    return most > CLEAR_RISE * least;
+}
+
 struct cited_measure timer_estimate(const struct evidence *evidence,
                                     const struct error_model *error, const series_list *list,
                                     const char *method)
@@ -65,10 +79,15 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
     struct cited_measure rto = {0};
     numbers firsts = {0};
     numbers halves = {0};
+    double least = INFINITY;
     ARRAY_EACH(series, *list)
-        ARRAY_PUSH(firsts, (*series)->gaps.items[0]);
+        least = fmin(least, (*series)->gaps.items[0]);
+    /* Most may have lost their first resend, and would outvote the one that did not. */
+    ARRAY_EACH(series, *list)
+        if ((*series)->gaps.items[0] <= BEYOND_DOUBLING * least ||
+            !series_joins_first_gaps(*series) || !evidence_is_lossy(evidence))
+            ARRAY_PUSH(firsts, (*series)->gaps.items[0]);
     const double first = numbers_low(&firsts);
-    const double least = numbers_quantile(&firsts, 0);
     const double reach = first * (1 + MOST_SLACK) + error->tick + 2 * error->jitter;
     while (firsts.count > 1 && ARRAY_LAST(firsts) > reach)
         firsts.count--; /* these lost a resend */
@@ -83,8 +102,10 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
 
     const double value = undo_tick(error, &firsts, &halves);
     const double by_first = first + error->tick;
+    const bool halves_bind =
+        halves.count && (error->heartbeat || !error->tick_known || second_gaps_vary(evidence));
     const double high =
-        (halves.count ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
+        (halves_bind ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
         error->jitter + unexplained_queueing(error, list, first);
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
     const bool by_halves = halves.count && error->heartbeat && value > first;
