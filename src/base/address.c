@@ -33,11 +33,24 @@ bool address_parse(const char *text, struct address *address)
     return true;
 }
 
+/* inet_ntop() takes most of a microsecond, and a capture's report may name a million ends. */
+static void write_dotted(const uint8_t bytes[4], char *at)
+{
+    for (size_t i = 0; i < 4; i++) {
+        if (bytes[i] >= 100)
+            *at++ = (char)('0' + bytes[i] / 100);
+        if (bytes[i] >= 10)
+            *at++ = (char)('0' + bytes[i] / 10 % 10);
+        *at++ = (char)('0' + bytes[i] % 10);
+        *at++ = i < 3 ? '.' : '\0';
+    }
+}
+
 struct address_text address_text(const struct address *address)
 {
     struct address_text out;
     if (address_is_v4(address))
-        inet_ntop(AF_INET, address->bytes + ADDRESS_V4_OFFSET, out.text, sizeof out.text);
+        write_dotted(address->bytes + ADDRESS_V4_OFFSET, out.text);
     else
         inet_ntop(AF_INET6, address->bytes, out.text, sizeof out.text);
     return out;

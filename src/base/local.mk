@@ -18,5 +18,6 @@ libtprobe_a_SOURCES += \
 	src/base/table.h \
 	src/base/text.c \
 	src/base/text.h \
+	src/base/thread.h \
 	src/base/time.c \
 	src/base/time.h

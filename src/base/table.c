@@ -4,7 +4,7 @@
 
 static void push(struct table *table, struct table_link *link)
 {
-    struct table_link **bucket = &table->buckets[link->hash & (table->size - 1)];
+    struct table_link **bucket = table_bucket(table, link->hash);
     link->next = *bucket;
     *bucket = link;
 }
@@ -34,7 +34,7 @@ void table_insert(struct table *table, struct table_link *link, uint64_t hash)
 
 void table_remove(struct table *table, struct table_link *link)
 {
-    struct table_link **at = &table->buckets[link->hash & (table->size - 1)];
+    struct table_link **at = table_bucket(table, link->hash);
     while (*at != link)
         at = &(*at)->next;
     *at = link->next;

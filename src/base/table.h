@@ -17,10 +17,16 @@ struct table {
     size_t size, count;
 };
 
+/* The table must not be a zeroed one. */
+static inline struct table_link **table_bucket(const struct table *table, uint64_t hash)
+{
+    return &table->buckets[hash & (table->size - 1)];
+}
+
 /* The chain, followed through `next`, that holds every record with this hash, among others. */
 static inline struct table_link *table_chain(const struct table *table, uint64_t hash)
 {
-    return table->size ? table->buckets[hash & (table->size - 1)] : NULL;
+    return table->size ? *table_bucket(table, hash) : NULL;
 }
 
 void table_insert(struct table *table, struct table_link *link, uint64_t hash);

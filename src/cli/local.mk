@@ -22,6 +22,8 @@ tprobe_SOURCES = \
 	src/cli/files/capture_losses.h \
 	src/cli/files/feeder.c \
 	src/cli/files/feeder.h \
+	src/cli/files/judges.c \
+	src/cli/files/judges.h \
 	src/cli/files/output.c \
 	src/cli/files/output.h \
 	src/cli/files/output_file.c \

@@ -77,6 +77,12 @@ struct segment {
     struct header_type unknown; /* only of a frame that is no segment, for that header's sake */
 };
 
+/* The same for both directions of a connection. */
+static inline uint64_t flow_hash(const struct segment *segment)
+{
+    return endpoint_hash(&segment->src) + endpoint_hash(&segment->dst);
+}
+
 /* Sequence numbers and timestamps compare modulo 2^32 (RFC 9293 3.4). */
 static inline bool seq_before(uint32_t a, uint32_t b)
 {

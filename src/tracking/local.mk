@@ -12,6 +12,7 @@ libtprobe_a_SOURCES += \
 	src/tracking/flows/follow.h \
 	src/tracking/flows/hindsight.c \
 	src/tracking/flows/hindsight.h \
+	src/tracking/flows/lookahead.h \
 	src/tracking/flows/padding.c \
 	src/tracking/flows/padding.h \
 	src/tracking/flows/recovery.c \

@@ -5,6 +5,7 @@
 #include "tracking/flows/collect.h"
 #include "tracking/flows/flow_table.h"
 #include "tracking/flows/follow.h"
+#include "tracking/flows/lookahead.h"
 #include "tracking/flows/recovery.h"
 
 /* Frames from several interfaces can be out of order by less. */
@@ -18,7 +19,6 @@ struct listed_sender {
 struct tracker {
     struct flow_table flows;
     struct flow_context context;
-    struct lookup lookups[TRACKER_BATCH_MOST]; /* of the batch under way */
     bool has_begun, dropped;
     struct table by_endpoint;
     ARRAY(struct listed_sender *) senders;
@@ -72,10 +72,6 @@ static void collect(struct tracker *tracker, const struct flow *flow)
 static void release(struct tracker *tracker, struct flow *flow)
 {
     collect(tracker, flow);
-    for (size_t i = 0; i < TRACKER_BATCH_MOST; i++) {
-        if (tracker->lookups[i].flow == flow)
-            tracker->lookups[i].flow = NULL;
-    }
     flow_table_remove(&tracker->flows, flow, &tracker->context);
 }
 
@@ -115,14 +111,10 @@ static void watch_clock(struct tracker *tracker, const struct segment *segment)
     tracker_note_running(tracker, segment->time);
 }
 
-/* A flow that was not found may have begun since. */
-static void add_segment(struct tracker *tracker, const struct segment *segment,
-                        const struct lookup *lookup)
+static void add_segment(struct tracker *tracker, const struct segment *segment, uint64_t hash)
 {
-    unsigned side = lookup->side;
-    struct flow *flow = lookup->flow
-                            ? lookup->flow
-                            : flow_table_find(&tracker->flows, segment, lookup->hash, &side);
+    unsigned side = 0;
+    struct flow *flow = flow_table_find(&tracker->flows, segment, hash, &side);
     watch_clock(tracker, segment);
     if (segment->icmp_error != ICMP_ERROR_NONE) {
         if (flow && flow->transcript)
@@ -146,14 +138,16 @@ static void add_segment(struct tracker *tracker, const struct segment *segment,
 
 void tracker_add(struct tracker *tracker, const struct segment *segment)
 {
-    tracker_add_batch(tracker, segment, 1);
+    add_segment(tracker, segment, flow_hash(segment));
 }
 
-void tracker_add_batch(struct tracker *tracker, const struct segment *segments, size_t count)
+void tracker_add_batch(struct tracker *tracker, const struct segment *segments,
+                       const uint64_t *hashes, size_t count)
 {
-    flow_table_find_batch(&tracker->flows, segments, count, tracker->lookups);
-    for (size_t i = 0; i < count; i++)
-        add_segment(tracker, &segments[i], &tracker->lookups[i]);
+    for (size_t i = 0; i < count; i++) {
+        look_ahead(&tracker->flows, &segments[i], &hashes[i], count - i);
+        add_segment(tracker, &segments[i], hashes[i]);
+    }
 }
 
 void tracker_note_drops(struct tracker *tracker, uint64_t dropped)

@@ -15,12 +15,9 @@ void tracker_free(struct tracker *tracker);
 /* Takes both directions of every connection, and ICMP errors. Keeps no pointer. */
 void tracker_add(struct tracker *tracker, const struct segment *segment);
 
-enum {
-    TRACKER_BATCH_MOST = 32
-};
-
-/* The same for up to that many segments, and faster. Payloads are never read. */
-void tracker_add_batch(struct tracker *tracker, const struct segment *segments, size_t count);
+/* The same for many segments, each with its flow_hash(), and faster. Payloads are never read. */
+void tracker_add_batch(struct tracker *tracker, const struct segment *segments,
+                       const uint64_t *hashes, size_t count);
 
 /* Before the first segment: says that the capture was running then, as another frame shows. */
 void tracker_note_running(struct tracker *tracker, instant time);

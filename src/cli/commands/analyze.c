@@ -5,6 +5,7 @@
 #include "cli/files/capture_filter.h"
 #include "cli/files/capture_losses.h"
 #include "cli/files/feeder.h"
+#include "cli/files/judges.h"
 #include "cli/files/output.h"
 #include "cli/files/read_progress.h"
 #include "cli/message.h"
@@ -45,7 +46,7 @@ static void feed(struct tracker *tracker, struct capture *capture, struct captur
                  struct read_progress *progress)
 {
     struct feeder *feeder = feeder_open(tracker);
-    struct segment *batch = feeder_chunk(feeder);
+    struct segment *batch = feeder_room(feeder);
     size_t held = 0;
     instant running = NEVER;
     enum decoded decoded = DECODED_NOT_TCP;
@@ -63,7 +64,6 @@ static void feed(struct tracker *tracker, struct capture *capture, struct captur
             tracker_note_running(tracker, running);
         if (held == FEEDER_CHUNK) {
             feeder_hand_over(feeder, held);
-            batch = feeder_chunk(feeder);
             held = 0;
         }
     }
@@ -117,12 +117,11 @@ enum exit_status analyze_captures(const char *const *paths, size_t count,
                                   struct capture_counts *counts)
 {
     const struct reading reading = read_captures(paths, count, options);
-    /* One result at a time, since a capture can have very many senders. */
-    for (size_t i = 0; i < reading.senders; i++) {
-        if (!take(context, conformance_judge(findings_new(tracker_take_sender(reading.tracker, i)),
-                                             options->standard)))
+    struct judges *judges = judges_open(reading.tracker, reading.senders, options->standard);
+    for (struct result *result; (result = judges_next(judges));)
+        if (!take(context, result))
             break;
-    }
+    judges_close(judges);
     *counts = counts_of(&reading);
     tracker_free(reading.tracker);
     if (reading.interrupted)

@@ -1,16 +1,16 @@
 #include "cli/files/feeder.h"
 
-#include <pthread.h>
-#include <signal.h>
+#include "base/thread.h"
 
 enum {
-    CHUNKS = 16,
+    CHUNKS = 64,
     /* Whoever had to wait sleeps until there are this many, and so is not woken for each. */
     CHUNKS_TO_WAKE = CHUNKS / 2,
 };
 
 struct chunk {
     struct segment segments[FEEDER_CHUNK];
+    uint64_t hashes[FEEDER_CHUNK];
     size_t count;
 };
 
@@ -25,15 +25,14 @@ struct feeder {
     bool closing;
 
     struct chunk chunks[CHUNKS];
+    /* Segments are decoded into this, and copied. Field by field, each write to a chunk would wait
+     * for the other core to give up that line of its cache. */
+    struct segment room[FEEDER_CHUNK];
 };
 
 static void track(struct tracker *tracker, const struct chunk *chunk)
 {
-    for (size_t at = 0; at < chunk->count; at += TRACKER_BATCH_MOST) {
-        const size_t left = chunk->count - at;
-        tracker_add_batch(tracker, &chunk->segments[at],
-                          left < TRACKER_BATCH_MOST ? left : TRACKER_BATCH_MOST);
-    }
+    tracker_add_batch(tracker, chunk->segments, chunk->hashes, chunk->count);
 }
 
 static void *run(void *context)
@@ -62,29 +61,21 @@ struct feeder *feeder_open(struct tracker *tracker)
     feeder->tracker = tracker;
     pthread_mutex_init(&feeder->lock, NULL);
     pthread_cond_init(&feeder->changed, NULL);
-
-    /* Ctrl-C must reach the reader, which may be waiting on a pipe. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    feeder->has_thread = pthread_create(&feeder->thread, NULL, run, feeder) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    feeder->has_thread = thread_start(&feeder->thread, run, feeder);
     return feeder;
 }
 
-struct segment *feeder_chunk(struct feeder *feeder)
+struct segment *feeder_room(struct feeder *feeder)
 {
-    pthread_mutex_lock(&feeder->lock);
-    while (feeder->filled - feeder->emptied == CHUNKS)
-        pthread_cond_wait(&feeder->changed, &feeder->lock);
-    pthread_mutex_unlock(&feeder->lock);
-    return feeder->chunks[feeder->filled % CHUNKS].segments;
+    return feeder->room;
 }
 
 void feeder_hand_over(struct feeder *feeder, size_t count)
 {
     struct chunk *chunk = &feeder->chunks[feeder->filled % CHUNKS];
+    for (size_t i = 0; i < count; i++)
+        chunk->hashes[i] = flow_hash(&feeder->room[i]);
+    memcpy(chunk->segments, feeder->room, count * sizeof *chunk->segments);
     chunk->count = count;
     if (!feeder->has_thread) {
         track(feeder->tracker, chunk);
@@ -93,6 +84,8 @@ void feeder_hand_over(struct feeder *feeder, size_t count)
     pthread_mutex_lock(&feeder->lock);
     if (++feeder->filled - feeder->emptied == CHUNKS_TO_WAKE)
         pthread_cond_signal(&feeder->changed);
+    while (feeder->filled - feeder->emptied == CHUNKS)
+        pthread_cond_wait(&feeder->changed, &feeder->lock);
     pthread_mutex_unlock(&feeder->lock);
 }
 

@@ -7,7 +7,7 @@
 
 enum {
     /* Enough that waking the thread is rare, and few enough to stay in the processor's cache. */
-    FEEDER_CHUNK = 1024
+    FEEDER_CHUNK = 256
 };
 
 struct feeder;
@@ -15,10 +15,10 @@ struct feeder;
 /* From the first feeder_hand_over() until feeder_close(), the tracker is the feeder's. */
 struct feeder *feeder_open(struct tracker *tracker);
 
-/* Room for FEEDER_CHUNK segments. It may wait for some. */
-struct segment *feeder_chunk(struct feeder *feeder);
+/* Room for FEEDER_CHUNK segments. */
+struct segment *feeder_room(struct feeder *feeder);
 
-/* Passes on the first `count` segments of that room. */
+/* Passes on the first `count` segments of that room, which is then free again. It may wait. */
 void feeder_hand_over(struct feeder *feeder, size_t count);
 
 /* Waits until the tracker has them all. */

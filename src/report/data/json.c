@@ -72,47 +72,71 @@ json_t *json_from_address(const struct address *address)
     return address_is_set(address) ? json_string(address_text(address).text) : json_null();
 }
 
-json_t *json_from_frames(const frame_list *frames)
-{
-    json_t *array = json_array();
-    ARRAY_EACH(frame, *frames)
-        json_array_append_new(array, json_integer((json_int_t)*frame));
-    return array;
-}
-
 json_t *json_from_verdict(enum verdict verdict)
 {
     return verdict == VERDICT_UNKNOWN ? json_null() : json_boolean(verdict == VERDICT_PASS);
 }
 
+/* Without its braces. */
+static void add_measure(struct json_buffer *buffer, const struct measure *measure)
+{
+    json_add(buffer, "\"kind\": ");
+    json_add_text(buffer, measure_kind_names[measure->kind]);
+    json_add(buffer, ", \"value\": ");
+    json_add_number(buffer, measure->value);
+    json_add_number_member(buffer, "low", measure->low);
+    json_add_number_member(buffer, "high", measure->high);
+    json_add_number_member(buffer, "samples",
+                           measure->samples > 0 ? (double)measure->samples : NAN);
+    json_add_text_member(buffer, "method", measure->method);
+    json_add_word_member(buffer, "limit", retry_limit_names[measure->limit]);
+    json_add_number_member(buffer, "uncapped", measure->uncapped);
+    json_add_text_member(buffer, "reason", measure->reason);
+}
+
 json_t *json_from_measure(const struct measure *measure)
 {
-    json_t *object = json_object();
-    json_put(object, "kind", json_string(measure_kind_names[measure->kind]));
-    json_put(object, "value", json_from_number(measure->value));
-    json_put_number_if_any(object, "low", measure->low);
-    json_put_number_if_any(object, "high", measure->high);
-    if (measure->samples > 0)
-        json_put(object, "samples", json_integer(measure->samples));
-    json_put_text_if_any(object, "method", measure->method);
-    json_put_text_if_any(object, "limit", retry_limit_names[measure->limit]);
-    json_put_number_if_any(object, "uncapped", measure->uncapped);
-    json_put_text_if_any(object, "reason", measure->reason);
+    char *text = NULL;
+    size_t size = 0;
+    struct json_buffer buffer = {.stream = memory_checked(open_memstream(&text, &size))};
+    json_add(&buffer, "{");
+    add_measure(&buffer, measure);
+    json_add(&buffer, "}");
+    json_buffer_flush(&buffer);
+    fclose(buffer.stream);
+    json_t *object = memory_checked(json_loadb(text, size, 0, NULL));
+    free(text);
     return object;
 }
 
-static json_t *from_check(const struct check *check)
+static void add_measures(struct json_buffer *buffer, const struct result *result)
 {
-    json_t *object = json_object();
-    json_put(object, "rule", json_from_text(check->rule));
-    json_put_text_if_any(object, "title", check->title);
-    json_put(object, "level", json_string(level_names[check->level]));
-    json_put(object, "verdict", json_string(verdict_names[check->verdict]));
-    json_put(object, "expected", json_from_text(check->expected));
-    json_put(object, "observed", json_from_text(check->observed));
-    json_put_text_if_any(object, "remark", check->remark);
-    json_put(object, "frames", json_from_frames(&check->frames));
-    return object;
+    const enum connection_state limited_by = result->survival.limited_by;
+    for (size_t i = 0; i < MEASURE_COUNT; i++) {
+        json_add(buffer, i ? ", \"" : ", \"measures\": {\"");
+        json_add(buffer, measure_infos[i].name);
+        json_add(buffer, "\": {");
+        add_measure(buffer, &result->measures[i]);
+        if (i == MEASURE_SFT_SAFE && limited_by < STATE_COUNT)
+            json_add_word_member(buffer, "limited_by", state_names[limited_by]);
+        json_add(buffer, "}");
+    }
+    json_add(buffer, "}");
+}
+
+static void add_check(struct json_buffer *buffer, const struct check *check)
+{
+    json_add(buffer, "\"rule\": ");
+    json_add_text(buffer, check->rule);
+    json_add_text_member(buffer, "title", check->title);
+    json_add_word_member(buffer, "level", level_names[check->level]);
+    json_add_word_member(buffer, "verdict", verdict_names[check->verdict]);
+    json_add(buffer, ", \"expected\": ");
+    json_add_text(buffer, check->expected);
+    json_add(buffer, ", \"observed\": ");
+    json_add_text(buffer, check->observed);
+    json_add_text_member(buffer, "remark", check->remark);
+    json_add_frames_member(buffer, &check->frames);
 }
 
 static void add_ladder(struct json_buffer *buffer, const struct result_ladder *ladder)
@@ -152,7 +176,7 @@ void json_set_host(json_t *object, const struct result *result)
     json_put(object, "port", result->has_port ? json_integer(result->endpoint.port) : json_null());
 }
 
-static json_t *from_all_but_ladders(const struct result *result)
+static void add_head(struct json_buffer *buffer, const struct result *result)
 {
     json_t *object = json_object();
     json_put(object, "schema", json_integer(RESULT_SCHEMA));
@@ -161,32 +185,43 @@ static json_t *from_all_but_ladders(const struct result *result)
     json_put_text_if_any(object, "error", result->error);
     if (result->probed)
         json_put(object, "probed", json_true());
-
-    json_t *measures = json_object();
-    for (size_t i = 0; i < MEASURE_COUNT; i++)
-        json_put(measures, measure_infos[i].name, json_from_measure(&result->measures[i]));
-    json_put(object, "measures", measures);
-
-    json_put_text_if_any(object, "standard", result->standard);
-    json_put(object, "conformance", json_string(conformance_names[result->conformance]));
-    json_t *array = json_put_array(object, "checks");
-    ARRAY_EACH(check, result->checks)
-        json_array_append_new(array, from_check(check));
-    json_put_survival(object, result);
-    array = json_put_array(object, "notes");
-    ARRAY_EACH(note, result->notes)
-        json_array_append_new(array, json_from_text(*note));
-    return object;
+    json_add_members(buffer, object, JSON_EXACT_DIGITS);
+    json_decref(object);
 }
 
-/* A capture may hold any number of ladders, so they are written one by one. */
+static void add_checks(struct json_buffer *buffer, const struct result *result)
+{
+    json_add_text_member(buffer, "standard", result->standard);
+    json_add_word_member(buffer, "conformance", conformance_names[result->conformance]);
+    json_add(buffer, ", \"checks\": [");
+    ARRAY_EACH(check, result->checks) {
+        json_add(buffer, check == result->checks.items ? "{" : ", {");
+        add_check(buffer, check);
+        json_add(buffer, "}");
+    }
+    json_add(buffer, "]");
+}
+
+static void add_survival_and_notes(struct json_buffer *buffer, const struct result *result)
+{
+    json_t *object = json_object();
+    json_put_survival(object, result);
+    json_t *notes = json_put_array(object, "notes");
+    ARRAY_EACH(note, result->notes)
+        json_array_append_new(notes, json_from_text(*note));
+    json_add(buffer, ", ");
+    json_add_members(buffer, object, JSON_EXACT_DIGITS);
+    json_decref(object);
+}
+
 static void print_result(FILE *stream, const struct result *result)
 {
     struct json_buffer buffer = {.stream = stream};
-    json_t *head = from_all_but_ladders(result);
     json_add(&buffer, "{");
-    json_add_members(&buffer, head, JSON_EXACT_DIGITS);
-    json_decref(head);
+    add_head(&buffer, result);
+    add_measures(&buffer, result);
+    add_checks(&buffer, result);
+    add_survival_and_notes(&buffer, result);
     if (!result->predates_stalls) {
         json_add(&buffer, ", \"stalls\": ");
         json_buffer_flush(&buffer);

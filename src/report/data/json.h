@@ -10,7 +10,6 @@
 json_t *json_from_text(const char *text);
 json_t *json_from_number(double number);
 json_t *json_from_address(const struct address *address);
-json_t *json_from_frames(const frame_list *frames);
 json_t *json_from_verdict(enum verdict verdict); /* true, false or null */
 json_t *json_from_measure(const struct measure *measure);
 

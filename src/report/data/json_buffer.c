@@ -17,17 +17,6 @@ void json_buffer_flush(struct json_buffer *buffer)
     buffer->used = 0;
 }
 
-void json_add_bytes(struct json_buffer *buffer, const char *bytes, size_t size)
-{
-    if (size > sizeof buffer->bytes - buffer->used) {
-        json_buffer_flush(buffer);
-        fwrite(bytes, 1, size, buffer->stream);
-        return;
-    }
-    memcpy(buffer->bytes + buffer->used, bytes, size);
-    buffer->used += size;
-}
-
 /* `units` are of the last of `decimals` places. Zeros at the end are left off. */
 static void add_decimal(struct json_buffer *buffer, uint64_t units, int decimals)
 {
@@ -65,6 +54,8 @@ void json_add_number(struct json_buffer *buffer, double number)
 {
     if (number >= PLAIN_LEAST && number < PLAIN_MOST) {
         add_decimal(buffer, (uint64_t)llround(number * 1e9), 9);
+    } else if (!isfinite(number)) {
+        json_add(buffer, "null");
     } else {
         json_t *value = json_from_number(number);
         add_by_jansson(buffer, value, JSON_EXACT_DIGITS);
@@ -86,15 +77,24 @@ static void add_word(struct json_buffer *buffer, const char *word)
     json_add(buffer, "\"");
 }
 
-static bool needs_no_escape(const json_t *string)
+static bool needs_no_escape(const char *text, size_t length)
 {
-    const char *text = json_string_value(string);
-    const size_t length = json_string_length(string);
-    size_t plain = 0;
-    while (plain < length && text[plain] >= ' ' && text[plain] <= '~' && text[plain] != '"' &&
-           text[plain] != '\\')
-        plain++;
-    return plain == length;
+    size_t count = 0;
+    while (count < length && text[count] >= ' ' && text[count] <= '~' && text[count] != '"' &&
+           text[count] != '\\')
+        count++;
+    return count == length;
+}
+
+void json_add_text(struct json_buffer *buffer, const char *text)
+{
+    if (text && needs_no_escape(text, strlen(text))) {
+        add_word(buffer, text);
+        return;
+    }
+    json_t *value = json_from_text(text);
+    add_by_jansson(buffer, value, JSON_EXACT_DIGITS);
+    json_decref(value);
 }
 
 /* NOLINTBEGIN(misc-no-recursion): our own values, a few levels deep */
@@ -123,7 +123,8 @@ void json_add_value(struct json_buffer *buffer, json_t *value, size_t digits)
             json_add_value(buffer, json_array_get(value, i), digits);
         }
         json_add(buffer, "]");
-    } else if (json_is_string(value) && needs_no_escape(value)) {
+    } else if (json_is_string(value) &&
+               needs_no_escape(json_string_value(value), json_string_length(value))) {
         add_word(buffer, json_string_value(value));
     } else if (json_is_integer(value) && json_integer_value(value) >= 0) {
         json_add_whole(buffer, (uint64_t)json_integer_value(value));
@@ -141,6 +142,14 @@ void json_add_word_member(struct json_buffer *buffer, const char *key, const cha
         return;
     add_key(buffer, key);
     add_word(buffer, word);
+}
+
+void json_add_text_member(struct json_buffer *buffer, const char *key, const char *text)
+{
+    if (!text)
+        return;
+    add_key(buffer, key);
+    json_add_text(buffer, text);
 }
 
 void json_add_number_member(struct json_buffer *buffer, const char *key, double number)

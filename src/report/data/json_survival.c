@@ -50,12 +50,6 @@ static void put_limit(json_t *object, const struct state_limit *limit)
     }
 }
 
-static json_t *sft_safe_of(const json_t *object)
-{
-    return json_object_get(json_object_get(object, "measures"),
-                           measure_infos[MEASURE_SFT_SAFE].name);
-}
-
 void json_put_survival(json_t *object, const struct result *result)
 {
     json_t *outages = json_put_array(object, "outages");
@@ -65,8 +59,6 @@ void json_put_survival(json_t *object, const struct result *result)
     const struct survival *survival = &result->survival;
     if (survival->before_login)
         json_put(object, "before_login", json_true());
-    if (survival->limited_by < STATE_COUNT)
-        json_put(sft_safe_of(object), "limited_by", json_string(state_names[survival->limited_by]));
     if (!survival->assessed)
         return;
     json_t *states = json_put_array(object, "states");
@@ -152,7 +144,8 @@ void source_survival(struct json_source *source, const json_t *object, struct re
     survival->assessed = json_array_size(states) > 0;
     survival->before_login = json_is_true(source_member(object, "before_login"));
     source->place = measure_infos[MEASURE_SFT_SAFE].name;
-    survival->limited_by = read_state(source, sft_safe_of(object), "limited_by");
+    const json_t *safe = json_object_get(json_object_get(object, "measures"), source->place);
+    survival->limited_by = read_state(source, safe, "limited_by");
     source->place = "a state";
     for (size_t i = 0; i < json_array_size(states); i++) {
         const json_t *entry = json_array_get(states, i);

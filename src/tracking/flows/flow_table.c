@@ -5,8 +5,6 @@
 enum {
     FLOWS_MOST = 200000,
     CLOSED_MOST = 8192,
-    CACHE_LINE = 64,
-    RANGES_FETCHED_MOST = 8,
 };
 
 /* Several times the longest gap that RTOs are capped at. */
@@ -17,46 +15,6 @@ void flow_table_init(struct flow_table *flows)
     *flows = (struct flow_table){0};
     for (size_t i = 0; i < QUEUE_COUNT; i++)
         TAILQ_INIT(&flows->queues[i]);
-}
-
-/* GCC takes a function that only prefetches for one without effect, and drops its calls. */
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-
-static ALWAYS_INLINE void prefetch(const void *start, size_t size)
-{
-#pragma GCC unroll 8
-    for (size_t at = 0; at < size; at += CACHE_LINE)
-        __builtin_prefetch((const char *)start + at);
-    __builtin_prefetch((const char *)start + size - 1);
-}
-
-/* Where the next range goes; in a full log, those that may make way for it. */
-static ALWAYS_INLINE void prefetch_log(const struct sent_log *log)
-{
-    if (log->count < log->capacity)
-        prefetch(&log->items[log->count], sizeof *log->items);
-    else if (log->count > 0)
-        prefetch(log->items,
-                 (size_t)time_min(log->count, RANGES_FETCHED_MOST) * sizeof *log->items);
-}
-
-void flow_table_find_batch(const struct flow_table *flows, const struct segment *segments,
-                           size_t count, struct lookup *lookups)
-{
-    for (size_t i = 0; i < count; i++) {
-        lookups[i].hash = flow_hash(&segments[i]);
-        __builtin_prefetch(table_chain(&flows->table, lookups[i].hash));
-    }
-    for (size_t i = 0; i < count; i++) {
-        struct lookup *lookup = &lookups[i];
-        lookup->flow = flow_table_find(flows, &segments[i], lookup->hash, &lookup->side);
-        if (lookup->flow)
-            prefetch(lookup->flow->streams, sizeof lookup->flow->streams);
-    }
-    for (size_t i = 0; i < count; i++) {
-        if (lookups[i].flow && segments[i].length > 0)
-            prefetch_log(&lookups[i].flow->streams[lookups[i].side].log);
-    }
 }
 
 static void enqueue(struct flow_table *flows, struct flow *flow)

@@ -23,11 +23,6 @@ struct flow_table {
 
 void flow_table_init(struct flow_table *flows);
 
-static inline uint64_t flow_hash(const struct segment *segment)
-{
-    return endpoint_hash(&segment->src) + endpoint_hash(&segment->dst);
-}
-
 /* The segment's flow, with the side that sent it; or NULL. */
 static inline struct flow *flow_table_find(const struct flow_table *flows,
                                            const struct segment *segment, uint64_t hash,
@@ -38,23 +33,12 @@ static inline struct flow *flow_table_find(const struct flow_table *flows,
         if (link->hash != hash)
             continue;
         *side = !endpoint_equal(&flow->ends[0], &segment->src);
-        if (endpoint_equal(&flow->ends[*side], &segment->src) &&
+        if ((!*side || endpoint_equal(&flow->ends[1], &segment->src)) &&
             endpoint_equal(&flow->ends[!*side], &segment->dst))
             return flow;
     }
     return NULL;
 }
-
-struct lookup {
-    uint64_t hash;
-    struct flow *flow; /* or NULL */
-    unsigned side;
-};
-
-/* Finds the segments' flows, and has them fetched into the processor's cache
- * side by side. One by one, those waits take longer than all else. */
-void flow_table_find_batch(const struct flow_table *flows, const struct segment *segments,
-                           size_t count, struct lookup *lookups);
 
 /* Adds and begins a flow for this segment. */
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment);
