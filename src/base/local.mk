@@ -11,6 +11,8 @@ libtprobe_a_SOURCES += \
 	src/base/moment.h \
 	src/base/owner.c \
 	src/base/owner.h \
+	src/base/pool.c \
+	src/base/pool.h \
 	src/base/random.h \
 	src/base/stats.c \
 	src/base/stats.h \

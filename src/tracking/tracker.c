@@ -88,6 +88,7 @@ static struct flow *begin_flow(struct tracker *tracker, const struct segment *se
 {
     for (struct flow *old; (old = flow_table_surplus(&tracker->flows, &tracker->context));)
         release(tracker, old);
+    look_ahead_to_next_release(&tracker->flows);
     struct flow *flow = flow_table_add(&tracker->flows, segment);
     flow_add(flow, 0, segment, &tracker->context);
     return flow;
@@ -173,6 +174,8 @@ static void empty_flows(struct tracker *tracker, bool collecting)
         }
     }
     table_free(&tracker->flows.table);
+    pool_free(&tracker->flows.pool);
+    log_budget_free(&tracker->context.budget);
 }
 
 size_t tracker_finish(struct tracker *tracker)

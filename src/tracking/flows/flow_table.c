@@ -32,8 +32,7 @@ static void dequeue(struct flow_table *flows, struct flow *flow)
 
 struct flow *flow_table_add(struct flow_table *flows, const struct segment *segment)
 {
-    /* Not memory_new(): calloc() passes over the blocks that were just freed. */
-    struct flow *flow = memory_resize(NULL, 1, sizeof *flow);
+    struct flow *flow = pool_take(&flows->pool, sizeof *flow);
     *flow = (struct flow){0};
     flow_begin(flow, segment);
     table_insert(&flows->table, &flow->link, flow_hash(segment));
@@ -46,7 +45,7 @@ void flow_table_remove(struct flow_table *flows, struct flow *flow, struct flow_
     dequeue(flows, flow);
     table_remove(&flows->table, &flow->link);
     flow_clear(flow, context);
-    free(flow);
+    pool_give_back(&flows->pool, flow);
 }
 
 void flow_table_requeue(struct flow_table *flows, struct flow *flow)

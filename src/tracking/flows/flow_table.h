@@ -19,6 +19,7 @@ struct flow_table {
     struct table table;
     struct flow_list queues[QUEUE_COUNT]; /* oldest first */
     size_t counts[QUEUE_COUNT];
+    struct pool pool;
 };
 
 void flow_table_init(struct flow_table *flows);

@@ -7,6 +7,7 @@
 
 /* How many segments ahead each is fetched. Each gives the address of the next. */
 enum {
+    SEGMENT_AHEAD = 20,
     BUCKET_AHEAD = 12,
     FLOW_AHEAD = 8,
     LOG_AHEAD = 4,
@@ -42,6 +43,10 @@ static ALWAYS_INLINE void prefetch_log(const struct sent_log *log)
 static ALWAYS_INLINE void look_ahead(const struct flow_table *flows, const struct segment *segments,
                                      const uint64_t *hashes, size_t count)
 {
+    if (count > SEGMENT_AHEAD) {
+        prefetch(&segments[SEGMENT_AHEAD], CACHE_LINE + 1);
+        __builtin_prefetch(&hashes[SEGMENT_AHEAD]);
+    }
     if (count <= BUCKET_AHEAD || !flows->table.size)
         return;
     __builtin_prefetch(table_bucket(&flows->table, hashes[BUCKET_AHEAD]));
@@ -57,6 +62,19 @@ static ALWAYS_INLINE void look_ahead(const struct flow_table *flows, const struc
         prefetch(link->next, offsetof(struct flow, first_frame));
     else if (segment->length > 0)
         prefetch_log(&flow->streams[flow->ends[0].port != segment->src.port].log);
+}
+
+/* The oldest closed flow makes way for the next new one. The call before this one fetched it. */
+static ALWAYS_INLINE void look_ahead_to_next_release(const struct flow_table *flows)
+{
+    const struct flow *next = TAILQ_FIRST(&flows->queues[QUEUE_CLOSED]);
+    if (!next)
+        return;
+    __builtin_prefetch(table_bucket(&flows->table, next->link.hash));
+    __builtin_prefetch(next->streams[0].log.items);
+    __builtin_prefetch(next->streams[1].log.items);
+    if (TAILQ_NEXT(next, queued))
+        prefetch(TAILQ_NEXT(next, queued), sizeof *next);
 }
 
 #endif

@@ -11,14 +11,30 @@ enum {
     BUDGET = 512 * 1024,   /* 24 MiB */
 };
 
-/* Not realloc(): with so many short-lived logs, growing and shrinking in place
- * scatters them over the heap, and cache misses take most of the time. */
+static struct pool *pool_for(struct log_budget *budget, uint32_t capacity)
+{
+    return capacity > 0 && capacity <= SENT_LOG_POOLED ? &budget->pools[capacity - 1] : NULL;
+}
+
+void log_budget_free(struct log_budget *budget)
+{
+    for (size_t i = 0; i < SENT_LOG_POOLED; i++)
+        pool_free(&budget->pools[i]);
+}
+
 static void resize(struct sent_log *log, uint32_t capacity, struct log_budget *budget)
 {
-    struct sent *items = capacity > 0 ? memory_resize(NULL, capacity, sizeof *items) : NULL;
+    struct pool *pool = pool_for(budget, capacity);
+    struct sent *items = pool           ? pool_take(pool, capacity * sizeof *items)
+                         : capacity > 0 ? memory_resize(NULL, capacity, sizeof *items)
+                                        : NULL;
     if (items && log->count > 0)
         memcpy(items, log->items, log->count * sizeof *items);
-    free(log->items);
+    pool = pool_for(budget, log->capacity);
+    if (pool)
+        pool_give_back(pool, log->items);
+    else
+        free(log->items);
     budget->used = budget->used - log->capacity + capacity;
     log->items = items;
     log->capacity = capacity;

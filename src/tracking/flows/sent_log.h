@@ -4,6 +4,7 @@
 #ifndef TPROBE_TRACKING_FLOWS_SENT_LOG_H
 #define TPROBE_TRACKING_FLOWS_SENT_LOG_H
 
+#include "base/pool.h"
 #include "tracking/flows/transmission.h"
 #include "tracking/ladder.h"
 
@@ -26,10 +27,18 @@ struct sent_log {
     uint32_t count, capacity;
 };
 
-/* What all logs of one analysis hold together, in items. */
-struct log_budget {
-    size_t used;
+enum {
+    SENT_LOG_POOLED = 32 /* logs of up to this capacity are the many short-lived ones */
 };
+
+/* What all logs of one analysis hold together. A zeroed one is empty. */
+struct log_budget {
+    size_t used;                        /* in items */
+    struct pool pools[SENT_LOG_POOLED]; /* by capacity, from 1 */
+};
+
+/* Once every log is empty. */
+void log_budget_free(struct log_budget *budget);
 
 /* What makes a range old. */
 struct staleness {
