@@ -24,6 +24,7 @@ void log_budget_free(struct log_budget *budget)
 
 static void resize(struct sent_log *log, uint32_t capacity, struct log_budget *budget)
 {
+    budget->used = budget->used - log->capacity + capacity;
     struct pool *pool = pool_for(budget, capacity);
     struct sent *items = pool           ? pool_take(pool, capacity * sizeof *items)
                          : capacity > 0 ? memory_resize(NULL, capacity, sizeof *items)
@@ -35,7 +36,6 @@ static void resize(struct sent_log *log, uint32_t capacity, struct log_budget *b
         pool_give_back(pool, log->items);
     else
         free(log->items);
-    budget->used = budget->used - log->capacity + capacity;
     log->items = items;
     log->capacity = capacity;
 }
