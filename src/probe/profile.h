@@ -40,7 +40,8 @@ struct profile {
         duration gap; /* the last */
     } silent_ladder;  /* the longest so far */
     bool resends_data;
-    unsigned lone_flights; /* connections that waited in vain for any resend */
+    unsigned old_echoes_ignored; /* connections whose RTO an echo from minutes ago did not move */
+    unsigned lone_flights;       /* connections that waited in vain for any resend */
     instant control_asked; /* when a mute connection last asked whether the target still answers */
     instant control_heard; /* the first that any other heard from it after that */
     struct survival_notes survival;

@@ -206,8 +206,10 @@ static duration sample_of(const struct stack *stack, const struct connection *c,
     if ((!c->established && (settings->ignores_handshake || c->cookie)) ||
         now - stack->first_syn < settings->deaf_for)
         return -1;
-    if (c->timestamps && (sent->resent || settings->times_by_echo))
-        return (int32_t)(stamp(stack, c, now) - ack->tsecr) * settings->stamp_tick;
+    if (c->timestamps && (sent->resent || settings->times_by_echo)) {
+        const duration age = (int32_t)(stamp(stack, c, now) - ack->tsecr) * settings->stamp_tick;
+        return settings->oldest_echo && age > settings->oldest_echo ? -1 : age;
+    }
     if (!sent->resent || (c->established && settings->flaw == FLAW_TIMES_FIRST_COPY))
         return time_between(settings, sent->first, now);
     return c->established && settings->flaw == FLAW_TIMES_LAST_COPY ? now - sent->last : -1;

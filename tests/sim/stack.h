@@ -37,6 +37,7 @@ struct stack_settings {
     double srtt_multiple; /* the RTO is this times SRTT, with no variance; 0 for the RFC's */
     duration unsampled;   /* the RTO of data until the first sample; 0 for the initial one */
     duration deaf_for;    /* takes no sample for this long after its first SYN */
+    duration oldest_echo; /* it takes no sample from an older one; 0 for no limit */
     bool host_cache;      /* a connection with four samples leaves its estimate to later ones */
     duration cached_rtt;  /* what that cache holds at the start; 0 for nothing */
 

@@ -152,6 +152,19 @@ TEST(delayed_acks_alone_find_the_cap)
     }
 }
 
+TEST(younger_echoes_find_the_cap_of_a_sender_that_discards_old_ones)
+{
+    for (duration cap = 2 * SECOND; cap <= 64 * SECOND; cap *= 2) {
+        struct scenario scenario = {.stack = stack_linux(), .path.rtt = 40 * MILLISECOND};
+        scenario.stack.oldest_echo = 2 * MINUTE;
+        scenario.stack.cap = cap;
+        scenario.plan.only = only("aged-echo");
+        struct result *result = simulate(&scenario, NULL);
+        assert_measure(result, MEASURE_RTO_MAX, duration_seconds(cap), 0.05);
+        result_free(result);
+    }
+}
+
 TEST(a_cap_that_each_ladder_reaches_only_once_is_found)
 {
     struct scenario scenario = {.stack = stack_conforming(), .path.rtt = MS};
@@ -377,6 +390,7 @@ int main(void)
         cmocka_unit_test(pre_acks_take_the_path_out_of_the_minimum),
         cmocka_unit_test(an_advanced_echo_counts_only_where_the_sender_believes_it),
         cmocka_unit_test(delayed_acks_alone_find_the_cap),
+        cmocka_unit_test(younger_echoes_find_the_cap_of_a_sender_that_discards_old_ones),
         cmocka_unit_test(a_cap_that_each_ladder_reaches_only_once_is_found),
         cmocka_unit_test(the_end_of_a_backoff_table_is_not_the_cap),
         cmocka_unit_test(a_constant_added_after_doubling_is_not_doubled),

@@ -51,6 +51,16 @@ static void try_hasty(struct scores *scores, uint64_t seed)
     try_scenario(scores, "hasty", &scenario, "", "");
 }
 
+static void try_wary(struct scores *scores, uint64_t seed)
+{
+    struct scenario scenario = random_conforming(seed);
+    scenario.stack.stamp_tick = MS;
+    scenario.stack.oldest_echo = PICK(&(struct random){~seed}, 5, 90, 120, 120, 250) * SECOND;
+    if (seed % 2)
+        spoil_path(&scenario.path);
+    try_scenario(scores, "wary", &scenario, "", "");
+}
+
 static void try_behaviour(struct scores *scores, uint64_t seed)
 {
     const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
@@ -151,6 +161,11 @@ TEST(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout)
     assert_true(is_honest(try_hasty, 60, 0.6));
 }
 
+TEST(senders_that_discard_old_echoes_give_no_wrong_answer)
+{
+    assert_true(is_honest(try_wary, 100, 0.6));
+}
+
 TEST(each_behaviour_of_real_stacks_alone_gives_no_wrong_answer)
 {
     assert_true(is_honest(try_behaviour, 380, 0.6));
@@ -211,6 +226,7 @@ int main(void)
         cmocka_unit_test(each_behaviour_of_real_stacks_alone_gives_no_wrong_answer),
         cmocka_unit_test(mixtures_of_those_behaviours_give_no_wrong_answer),
         cmocka_unit_test(a_fast_retransmit_that_a_duplicated_ack_drew_is_no_timeout),
+        cmocka_unit_test(senders_that_discard_old_echoes_give_no_wrong_answer),
         cmocka_unit_test(a_lossy_path_gives_most_measures_and_no_wrong_one),
         cmocka_unit_test(rare_coincidences_give_no_wrong_answer),
     };

@@ -24,6 +24,8 @@ enum {
 #define AGREEING_SHARE 0.6
 /* Bases, or ages, that differ by this factor would not give one level by chance. */
 #define DISTINCT 1.35
+/* The two ages of one round of echoes are within this factor, and those of two rounds are not. */
+#define LIKE_AGES 1.65
 /* Gaps that are not this many times the jitter may look level although they double. */
 #define CLEAR_OF_JITTER 8
 
@@ -177,56 +179,93 @@ static bool is_left_behind(const struct evidence *evidence, double level)
     return false;
 }
 
-/* How many witnesses stand at this level, or 0 if they do not prove it a cap. */
-static size_t support(const struct evidence *evidence, const struct error_model *error,
-                      const witness_list *witnesses, double level, const struct backoff *backoff)
+/* The witnesses of one kind that stand at a level. */
+struct gathering {
+    size_t count;
+    double least, most; /* of their demands */
+    bool rose, data;    /* of any one */
+};
+
+static struct gathering gather_at(const struct error_model *error, const witness_list *witnesses,
+                                  double level, bool by_echo)
 {
-    if (level < CLEAR_OF_JITTER * error->jitter || is_left_behind(evidence, level))
-        return 0;
-    double least[2] = {INFINITY, INFINITY}; /* of the demands: by ladder, by echo */
-    double most[2] = {0, 0};
-    size_t counts[2] = {0, 0};
-    bool rose = false;
-    bool data = false;
-    size_t lower = 0; /* if echoes gave less, those at this level lost a resend */
+    struct gathering gathering = {.least = INFINITY};
     ARRAY_EACH(witness, *witnesses) {
-        lower += witness->by_echo && witness->level + error->tick < level / CLEAR_RISE;
-        if (!stands_at(error, witness, level))
+        if (witness->by_echo != by_echo || !stands_at(error, witness, level))
             continue;
-        const size_t kind = witness->by_echo;
-        least[kind] = fmin(least[kind], witness->demand_high);
-        most[kind] = fmax(most[kind], witness->demand_low);
-        counts[kind]++;
-        rose |= witness->rose;
-        data |= series_is_data(witness->series);
+        gathering.count++;
+        gathering.least = fmin(gathering.least, witness->demand_high);
+        gathering.most = fmax(gathering.most, witness->demand_low);
+        gathering.rose |= witness->rose;
+        gathering.data |= series_is_data(witness->series);
     }
-    size_t echoes = 0;
+    return gathering;
+}
+
+static bool has_distinct_demands(const struct gathering *gathering)
+{
+    return gathering->most > DISTINCT * gathering->least;
+}
+
+static bool is_proved_by_ladders(const struct evidence *evidence, const struct backoff *backoff,
+                                 const struct gathering *ladders, double level)
+{
+    const struct error_model *error = &backoff->error;
     size_t stretched = 0;
     size_t overstretched = 0;
     ARRAY_EACH(series, evidence->series) {
-        echoes += follows_aged_echo(series);
-        stretched += is_stretched_to(error, series, level);
-        overstretched += is_stretched_to(error, series, level) &&
-                         estimate_rto(series->ladder->history.estimate) > MIDWAY_STEP * level;
+        if (!is_stretched_to(error, series, level))
+            continue;
+        stretched++;
+        overstretched += estimate_rto(series->ladder->history.estimate) > MIDWAY_STEP * level;
     }
-
     /* A backoff that restarts from a constant ends its table at one level from any base. */
     const bool from_bases = !backoff->short_step.seen;
     const bool backs_off = evidence->sender->probed && backoff->factor.measure.low > CLEAR_RISE;
     const bool by_bases =
-        data && rose && ((from_bases && most[0] > DISTINCT * least[0]) || stretched > 1);
+        ladders->rose && ((from_bases && has_distinct_demands(ladders)) || stretched > 1);
     const bool from_the_start =
-        data && backs_off && counts[0] > 1 && most[0] > level / STARTS_AT_LEVEL - error->tick;
+        backs_off && ladders->count > 1 && ladders->most > level / STARTS_AT_LEVEL - error->tick;
     /* A timer that never backs off can still be asked for more by samples. */
     const bool by_samples =
-        data && backoff->factor.measure.high < CLEAR_RISE && counts[0] > 1 && overstretched > 1;
-    const bool by_echoes = lower < 2 && 2 * counts[1] >= echoes && counts[1] > 1 &&
-                           (most[1] > DISTINCT * least[1] || counts[0]);
-    const size_t total = counts[0] + counts[1];
+        backoff->factor.measure.high < CLEAR_RISE && ladders->count > 1 && overstretched > 1;
+    return by_bases || from_the_start || by_samples;
+}
+
+/* Whether echoes gave this level as a rule, and not just where a resend was lost. A sender may
+ * discard the oldest as implausible, so those far beyond the witnesses' ages do not count. */
+static bool is_usual_after_echoes(const struct evidence *evidence, const struct error_model *error,
+                                  const witness_list *witnesses, const struct gathering *echoes,
+                                  double level)
+{
+    size_t lower = 0;
+    ARRAY_EACH(witness, *witnesses)
+        lower += witness->by_echo && witness->level + error->tick < level / CLEAR_RISE;
+    size_t tried = 0;
+    ARRAY_EACH(series, evidence->series)
+        tried += follows_aged_echo(series) &&
+                 estimate_rto(series->ladder->history.by_echo) < LIKE_AGES * echoes->most;
+    return lower < 2 && 2 * echoes->count >= tried && echoes->count > 1;
+}
+
+/* How many witnesses stand at this level, or 0 if they do not prove it a cap. */
+static size_t support(const struct evidence *evidence, const witness_list *witnesses, double level,
+                      const struct backoff *backoff)
+{
+    const struct error_model *error = &backoff->error;
+    if (level < CLEAR_OF_JITTER * error->jitter || is_left_behind(evidence, level))
+        return 0;
+    const struct gathering ladders = gather_at(error, witnesses, level, false);
+    const struct gathering echoes = gather_at(error, witnesses, level, true);
+    const bool by_ladders =
+        (ladders.data || echoes.data) && is_proved_by_ladders(evidence, backoff, &ladders, level);
+    const bool by_echoes = is_usual_after_echoes(evidence, error, witnesses, &echoes, level) &&
+                           (has_distinct_demands(&echoes) || ladders.count);
+    const size_t total = ladders.count + echoes.count;
     /* Only loss can make a ladder seem to pass a cap for good. */
     const size_t beyond = count_beyond(evidence, error, level);
     const bool holds = 2 * beyond < total && (beyond < 2 || evidence_is_lossy(evidence));
-    return (by_bases || from_the_start || by_samples || by_echoes) && holds ? total : 0;
+    return (by_ladders || by_echoes) && holds ? total : 0;
 }
 
 /* The shortest timeout after the oldest echoes, or NAN. A sender that takes in only part of an
@@ -421,7 +460,7 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct backo
         plateau_seen |= series_is_data(series) && ends_level(error, series, longest);
     ARRAY_EACH(witness, witnesses) {
         plateau_seen |= witness->rose && alike(error, witness->level, longest);
-        const size_t count = support(evidence, error, &witnesses, witness->level, backoff);
+        const size_t count = support(evidence, &witnesses, witness->level, backoff);
         if (count > best) {
             best = count;
             level = witness->level;
