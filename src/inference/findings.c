@@ -72,7 +72,8 @@ static void infer_measures(struct findings *findings, const struct evidence *evi
     out[MEASURE_SFT_NORM] = derive_sft(&timer, firsts.normal.measure);
 
     const struct survival_inputs known = {
-        evidence, &backoff, &rto_min, &firsts.initial.measure, cap, &retries, path->rtt.value};
+        evidence, &backoff, &rto_min,        &firsts.initial.measure,
+        cap,      &retries, path->rtt.value, clock.tick};
     infer_survival(&known, findings->result);
 
     const struct start start = infer_start(evidence, error, &firsts, rto_max.fixed);

@@ -197,30 +197,41 @@ TEST(no_outage_is_safe_with_a_sender_that_never_resends)
     result_free(result);
 }
 
+static bool overstates_an_odd_stack(uint64_t seed)
+{
+    struct scenario scenario = random_conforming(seed);
+    const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
+    behaviour->apply(&scenario, &(struct random){~seed});
+    struct scenario probed = scenario;
+    if (seed % 3 == 0) { /* a banner lets no connection settle */
+        probed.plan.service.dialect = DIALECT_BANNER;
+        probed.stack.banner = true;
+        probed.stack.page = 40;
+    }
+    struct result *result = simulate(&probed, NULL);
+    const double safe = result->measures[MEASURE_SFT_SAFE].value;
+    result_free(result);
+    const bool bold = safe > 0 && !every_client_survives(&scenario.stack, safe);
+    if (bold)
+        printf("%s, seed %u: sft_safe is %g, truly %g\n", behaviour->name, (unsigned)seed, safe,
+               longest_safe_outage(&scenario.stack, safe));
+    return bold;
+}
+
 /* Its value is all that an operator reads, so it must hold on odd stacks too. */
 TEST(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does)
 {
     unsigned bold = 0;
-    EACH_SEED(seed, 100) {
-        struct scenario scenario = random_conforming(seed);
-        const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
-        behaviour->apply(&scenario, &(struct random){~seed});
-        struct scenario probed = scenario;
-        if (seed % 3 == 0) { /* a banner lets no connection settle */
-            probed.plan.service.dialect = DIALECT_BANNER;
-            probed.stack.banner = true;
-            probed.stack.page = 40;
-        }
-        struct result *result = simulate(&probed, NULL);
-        const struct measure *safe = &result->measures[MEASURE_SFT_SAFE];
-        if (safe->value > 0 && !every_client_survives(&scenario.stack, safe->value)) {
-            printf("%s, seed %u: sft_safe is %g, truly %g\n", behaviour->name, (unsigned)seed,
-                   safe->value, longest_safe_outage(&scenario.stack, safe->value));
-            bold++;
-        }
-        result_free(result);
-    }
+    EACH_SEED(seed, 100)
+        bold += overstates_an_odd_stack(seed);
     assert_int_equal(bold, 0);
+}
+
+/* In these, our own far ladder happens to start from the floor. */
+TEST(the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client)
+{
+    assert_false(overstates_an_odd_stack(2927));
+    assert_false(overstates_an_odd_stack(9292));
 }
 
 int main(void)
@@ -234,6 +245,8 @@ int main(void)
         cmocka_unit_test(a_state_that_was_not_met_is_unknown_with_its_remedy),
         cmocka_unit_test(no_outage_is_safe_with_a_sender_that_never_resends),
         cmocka_unit_test(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does),
+        cmocka_unit_test(
+            the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -14,8 +14,6 @@
 #define SRTT_LEFT_LEAST 0.0045
 /* SRTTs this close give copies of one timeout. */
 #define SAME_SRTT 0.003
-/* The variance term plays no part while it is under this share of the floor. */
-#define IDLE_VARIANCE_SHARE (1.0 / 3)
 /* A sender that adds SRTT lifts its RTO by this much of a rise in SRTT: once, and once more if
  * it paces, give or take its slack. */
 #define LEAST_LIFT 0.8

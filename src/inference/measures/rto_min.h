@@ -4,6 +4,9 @@
 
 #include "inference/measures/first_timeouts.h"
 
+/* The variance term plays no part while it is under this share of the floor. */
+#define IDLE_VARIANCE_SHARE (1.0 / 3)
+
 /* How the floor joins the estimate. */
 enum floor_form {
     FLOOR_UNKNOWN,

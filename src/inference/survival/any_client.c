@@ -24,12 +24,19 @@ static struct range gap_of(const struct ladder_shape *shape, struct range rto, s
                           fmin(high * beyond, shape->most_cap) * late};
 }
 
+/* The longest round trip that a client with this RTO can have. */
+static double most_rtt(const struct ladder_shape *shape, double rto)
+{
+    return fmin(shape->adds_rtt ? fmin(rto, rto - shape->least_rto + shape->early) : rto,
+                SAFE_RTT_MOST);
+}
+
 /* Any rung that may be the last before the deadline lies within one gap of it. */
 static double last_certain_resend(const struct ladder_shape *shape, const struct allowance *allowed,
                                   struct range rto)
 {
     const double deadline = fmin(allowed->since_original, allowed->since_first_resend + rto.low) -
-                            allowed->round_trips * fmin(rto.high, SAFE_RTT_MOST);
+                            allowed->round_trips * most_rtt(shape, rto.high);
     struct range rung = {0, 0};
     double worst = INFINITY;
     for (size_t made = 0; made < allowed->resends; made++) {
@@ -51,7 +58,8 @@ double survived_by_any_client(const struct ladder_shape *shape, const struct all
         const double rto = shape->least_rto * pow(RTO_STEP, i);
         const struct range range = {rto, fmin(rto * RTO_STEP, shape->most_rto)};
         /* The timer may have run for a round trip when the outage begins. */
-        worst = fmin(worst, last_certain_resend(shape, allowed, range) - fmin(rto, SAFE_RTT_MOST));
+        worst =
+            fmin(worst, last_certain_resend(shape, allowed, range) - most_rtt(shape, range.high));
     }
     return fmax(0, worst - shape->early);
 }

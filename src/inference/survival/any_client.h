@@ -16,6 +16,7 @@ struct ladder_shape {
     double least_cap, most_cap;
     double least_rto, most_rto; /* of the clients */
     bool least_rto_is_guess;    /* the floor is not known, and a near client may be far above it */
+    bool adds_rtt;              /* to its floor, so that a low RTO is a near client's */
     double slack;               /* the share by which a timer may be late */
     double early;               /* how much a first timeout may be short */
 };

@@ -5,6 +5,8 @@
 #define RTO_PER_RTT 3
 /* And on a settled path with some jitter, at most this many RTTs in all, unless a floor binds. */
 #define SETTLED_RTO_PER_RTT 2
+/* Samples that flip between two ticks keep RTTVAR at up to three quarters of one, and K is 4. */
+#define VARIANCE_PER_SAMPLE_TICK 3
 #define SRTT_ERROR 0.002        /* in a held ACK, from the path's RTT */
 #define LEAST_RTO 0.001         /* no timer is finer */
 #define LEAST_SHARED_SLACK 0.02 /* a few ladders may all be late alike */
@@ -63,12 +65,17 @@ static double near_rto(const struct survival_inputs *in, const struct ladder_sha
     const double base =
         shape->doubles ? least_base(series, error, lossy) : series->gaps.items[0] - error->jitter;
     const struct estimate estimate = series->ladder->history.estimate;
-    const double demand = fmax(RTO_PER_RTT * estimate.srtt, estimate_rto(estimate));
+    const bool variance_is_idle = in->rto_min->form == FLOOR_UNDER_VARIANCE &&
+                                  estimate_variance(estimate) < IDLE_VARIANCE_SHARE * base;
+    const double demand =
+        fmax(RTO_PER_RTT * estimate.srtt, variance_is_idle ? 0 : estimate_rto(estimate));
     if (in->rto_min->form == FLOOR_UNDER_RTO && measure_is_known(&in->rto_min->floor.measure) &&
         demand < base)
         return base;
-    /* A sender that adds SRTT to its floor may round the sum up to a tick. */
-    return base - demand - (error->tick_known ? error->tick : fmin(error->tick, base * MOST_SLACK));
+    /* A sender that adds SRTT to its floor may round the sum up to a tick, for any client. */
+    if (error->tick_known && error->tick > 0)
+        return floor((base - demand) / error->tick) * error->tick;
+    return base - demand - fmin(error->tick, base / ROUNDED_UP_TICKS);
 }
 
 /* The most that the RTO is at SAFE_RTT_MOST: what a ladder showed there, or else by the floor. */
@@ -80,7 +87,9 @@ static double far_rto(const struct survival_inputs *in, const struct ladder_shap
         if (shape->doubles && is_long_and_settled(series) &&
             series->ladder->history.estimate.srtt >= SAFE_RTT_MOST - SRTT_ERROR)
             rto = fmin(rto, rto_upper_bound(series, &in->backoff->error));
-    return fmax(rto, SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
+    /* On a coarse clock the variance comes and goes, so one ladder may well have shown none. */
+    const double by_rounding = SAFE_RTT_MOST + VARIANCE_PER_SAMPLE_TICK * in->sample_tick;
+    return fmax(fmax(rto, by_rounding), SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
 }
 
 /* The settled ladder that took least time over as many resends as the typical one. It is the
@@ -157,6 +166,7 @@ struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const stru
     near = was_sampled(in, here) ? near : 0;
     shape.least_rto =
         fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
+    shape.adds_rtt = in->rto_min->form == FLOOR_UNDER_VARIANCE;
     shape.most_rto = fmax(far_rto(in, &shape, here), here + error->jitter);
     shape.least_rto_is_guess = !measure_is_known(floor) && near < (1 - SAME_GAP_SHARE) * here;
     return shape;

@@ -14,6 +14,7 @@ struct survival_inputs {
     const struct measure *cap;
     const struct retries *retries;
     double rtt;
+    double sample_tick; /* the most that the sender rounds an RTT sample by */
 };
 
 /* Fills in result->survival, the measures from sft_safe on, and the outages that were tried. */
