@@ -1,6 +1,8 @@
 #include "sim/behaviours.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #define MS MILLISECOND
 
@@ -239,4 +241,12 @@ const struct behaviour *behaviour_at(size_t index)
 size_t behaviour_count(void)
 {
     return COUNT_OF(behaviours);
+}
+
+const struct behaviour *behaviour_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(behaviours); i++)
+        if (strcmp(behaviours[i].name, name) == 0)
+            return &behaviours[i];
+    abort();
 }

@@ -25,5 +25,6 @@ struct behaviour {
 /* NULL past the last. */
 const struct behaviour *behaviour_at(size_t index);
 size_t behaviour_count(void);
+const struct behaviour *behaviour_named(const char *name);
 
 #endif

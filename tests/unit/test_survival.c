@@ -22,7 +22,7 @@ static bool allows(const struct stack_settings *stack, enum connection_state sta
 
 static bool every_client_survives(const struct stack_settings *stack, double seconds)
 {
-    struct outage_case outage = {.length = duration_scale(SECOND, seconds)};
+    struct outage_case outage = {.length = time_max(1, duration_scale(SECOND, seconds))};
     for (outage.state = 0; outage.state < STATE_COUNT; outage.state++)
         for (outage.seed = 0; outage.seed <= RTT_STEPS && allows(stack, outage.state);
              outage.seed++) {
@@ -67,7 +67,7 @@ static struct scenario random_service(uint64_t seed)
 }
 
 /* The goal is 70% of the truth in every run. Where the error in an RTO or a deadline spans a rung,
- * sft_safe must take the lower one, so one run in ten falls short: see docs/failover.md. */
+ * sft_safe must take the lower one, so one run in 14 falls short: see docs/failover.md. */
 TEST(the_safe_outage_is_never_above_the_truth_and_seldom_far_below)
 {
     unsigned runs = 0;
@@ -85,7 +85,7 @@ TEST(the_safe_outage_is_never_above_the_truth_and_seldom_far_below)
         const bool too_bold =
             safe->kind != KIND_UNKNOWN && !every_client_survives(&scenario.stack, safe->value);
         const bool too_timid =
-            measure_is_known(safe) &&
+            safe->kind != KIND_UNKNOWN &&
             every_client_survives(&scenario.stack, safe->value / LEAST_SHARE_OF_TRUTH);
         if (too_bold || too_timid) {
             printf("seed %u: sft_safe is %g (%s), truly %g\n", (unsigned)seed, safe->value,
@@ -100,7 +100,7 @@ TEST(the_safe_outage_is_never_above_the_truth_and_seldom_far_below)
            runs, bold, timid);
     assert_true(scores_are_honest(&scores, 0.7));
     assert_int_equal(bold, 0);
-    assert_in_range(timid, 0, runs / 8);
+    assert_in_range(timid, 0, runs / 10);
     assert_in_range(known, 3 * runs / 4, runs);
 }
 
@@ -234,6 +234,39 @@ TEST(the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_cli
     assert_false(overstates_an_odd_stack(9292));
 }
 
+TEST(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant)
+{
+    assert_false(overstates_an_odd_stack(17888)); /* a heartbeat cuts its first gap short */
+    assert_false(overstates_an_odd_stack(25336)); /* its ladder outruns a doubling one */
+}
+
+TEST(the_safe_outage_holds_where_jitter_hides_a_constant_and_the_end_of_a_backoff_table)
+{
+    assert_false(overstates_an_odd_stack(44140));
+    assert_false(overstates_an_odd_stack(85408));
+}
+
+/* Of FreeBSD's 230 ms only 30 double, so an error of 30 ms would leave a ladder of seconds. */
+TEST(a_constant_in_each_timeout_does_not_shrink_the_safe_outage_to_a_sliver)
+{
+    unsigned runs = 0;
+    unsigned known = 0;
+    EACH_SEED(seed, 30) {
+        struct scenario scenario = random_conforming(seed);
+        behaviour_named("adds_a_constant")->apply(&scenario, &(struct random){~seed});
+        struct result *result = simulate(&scenario, NULL);
+        const struct measure safe = result->measures[MEASURE_SFT_SAFE];
+        result_free(result);
+        runs++;
+        if (!measure_is_known(&safe))
+            continue;
+        known++;
+        assert_true(every_client_survives(&scenario.stack, safe.value));
+        assert_false(every_client_survives(&scenario.stack, 4 * safe.value));
+    }
+    assert_in_range(known, runs / 5, runs);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -247,6 +280,10 @@ int main(void)
         cmocka_unit_test(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does),
         cmocka_unit_test(
             the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client),
+        cmocka_unit_test(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant),
+        cmocka_unit_test(
+            the_safe_outage_holds_where_jitter_hides_a_constant_and_the_end_of_a_backoff_table),
+        cmocka_unit_test(a_constant_in_each_timeout_does_not_shrink_the_safe_outage_to_a_sliver),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

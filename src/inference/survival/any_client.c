@@ -11,9 +11,9 @@ static struct range gap_of(const struct ladder_shape *shape, struct range rto, s
 {
     const double late = 1 + shape->slack;
     if (shape->doubles)
-        return (struct range){fmin(ldexp(rto.low, (int)fmin((double)index, 64)), shape->least_cap),
-                              fmin(ldexp(rto.high, (int)fmin((double)index, 64)), shape->most_cap) *
-                                  late};
+        return (struct range){
+            fmin(rto.low * exp2(fmin((double)index, (double)shape->doublings)), shape->least_cap),
+            fmin(rto.high * exp2(fmin((double)index, 64)), shape->most_cap) * late};
     const numbers *gaps = &shape->observed->gaps;
     const double seen = gaps->items[index < gaps->count ? index : gaps->count - 1];
     const double scaled = (seen - shape->constant) / (gaps->items[0] - shape->constant);

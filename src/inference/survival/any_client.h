@@ -12,10 +12,11 @@
 struct ladder_shape {
     const struct series *observed; /* the quickest of the settled ladders */
     bool doubles;                  /* otherwise the observed gaps are scaled */
-    double constant;               /* the part of each gap that does not scale */
+    size_t doublings; /* the most that a ladder showed: a backoff table may end there */
+    double constant;  /* the part of each gap that does not scale */
     double least_cap, most_cap;
     double least_rto, most_rto; /* of the clients */
-    bool least_rto_is_guess;    /* the floor is not known, and a near client may be far above it */
+    const char *doubt;          /* why a near client may be far above the least; or NULL */
     bool adds_rtt;              /* to its floor, so that a low RTO is a near client's */
     double slack;               /* the share by which a timer may be late */
     double early;               /* how much a first timeout may be short */

@@ -7,33 +7,52 @@
 #define SETTLED_RTO_PER_RTT 2
 /* Samples that flip between two ticks keep RTTVAR at up to three quarters of one, and K is 4. */
 #define VARIANCE_PER_SAMPLE_TICK 3
+/* With less than this share certain of what doubles in a near client's RTO, a limit is a mere
+ * bound. */
+#define LEAST_CERTAIN_SHARE 0.45
 #define SRTT_ERROR 0.002        /* in a held ACK, from the path's RTT */
+#define NEAREST_RTT 0.0003      /* within one rack */
 #define LEAST_RTO 0.001         /* no timer is finer */
 #define LEAST_SHARED_SLACK 0.02 /* a few ladders may all be late alike */
 #define FACTOR_MARGIN 0.1       /* a backoff this close to 2 is a doubling */
 
-/* A ladder that falls short of the formula has a backoff table that ends, or the like. */
+/* A ladder that falls short of the formula has a backoff table that ends, or the like. One that
+ * outruns it backs off from something else, unless it has lost a resend. */
 static bool follows_formula(const struct series *series, const struct error_model *error,
-                            double cap, double rto)
+                            double cap, double rto, bool lossy)
 {
-    double least = rto - error->jitter - (error->heartbeat ? 0 : error->tick);
+    /* A mere bound on the tick would hide a constant of that size. */
+    const double rounding = error->tick_known ? error->tick : fmin(error->tick, rto * MOST_SLACK);
+    double least = rto - error->jitter - (error->heartbeat ? 0 : rounding);
+    double most = lossy ? INFINITY : series->gaps.items[0] + error_noise(error);
     for (size_t i = 1; i < series->gaps.count; i++) {
+        const double gap = series->gaps.items[i];
         least = fmin(2 * least, cap);
-        if ((series->gaps.items[i] + error->jitter) * LEVEL_STEP < least)
+        most *= 2;
+        if ((gap + error->jitter) * LEVEL_STEP < least || gap > most * LEVEL_STEP)
             return false;
     }
     return true;
 }
 
-/* Each gap is then b 2^i + constant. The later the step, the less a tick matters. */
-static double constant_of(const struct series *typical)
+/* The b of gaps that are b 2^i + constant. The later the step, the less a tick or jitter matters,
+ * but the last steps may be held down. */
+static double doubling_part(const struct series *series)
 {
-    const numbers *gaps = &typical->gaps;
-    const size_t step = gaps->count > 3 ? 3 : gaps->count - 1;
+    const double *gaps = series->gaps.items;
+    size_t step = series->gaps.count > 3 ? 3 : series->gaps.count - 1;
     if (!step)
         return 0;
-    const double scaled = ldexp(gaps->items[step] - gaps->items[step - 1], 1 - (int)step);
-    return scaled > 0 ? fmax(0, gaps->items[0] - scaled) : 0;
+    while (step + 2 < series->gaps.count && gaps[step + 2] > MIDWAY_STEP * gaps[step + 1] &&
+           gaps[step + 1] < BEYOND_DOUBLING * gaps[step])
+        step++;
+    return ldexp(gaps[step] - gaps[step - 1], 1 - (int)step);
+}
+
+static double constant_of(const struct series *series)
+{
+    const double part = doubling_part(series);
+    return part > 0 ? fmax(0, series->gaps.items[0] - part) : 0;
 }
 
 static bool is_long_and_settled(const struct series *series)
@@ -55,15 +74,18 @@ static double least_base(const struct series *series, const struct error_model *
     return base / (1 + fmax(error->slack, LEAST_SHARED_SLACK));
 }
 
-/* What is left of a settled ladder's RTO once the path's part is taken out. */
+/* What is left of a settled ladder's RTO without the path's part, and without any constant. */
 static double near_rto(const struct survival_inputs *in, const struct ladder_shape *shape,
                        const struct series *series)
 {
     const struct error_model *error = &in->backoff->error;
     const bool lossy = evidence_is_lossy(in->evidence);
-    /* Where the observed gaps are scaled, their slack is taken off then. */
+    /* Where the observed gaps are scaled, their slack is taken off then. A constant is what the
+     * doubling part leaves of the first gap, so it has all the jitter. */
     const double base =
-        shape->doubles ? least_base(series, error, lossy) : series->gaps.items[0] - error->jitter;
+        shape->doubles
+            ? least_base(series, error, lossy)
+            : series->gaps.items[0] - (shape->constant > 0 ? shape->constant : error->jitter);
     const struct estimate estimate = series->ladder->history.estimate;
     const bool variance_is_idle = in->rto_min->form == FLOOR_UNDER_VARIANCE &&
                                   estimate_variance(estimate) < IDLE_VARIANCE_SHARE * base;
@@ -72,6 +94,9 @@ static double near_rto(const struct survival_inputs *in, const struct ladder_sha
     if (in->rto_min->form == FLOOR_UNDER_RTO && measure_is_known(&in->rto_min->floor.measure) &&
         demand < base)
         return base;
+    /* No client is nearer than that. A heartbeat hides the base, unless increments gave it. */
+    if (estimate.srtt < NEAREST_RTT && (!error->heartbeat || shape->constant > 0))
+        return base - demand;
     /* A sender that adds SRTT to its floor may round the sum up to a tick, for any client. */
     if (error->tick_known && error->tick > 0)
         return floor((base - demand) / error->tick) * error->tick;
@@ -92,16 +117,25 @@ static double far_rto(const struct survival_inputs *in, const struct ladder_shap
     return fmax(fmax(rto, by_rounding), SETTLED_RTO_PER_RTT * SAFE_RTT_MOST);
 }
 
+static double time_for(const struct series *series, size_t resends)
+{
+    double total = 0;
+    for (size_t i = 0; i < resends; i++)
+        total += series->gaps.items[i];
+    return total;
+}
+
 /* The settled ladder that took least time over as many resends as the typical one. It is the
  * nearest to a near client's, and shows best a constant that is added to each gap. */
 static const struct series *quickest_like(const struct evidence *evidence,
                                           const struct series *typical)
 {
+    const size_t resends = typical->gaps.count;
     const struct series *quickest = typical;
     ARRAY_EACH(series, evidence->series)
         if (is_long_and_settled(series) && series_is_data(series) &&
-            series->gaps.count == typical->gaps.count &&
-            series_total(series) < series_total(quickest))
+            series->gaps.count >= resends &&
+            time_for(series, resends) < time_for(quickest, resends))
             quickest = series;
     return quickest;
 }
@@ -112,6 +146,15 @@ static double base_of(const struct survival_inputs *in, const struct series *ser
     const numbers *gaps = &series->gaps;
     const bool by_second = in->backoff->error.heartbeat && gaps->count > 1 && gaps->items[1] < cap;
     return by_second ? fmax(gaps->items[0], gaps->items[1] / 2) : gaps->items[0];
+}
+
+static size_t most_doublings(const struct evidence *evidence)
+{
+    size_t most = 0;
+    ARRAY_EACH(series, evidence->series)
+        for (size_t i = most + 1; i < series->gaps.count && series_is_data(series); i++)
+            most = series->gaps.items[i] > LEVEL_STEP * series->gaps.items[i - 1] ? i : most;
+    return most;
 }
 
 static struct ladder_shape growth_of(const struct survival_inputs *in, const struct series *typical)
@@ -126,6 +169,7 @@ static struct ladder_shape growth_of(const struct survival_inputs *in, const str
 
     struct ladder_shape shape = {
         .observed = quickest,
+        .doublings = most_doublings(in->evidence),
         .least_cap = measure_is_known(in->cap) ? in->cap->low : longest / (1 + error->slack),
         .most_cap = measure_is_known(in->cap) ? in->cap->high : INFINITY,
         .slack = fmax(error->slack, LEAST_SHARED_SLACK),
@@ -134,7 +178,8 @@ static struct ladder_shape growth_of(const struct survival_inputs *in, const str
     const bool by_two = measure_is_known(factor) && fabs(factor->value - 2) <= FACTOR_MARGIN;
     shape.doubles =
         by_two && !backoff->adds_constant &&
-        follows_formula(quickest, error, shape.least_cap, base_of(in, quickest, shape.least_cap));
+        follows_formula(quickest, error, shape.least_cap, base_of(in, quickest, shape.least_cap),
+                        evidence_is_lossy(in->evidence));
     if (!shape.doubles && (backoff->adds_constant || by_two))
         shape.constant = constant_of(quickest);
     return shape;
@@ -149,25 +194,41 @@ static bool was_sampled(const struct survival_inputs *in, double rto)
            rto + in->backoff->error.tick < CLEAR_FALL * initial;
 }
 
+/* The least RTO that the ladders leave a near client. */
+static double nearest_rto(const struct survival_inputs *in, const struct ladder_shape *shape)
+{
+    double near = shape->constant + near_rto(in, shape, shape->observed);
+    ARRAY_EACH(series, in->evidence->series)
+        if (is_long_and_settled(series) && shape->doubles && !evidence_is_lossy(in->evidence))
+            near = fmax(near, near_rto(in, shape, series));
+    /* A ladder that started above the floor was held up by something else, such as the initial RTO.
+     */
+    const double floor = in->rto_min->floor.measure.value;
+    return fmin(near, shape->constant > 0 ? floor + 2 * in->backoff->error.jitter
+                                          : floor / (shape->doubles ? 1 + shape->slack : 1));
+}
+
+static bool is_mostly_uncertain(const struct ladder_shape *shape, const struct measure *floor)
+{
+    const double seen = shape->observed->gaps.items[0];
+    const double likely = shape->constant > 0 ? seen - shape->constant : fmin(floor->value, seen);
+    return shape->least_rto - shape->constant < LEAST_CERTAIN_SHARE * likely;
+}
+
 struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const struct series *typical)
 {
     const struct error_model *error = &in->backoff->error;
     const struct measure *floor = &in->rto_min->floor.measure;
     struct ladder_shape shape = growth_of(in, typical);
     const double here = base_of(in, typical, shape.least_cap);
-
-    double near = near_rto(in, &shape, shape.observed);
-    ARRAY_EACH(series, in->evidence->series)
-        if (is_long_and_settled(series) && shape.doubles && !evidence_is_lossy(in->evidence))
-            near = fmax(near, near_rto(in, &shape, series));
-    /* A ladder that started above the floor was held up by something else, such as the initial RTO.
-     */
-    near = fmin(near, floor->value / (shape.doubles ? 1 + shape.slack : 1));
-    near = was_sampled(in, here) ? near : 0;
+    const double near = was_sampled(in, here) ? nearest_rto(in, &shape) : 0;
     shape.least_rto =
         fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
     shape.adds_rtt = in->rto_min->form == FLOOR_UNDER_VARIANCE;
-    shape.most_rto = fmax(far_rto(in, &shape, here), here + error->jitter);
-    shape.least_rto_is_guess = !measure_is_known(floor) && near < (1 - SAME_GAP_SHARE) * here;
+    shape.most_rto = fmax(far_rto(in, &shape, here), fmax(here, shape.least_rto) + error->jitter);
+    if (!measure_is_known(floor) && near < (1 - SAME_GAP_SHARE) * here)
+        shape.doubt = "the RTO of a near client is not known; probe from closer";
+    else if (is_mostly_uncertain(&shape, floor))
+        shape.doubt = "a near client's timeouts may be far shorter than those seen; use --outage";
     return shape;
 }

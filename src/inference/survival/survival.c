@@ -49,10 +49,7 @@ static struct measure safe_within(const struct survival_inputs *in,
     const struct ladder_shape shape = ladder_shape_of(in, limit->typical);
     const struct measure safe =
         safe_limit(survived_by_any_client(&shape, allowed), here, here->reason);
-    return shape.least_rto_is_guess
-               ? measure_bound(KIND_AT_LEAST, safe.value,
-                               "the RTO of a near client is not known; probe from closer")
-               : safe;
+    return shape.doubt ? measure_bound(KIND_AT_LEAST, safe.value, shape.doubt) : safe;
 }
 
 static struct measure lesser(struct measure one, struct measure other)
