@@ -100,6 +100,9 @@ bool real_client_survives(const struct stack_settings *settings, const struct ou
                                     ? client.answers.items[client.delivered].time
                                     : NEVER;
         const instant now = time_min(arrival, stack_deadline(stack));
+        /* After a very short outage, a duplicate of the lost ACK may leave nothing to resend. */
+        client.survived =
+            now == NEVER && outage->state == STATE_REPLY && stack_open_connections(stack);
         if (now == NEVER || (client.cut && now > client.cut + outage->length + PATIENCE))
             break;
         if (now < arrival) {

@@ -1,7 +1,10 @@
 #include "unit.h"
 
+#include <arpa/inet.h>
+
 #include "base/address.h"
 #include "base/array.h"
+#include "base/pool.h"
 #include "base/table.h"
 #include "base/time.h"
 
@@ -46,6 +49,42 @@ TEST(both_families_are_read_and_written)
     assert_false(address_parse("192.0.2", &endpoint.address));
 }
 
+TEST(every_octet_is_written_as_the_c_library_writes_it)
+{
+    for (unsigned octet = 0; octet <= UINT8_MAX; octet++) {
+        const uint8_t bytes[4] = {(uint8_t)octet, (uint8_t)~octet, (uint8_t)(octet * 7),
+                                  (uint8_t)octet};
+        const struct address address = address_from_v4(bytes);
+        char expected[INET_ADDRSTRLEN];
+        assert_string_equal(address_text(&address).text,
+                            inet_ntop(AF_INET, bytes, expected, sizeof expected));
+    }
+}
+
+TEST(blocks_of_a_pool_do_not_overlap_across_slabs_or_after_reuse)
+{
+    enum {
+        BLOCKS = 40000,
+        WORDS = 13
+    };
+    static size_t *blocks[BLOCKS];
+    struct pool pool = {0};
+    for (size_t stride = 1; stride <= 3; stride++) {
+        for (size_t i = 0; i < BLOCKS && stride > 1; i += stride)
+            pool_give_back(&pool, blocks[i]);
+        for (size_t i = 0; i < BLOCKS; i += stride) {
+            blocks[i] = pool_take(&pool, WORDS * sizeof(size_t));
+            blocks[i][0] = blocks[i][WORDS - 1] = i;
+        }
+    }
+    for (size_t i = 0; i < BLOCKS; i++) {
+        assert_int_equal(blocks[i][0], i);
+        assert_int_equal(blocks[i][WORDS - 1], i);
+        pool_give_back(&pool, blocks[i]);
+    }
+    pool_free(&pool);
+}
+
 static bool holds(const struct table *table, const struct table_link *wanted)
 {
     const struct table_link *link = table_chain(table, wanted->hash);
@@ -74,6 +113,8 @@ int main(void)
         cmocka_unit_test(what_is_no_duration_is_refused),
         cmocka_unit_test(seconds_are_spelt_in_the_unit_that_suits),
         cmocka_unit_test(both_families_are_read_and_written),
+        cmocka_unit_test(every_octet_is_written_as_the_c_library_writes_it),
+        cmocka_unit_test(blocks_of_a_pool_do_not_overlap_across_slabs_or_after_reuse),
         cmocka_unit_test(a_table_keeps_colliding_records_through_growth_and_removal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

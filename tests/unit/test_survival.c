@@ -67,7 +67,7 @@ static struct scenario random_service(uint64_t seed)
 }
 
 /* The goal is 70% of the truth in every run. Where the error in an RTO or a deadline spans a rung,
- * sft_safe must take the lower one, so one run in 14 falls short: see docs/failover.md. */
+ * sft_safe must take the lower one, so one run in 12 falls short: see docs/failover.md. */
 TEST(the_safe_outage_is_never_above_the_truth_and_seldom_far_below)
 {
     unsigned runs = 0;
