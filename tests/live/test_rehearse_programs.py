@@ -8,6 +8,7 @@ import pytest
 
 from kernel import TIME_LIMIT
 from netns import PROBER, TARGET
+from outages import states_of
 from rehearsals import AFTER, AS_USER, NAME, about, ending, timed, user_fixture
 from runs import Run
 from servers import certificate, require
@@ -177,6 +178,15 @@ def test_the_lab_probes_the_users_own_nginx(user, listen):
     assert_measures(run, linux)
     assert "your own server" in json.dumps(run.result["notes"])
     assert not (user.home / "nginx.pid").exists(), "nginx removes it when it is asked to stop"
+
+
+def test_the_lab_tries_a_download_of_the_file_that_path_names(user):
+    server = shlex.join(nginx(user, "listen 80; send_timeout 2s;"))
+    user.write("large", "x" * 40_000_000)
+    run = Run(user.run(user.tprobe, "lab", "--server", server, "--port=80", "--path=/large",
+                       "--outage=5s", "-fjson", check=False, timeout=120))
+    (states,) = map(states_of, run.result["outages"])
+    assert (run.status, states["reply"], states["download"]) == (1, True, False)
 
 
 def test_the_lab_speaks_tls_to_a_server_on_any_port(user):

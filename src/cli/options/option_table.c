@@ -34,6 +34,8 @@ static const struct option_row rows[] = {
      .most = UINT16_MAX},
     {"port", "N", COMMAND_LAB, read_count, INTO(port), "the port that --server listens on",
      .least = 1, .most = UINT16_MAX},
+    {"path", "PATH", COMMAND_LAB, read_text, INTO(url_path),
+     "what to ask --server for over HTTP (/); name a large file to try downloads"},
     {"server", "COMMAND", PRIVATE_PATH, read_text, INTO(server),
      "run your own server with this shell command"},
     {"forward", "HOST:PORT", COMMAND_REHEARSE, read_text, INTO(forward),

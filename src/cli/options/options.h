@@ -68,10 +68,11 @@ struct options {
     duration rtt, jitter;
     double loss; /* a fraction, from 0 to below 1 */
 
-    unsigned port;       /* of the user's own server */
-    const char *server;  /* a shell command */
-    const char *forward; /* HOST:PORT, not yet checked */
-    duration after;      /* 2 s */
+    unsigned port;        /* of the user's own server */
+    const char *url_path; /* to ask it for */
+    const char *server;   /* a shell command */
+    const char *forward;  /* HOST:PORT, not yet checked */
+    duration after;       /* 2 s */
     enum failover then;
     duration within;
 
