@@ -18,12 +18,13 @@ enum {
     ACKS_PER_WINDOW = 4,
     /* A sender that trickles is acknowledged less and less often, to stay within DOWNLOAD_ACKS. */
     ACKS_PER_SLOWDOWN = 64,
+    ACK_REPEATS = 3,     /* during a pause, which a lost one would cause */
     RANGE_BYTES = 16384, /* that discovery asked for: a file that gave less is short */
 };
 
 #define LONG_REPLY_BYTES (1U << 20)
 #define ACK_DELAY (4 * MILLISECOND)
-/* A pause this long ends a reply. It outlasts a timeout, should an ACK of ours be lost. */
+/* A pause this long ends a reply. */
 #define END_OF_REPLY (2 * SECOND)
 #define QUICK_RUN (30 * SECOND)
 
@@ -41,8 +42,17 @@ static bool take_up_to(struct trial *trial, uint32_t bytes, instant now)
             return false;
         client_ack_to(client, client->received, now);
         scratch->count++;
+        scratch->strikes = 0;
     }
-    return trial_reached(trial, client->acked_at + 4 * client->rtt + END_OF_REPLY, now);
+    const duration spacing = (4 * client->rtt + END_OF_REPLY) / (ACK_REPEATS + 1);
+    while (trial_reached(trial, client->acked_at + (scratch->strikes + 1) * spacing, now)) {
+        if (scratch->strikes == ACK_REPEATS)
+            return true;
+        client_repeat_ack(client, now);
+        scratch->count++;
+        scratch->strikes++;
+    }
+    return false;
 }
 
 bool plan_has_downloads(const struct plan *plan)
