@@ -197,12 +197,19 @@ TEST(no_outage_is_safe_with_a_sender_that_never_resends)
     result_free(result);
 }
 
-static bool overstates_an_odd_stack(uint64_t seed)
+enum path {
+    CLEAN,
+    LOSSY
+};
+
+static bool overstates_an_odd_stack(uint64_t seed, enum path path)
 {
     struct scenario scenario = random_conforming(seed);
     const struct behaviour *behaviour = behaviour_at(seed % behaviour_count());
     behaviour->apply(&scenario, &(struct random){~seed});
     struct scenario probed = scenario;
+    if (path == LOSSY)
+        spoil_path(&probed.path);
     if (seed % 3 == 0) { /* a banner lets no connection settle */
         probed.plan.service.dialect = DIALECT_BANNER;
         probed.stack.banner = true;
@@ -223,27 +230,56 @@ TEST(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does)
 {
     unsigned bold = 0;
     EACH_SEED(seed, 100)
-        bold += overstates_an_odd_stack(seed);
+        bold += overstates_an_odd_stack(seed, CLEAN);
     assert_int_equal(bold, 0);
 }
 
 /* In these, our own far ladder happens to start from the floor. */
 TEST(the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client)
 {
-    assert_false(overstates_an_odd_stack(2927));
-    assert_false(overstates_an_odd_stack(9292));
+    assert_false(overstates_an_odd_stack(2927, CLEAN));
+    assert_false(overstates_an_odd_stack(9292, CLEAN));
 }
 
 TEST(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant)
 {
-    assert_false(overstates_an_odd_stack(17888)); /* a heartbeat cuts its first gap short */
-    assert_false(overstates_an_odd_stack(25336)); /* its ladder outruns a doubling one */
+    assert_false(overstates_an_odd_stack(17888, CLEAN)); /* a heartbeat cuts its first gap short */
+    assert_false(overstates_an_odd_stack(25336, CLEAN)); /* its ladder outruns a doubling one */
 }
 
-TEST(the_safe_outage_holds_where_jitter_hides_a_constant_and_the_end_of_a_backoff_table)
+TEST(the_safe_outage_holds_where_the_path_hides_a_constant_and_the_end_of_a_backoff_table)
 {
-    assert_false(overstates_an_odd_stack(44140));
-    assert_false(overstates_an_odd_stack(85408));
+    assert_false(overstates_an_odd_stack(44140, CLEAN));
+    assert_false(overstates_an_odd_stack(85408, CLEAN));
+    assert_false(overstates_an_odd_stack(7983, LOSSY));
+}
+
+TEST(loss_does_not_hide_that_our_keep_alives_prolong_a_ladder)
+{
+    static const uint64_t seeds[] = {736, 983, 1648, 3035, 6740};
+    for (size_t i = 0; i < COUNT_OF(seeds); i++)
+        assert_false(overstates_an_odd_stack(seeds[i], LOSSY));
+}
+
+TEST(a_lost_ack_is_not_taken_for_the_end_of_a_download)
+{
+    unsigned runs = 0;
+    unsigned tried = 0;
+    EACH_SEED(seed, 12) {
+        struct scenario scenario = {.stack = stack_conforming(), .path.rtt = 40 * MS, .seed = seed};
+        scenario.stack.floor = 2 * SECOND;
+        scenario.stack.file = LARGE_FILE;
+        scenario.stack.send_timeout = 30 * SECOND;
+        spoil_path(&scenario.path);
+        struct result *result = simulate(&scenario, NULL);
+        runs++;
+        tried += result->survival.states[STATE_DOWNLOAD].tried;
+        assert_true(
+            !result->survival.states[STATE_DOWNLOAD].tried ||
+            every_client_survives(&scenario.stack, result->measures[MEASURE_SFT_SAFE].value));
+        result_free(result);
+    }
+    assert_in_range(tried, runs - runs / 10, runs);
 }
 
 /* Of FreeBSD's 230 ms only 30 double, so an error of 30 ms would leave a ladder of seconds. */
@@ -282,7 +318,9 @@ int main(void)
             the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client),
         cmocka_unit_test(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant),
         cmocka_unit_test(
-            the_safe_outage_holds_where_jitter_hides_a_constant_and_the_end_of_a_backoff_table),
+            the_safe_outage_holds_where_the_path_hides_a_constant_and_the_end_of_a_backoff_table),
+        cmocka_unit_test(loss_does_not_hide_that_our_keep_alives_prolong_a_ladder),
+        cmocka_unit_test(a_lost_ack_is_not_taken_for_the_end_of_a_download),
         cmocka_unit_test(a_constant_in_each_timeout_does_not_shrink_the_safe_outage_to_a_sliver),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,7 @@ enum {
     FIRST_FREE_STEP = 2, /* a first gap may be a tick short, or no timeout at all */
     FEWEST_STUNTED = 2,  /* FreeBSD's RTO falls once by itself, when it forgets its SRTT */
     FEWEST_FALLS = 3,    /* a sender may pass its cap once, and fall back */
+    FEWEST_SHORT = 8,    /* more than a sender that starts with equal gaps gives */
 };
 
 /* Even a timer that adds a large constant grows by more than this. */
@@ -47,16 +48,52 @@ static bool is_stunted(const struct evidence *evidence, const struct series *ser
     return stunted >= FEWEST_STUNTED || falls >= FEWEST_FALLS;
 }
 
+/* What the ladders show of the sender, whatever was lost. */
+struct sure_reach {
+    double height;    /* of two doublings in a row: a lost resend can look like one */
+    size_t untouched; /* the most gaps of a ladder that we left alone */
+};
+
+static struct sure_reach sure_reach_of(const struct evidence *evidence)
+{
+    struct sure_reach reach = {0};
+    ARRAY_EACH(series, evidence->series) {
+        const double *gaps = series->gaps.items;
+        for (size_t i = 0; i < series->gaps.count && series_is_data(series); i++) {
+            if (i >= reach.untouched && was_untouched(series, i))
+                reach.untouched = i + 1;
+            if (i > 1 && numbers_agree(gaps[i], 2 * gaps[i - 1], LEVEL_SHARE, 0) &&
+                numbers_agree(gaps[i - 1], 2 * gaps[i - 2], LEVEL_SHARE, 0))
+                reach.height = fmax(reach.height, gaps[i]);
+        }
+    }
+    return reach;
+}
+
+/* Lost resends make gaps fall too, but they make none short, and no ladder long. */
+static bool stays_at_its_start(const struct series *series, struct sure_reach reach)
+{
+    const double *gaps = series->gaps.items;
+    double least = INFINITY;
+    for (size_t i = 1; i < series->gaps.count; i++)
+        least = fmin(least, gaps[i]);
+    size_t short_ones = 0;
+    for (size_t i = FIRST_FREE_STEP; i < series->gaps.count; i++)
+        short_ones += !was_untouched(series, i) && gaps[i] < CLEAR_RISE * least;
+    const bool could_rise = reach.height > BEYOND_DOUBLING * least;
+    return short_ones >= FEWEST_SHORT + (could_rise ? 0 : 2 * reach.untouched);
+}
+
 bool intrusion_stunts_ladders(const struct evidence *evidence, enum intrusion kind)
 {
-    /* Lost resends make gaps fall too. */
-    if (evidence_is_lossy(evidence))
-        return false;
+    const bool lossy = evidence_is_lossy(evidence);
+    const struct sure_reach reach = sure_reach_of(evidence);
     ARRAY_EACH(series, evidence->series) {
         const instant *intruded = series->ladder->history.intruded;
         const bool applies =
             intruded[kind] && (kind == INTRUSION_REQUESTS || !intruded[INTRUSION_REQUESTS]);
-        if (applies && series_is_data(series) && is_stunted(evidence, series))
+        if (applies && series_is_data(series) &&
+            (lossy ? stays_at_its_start(series, reach) : is_stunted(evidence, series)))
             return true;
     }
     return false;

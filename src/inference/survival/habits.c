@@ -23,11 +23,13 @@ static bool closed_promptly(const struct trial_record *record)
            (!record->announced || close - record->announced < PROMPT_CLOSE);
 }
 
-static void read_silent_control(struct habits *habits, const struct trial_record *record)
+static void read_silent_control(struct habits *habits, const struct trial_record *record,
+                                bool lossy)
 {
     const instant close = close_of(record);
     const instant spoke = time_max(record->asked, record->opened);
-    if (close)
+    /* Where our answers to its keep-alives may have been lost, a reset may be the kernel's. */
+    if (close && (record->closed || !lossy || !record->keepalives.count))
         habits->idle_timeout = fmin(habits->idle_timeout, duration_seconds(close - spoke));
     const instant until = close ? close : record->reset ? record->alive : record->ended;
     habits->watched = fmax(habits->watched, duration_seconds(until - spoke));
@@ -77,7 +79,7 @@ struct habits habits_of(const struct observations *observed)
         if (mark->state == STATE_DOWNLOAD)
             read_download_control(&habits, record);
         else if (mark->state == STATE_WAITING && record->announced && !closed_promptly(record))
-            read_silent_control(&habits, record);
+            read_silent_control(&habits, record, observed->losses > 0);
     }
     if (prompt && !waited)
         habits.idle_close = IDLE_CLOSE_PROMPT;

@@ -180,7 +180,7 @@ static struct ladder_shape growth_of(const struct survival_inputs *in, const str
         by_two && !backoff->adds_constant &&
         follows_formula(quickest, error, shape.least_cap, base_of(in, quickest, shape.least_cap),
                         evidence_is_lossy(in->evidence));
-    if (!shape.doubles && (backoff->adds_constant || by_two))
+    if (!shape.doubles && (backoff->adds_constant || by_two || !measure_is_known(factor)))
         shape.constant = constant_of(quickest);
     return shape;
 }
@@ -221,7 +221,10 @@ struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const stru
     const struct measure *floor = &in->rto_min->floor.measure;
     struct ladder_shape shape = growth_of(in, typical);
     const double here = base_of(in, typical, shape.least_cap);
-    const double near = was_sampled(in, here) ? nearest_rto(in, &shape) : 0;
+    /* A lost resend can hide a constant, and then only a measured floor tells what scales. */
+    const bool may_hide_constant =
+        !shape.doubles && evidence_is_lossy(in->evidence) && !measure_is_known(floor);
+    const double near = was_sampled(in, here) && !may_hide_constant ? nearest_rto(in, &shape) : 0;
     shape.least_rto =
         fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
     shape.adds_rtt = in->rto_min->form == FLOOR_UNDER_VARIANCE;
