@@ -221,9 +221,9 @@ struct ladder_shape ladder_shape_of(const struct survival_inputs *in, const stru
     const struct measure *floor = &in->rto_min->floor.measure;
     struct ladder_shape shape = growth_of(in, typical);
     const double here = base_of(in, typical, shape.least_cap);
-    /* A lost resend can hide a constant, and then only a measured floor tells what scales. */
+    /* Odd gaps can hide a constant, and then only a measured floor tells what scales. */
     const bool may_hide_constant =
-        !shape.doubles && evidence_is_lossy(in->evidence) && !measure_is_known(floor);
+        !shape.doubles && shape.constant <= 0 && !measure_is_known(floor);
     const double near = was_sampled(in, here) && !may_hide_constant ? nearest_rto(in, &shape) : 0;
     shape.least_rto =
         fmax(fmax(near, LEAST_RTO), measure_is_known(floor) ? fmin(floor->low, here) : 0);
