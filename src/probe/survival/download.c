@@ -18,8 +18,8 @@ enum {
     ACKS_PER_WINDOW = 4,
     /* A sender that trickles is acknowledged less and less often, to stay within DOWNLOAD_ACKS. */
     ACKS_PER_SLOWDOWN = 64,
-    ACK_REPEATS = 3,     /* during a pause, which a lost one would cause */
-    RANGE_BYTES = 16384, /* that discovery asked for: a file that gave less is short */
+    ACK_REPEATS = 3,    /* during a pause, which a lost one would cause */
+    BANNER_BYTES = 512, /* less than a full segment, so no part of a stream */
 };
 
 #define LONG_REPLY_BYTES (1U << 20)
@@ -60,10 +60,12 @@ bool plan_has_downloads(const struct plan *plan)
     return plan->outage_count || plan->only || plan->max_time > QUICK_RUN;
 }
 
+/* Discovery takes a short lull for the end of a reply, and one lost packet makes such a lull. So
+ * only the control, which is more patient, may call a reply short. */
 static bool download_may_be_possible(const struct trial *trial)
 {
     const struct plan *plan = trial->plan;
-    const uint32_t least = service_of(plan) == TRIAL_HTTP ? RANGE_BYTES : PROFILE_ENDLESS;
+    const uint32_t least = service_of(plan) == TRIAL_HTTP ? 1 : BANNER_BYTES;
     return trial->profile->replies[REQUEST_FULL].first >= least && plan_has_downloads(plan);
 }
 
