@@ -234,6 +234,37 @@ TEST(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does)
     assert_int_equal(bold, 0);
 }
 
+/* A state that loss left untried counts too, since the headline then passes over it. */
+static bool loss_misleads(uint64_t seed)
+{
+    const struct scenario scenario = random_service(seed);
+    struct scenario probed = scenario;
+    spoil_path(&probed.path);
+    struct result *result = simulate(&probed, NULL);
+    const double safe = result->measures[MEASURE_SFT_SAFE].value;
+    result_free(result);
+    const bool bold = safe > 0 && !every_client_survives(&scenario.stack, safe);
+    if (bold)
+        printf("with loss, seed %u: sft_safe is %g, truly %g\n", (unsigned)seed, safe,
+               longest_safe_outage(&scenario.stack, safe));
+    return bold;
+}
+
+TEST(the_safe_outage_is_never_above_the_truth_on_a_lossy_path)
+{
+    unsigned bold = 0;
+    EACH_SEED(seed, 40)
+        bold += loss_misleads(seed) + overstates_an_odd_stack(seed, LOSSY);
+    assert_int_equal(bold, 0);
+}
+
+TEST(a_loss_in_the_first_reply_does_not_make_a_large_file_short)
+{
+    assert_false(loss_misleads(718));
+    assert_false(loss_misleads(1201));
+    assert_false(loss_misleads(1682));
+}
+
 /* In these, our own far ladder happens to start from the floor. */
 TEST(the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client)
 {
@@ -245,6 +276,7 @@ TEST(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant)
 {
     assert_false(overstates_an_odd_stack(17888, CLEAN)); /* a heartbeat cuts its first gap short */
     assert_false(overstates_an_odd_stack(25336, CLEAN)); /* its ladder outruns a doubling one */
+    assert_false(overstates_an_odd_stack(2650, LOSSY));  /* by less than a lost resend would */
 }
 
 TEST(the_safe_outage_holds_where_the_path_hides_a_constant_and_the_end_of_a_backoff_table)
@@ -314,6 +346,8 @@ int main(void)
         cmocka_unit_test(a_state_that_was_not_met_is_unknown_with_its_remedy),
         cmocka_unit_test(no_outage_is_safe_with_a_sender_that_never_resends),
         cmocka_unit_test(the_safe_outage_is_never_above_the_truth_whatever_the_stack_does),
+        cmocka_unit_test(the_safe_outage_is_never_above_the_truth_on_a_lossy_path),
+        cmocka_unit_test(a_loss_in_the_first_reply_does_not_make_a_large_file_short),
         cmocka_unit_test(
             the_safe_outage_allows_for_the_variance_that_a_coarse_clock_gives_a_far_client),
         cmocka_unit_test(the_safe_outage_holds_for_a_sender_that_backs_off_from_a_constant),

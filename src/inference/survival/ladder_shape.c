@@ -17,18 +17,19 @@
 #define FACTOR_MARGIN 0.1       /* a backoff this close to 2 is a doubling */
 
 /* A ladder that falls short of the formula has a backoff table that ends, or the like. One that
- * outruns it backs off from something else, unless it has lost a resend. */
+ * outruns it backs off from something else, unless the gap is as long as two and lost a resend. */
 static bool follows_formula(const struct series *series, const struct error_model *error,
                             double cap, double rto, bool lossy)
 {
     /* A mere bound on the tick would hide a constant of that size. */
     const double rounding = error->tick_known ? error->tick : fmin(error->tick, rto * MOST_SLACK);
     double least = rto - error->jitter - (error->heartbeat ? 0 : rounding);
-    double most = lossy ? INFINITY : series->gaps.items[0] + error_noise(error);
+    double most = series->gaps.items[0] + error_noise(error);
     for (size_t i = 1; i < series->gaps.count; i++) {
         const double gap = series->gaps.items[i];
         least = fmin(2 * least, cap);
-        most *= 2;
+        const double joined = least + fmin(2 * least, cap);
+        most = lossy && (gap + error->jitter) * LEVEL_STEP >= joined ? INFINITY : 2 * most;
         if ((gap + error->jitter) * LEVEL_STEP < least || gap > most * LEVEL_STEP)
             return false;
     }
