@@ -77,6 +77,13 @@ def test_a_reason_that_bounds_share_is_given_once(verbose):
     assert report.count("time ran out") == report.count("as above") == 1
 
 
+def test_a_long_time_does_not_run_into_the_words_beside_it(text, verbose):
+    host = probed(measures={"rto_max": bound("at_least", 341, "it may rise further"),
+                            "sft_observed": measured(818, error=0.1, method="counted")})
+    assert re.search(r"at least 5 min 41 s\n +it may rise further", text(host))
+    assert re.search(r"16 s to 15 min\n +counted", verbose(host))
+
+
 def test_an_unknown_sft_comes_with_its_reason(text):
     lead = text(probed(measures={"sft_observed": unknown("no data came")})).split("\n\n")[0]
     assert "is unknown" in lead and "no data came" in lead

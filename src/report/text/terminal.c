@@ -103,6 +103,14 @@ void terminal_line(struct terminal *terminal, size_t column, enum style style, c
     terminal_newline(terminal);
 }
 
+void terminal_remark(struct terminal *terminal, size_t column, size_t below, const char *text)
+{
+    const bool taken = *text && terminal->column >= column;
+    if (taken)
+        terminal_newline(terminal);
+    terminal_line(terminal, taken ? below : column, STYLE_DIM, "%s", text);
+}
+
 void terminal_right(struct terminal *terminal, size_t column, enum style style, const char *text)
 {
     const size_t width = text_width(text);

@@ -34,6 +34,10 @@ void terminal_put(struct terminal *terminal, size_t column, enum style style, co
 void terminal_line(struct terminal *terminal, size_t column, enum style style, const char *format,
                    ...) PRINTF_LIKE(4, 5);
 
+/* Ends the line with dim text from `column`. If that is taken, it goes on the next, from `below`.
+ */
+void terminal_remark(struct terminal *terminal, size_t column, size_t below, const char *text);
+
 /* Writes a short text so that it ends just before `column`. */
 void terminal_right(struct terminal *terminal, size_t column, enum style style, const char *text);
 

@@ -69,8 +69,8 @@ static void write_all(struct terminal *terminal, const struct result *result)
             terminal_heading(terminal, "Measures");
         char *detail = measure_detail(measure);
         write_value(terminal, result, id);
-        terminal_line(terminal, measure_is_known(measure) ? METHOD_COLUMN : INTERVAL_COLUMN,
-                      STYLE_DIM, "%s", repeats_reason(measure, above) ? "as above" : detail);
+        terminal_remark(terminal, measure_is_known(measure) ? METHOD_COLUMN : INTERVAL_COLUMN,
+                        INTERVAL_COLUMN, repeats_reason(measure, above) ? "as above" : detail);
         free(detail);
         above = measure;
     }
@@ -93,9 +93,10 @@ static void write_key(struct terminal *terminal, const struct result *result, bo
         write_value(terminal, result, ids[i]);
         if (reasons && !measure_is_known(measure) && measure->reason &&
             !needs_more_time(measure->reason))
-            terminal_put(terminal, INTERVAL_COLUMN, STYLE_DIM, "%s",
-                         repeats_reason(measure, above) ? "as above" : measure->reason);
-        terminal_newline(terminal);
+            terminal_remark(terminal, INTERVAL_COLUMN, INTERVAL_COLUMN,
+                            repeats_reason(measure, above) ? "as above" : measure->reason);
+        else
+            terminal_newline(terminal);
         above = measure;
     }
 }

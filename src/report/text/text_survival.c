@@ -57,7 +57,7 @@ static void write_limits(struct terminal *terminal, const struct survival *survi
         terminal_put(terminal, LIMIT_COLUMN,
                      limit->sft.kind == KIND_UNKNOWN ? STYLE_DIM : STYLE_BOLD, "%s",
                      limit_phrase(limit).text);
-        terminal_line(terminal, CAUSE_COLUMN, STYLE_DIM, "%s", reasons && why ? why : "");
+        terminal_remark(terminal, CAUSE_COLUMN, CAUSE_COLUMN, reasons && why ? why : "");
     }
 }
 
