@@ -1,5 +1,7 @@
 """Wrong usage gets one sentence with the remedy, and status 2."""
 
+import shlex
+
 import pytest
 
 # A probe case names no target, so that nothing is sent even if its fault went unnoticed.
@@ -40,8 +42,8 @@ MISTAKES = [
     ("probe -4 -6", "cannot go together"),
     ("probe -6 --source 192.0.2.1", "cannot go together"),
     ("probe --send x --banner", "cannot go together"),
-    (r"probe --send \q", "escape"),
-    (r"probe --send \777", "escape"),
+    (r"probe --send '\q'", "escape"),
+    (r"probe --send '\777'", "escape"),
     ("probe --send " + "x" * 8193, "at most 8192"),
     ("probe --targets /dev/null --send-file /dev/zero", "at most 8192"),
     ("probe --targets /dev/null --send-file absent", "No such file"),
@@ -58,6 +60,7 @@ MISTAKES = [
     ("lab --server true --port 80 --path big", "from the first slash"),
     ("lab --server true --port 80 --path /big --banner", "other than HTTP"),
     ("lab --server true --port 80 --path /é", "% escapes"),
+    ("lab --server true --port 80 --path '/a b'", "write that as %20"),
     ("lab --connections 0", "from 1 to"),
     ("lab --outage forever", "such as 200ms"),
     ("analyze --host www.example.com x", "address"),
@@ -75,7 +78,7 @@ MISTAKES = [
 
 @pytest.mark.parametrize("line, remedy", MISTAKES, ids=[line[:40] for line, _ in MISTAKES])
 def test_a_mistake_gets_its_remedy(tprobe, line, remedy):
-    run = tprobe(*line.split(), status=2)
+    run = tprobe(*shlex.split(line), status=2)
     assert remedy in run.stderr
     assert run.stderr.startswith("tprobe: ") and run.stderr.count("\n") == 1
     assert run.stdout == ""

@@ -136,12 +136,21 @@ static bool parse_authority(char *text, struct target *target, struct error *err
            (!colon || parse_port(colon + 1, target, error));
 }
 
+static bool is_in_path(const char *text, const char *at)
+{
+    const char *scheme_end = strstr(text, "://");
+    const char *path = scheme_end ? strchr(scheme_end + strlen("://"), '/') : NULL;
+    return path && path < at;
+}
+
 static bool check_characters(const char *text, struct error *error)
 {
     for (const unsigned char *at = (const void *)text; *at; at++) {
         if (*at > 0x7f)
             return error_set(error, "it is not ASCII; write a name in its xn-- form, and a path "
                                     "with %% escapes");
+        if (*at == ' ' && is_in_path(text, (const char *)at))
+            return error_set(error, "it holds a space; in a path, write that as %%20");
         if (!isgraph(*at))
             return error_set(error, "it holds a space or control character; write one target, as "
                                     "HOST, HOST:PORT, [IPV6]:PORT or a URL");
