@@ -285,6 +285,28 @@ TEST(a_resend_that_the_path_loses_is_no_recovery)
     rehearsal_free(pair.rehearsal);
 }
 
+/* The reply is delivered, and a slow look finds the client done before its ACK has been read. */
+TEST(a_look_that_overtakes_the_packets_changes_nothing)
+{
+    for (int closed_first = 0; closed_first <= 1; closed_first++) {
+        for (int gone = 0; gone <= 1; gone++) {
+            struct pair pair;
+            begin(&pair, 2 * SECOND, FAILOVER_RESUME);
+            back_off(&pair, PARTY_SERVER, 3, INFINITY);
+            resend(&pair, PARTY_SERVER);
+            pair.sockets[PARTY_CLIENT].held = false;
+            pair.sockets[PARTY_SERVER].exists = !gone;
+            pair.delay = closed_first ? 0 : 10 * MILLISECOND;
+            run_to(&pair, duration_seconds(pair.next_look - CUT) + 0.005);
+            send_new(&pair, PARTY_CLIENT, 0, 0);
+            send_new(&pair, PARTY_CLIENT, 0, TCP_FIN);
+            assert_int_equal(finish(&pair, 4, 0).survived,
+                             closed_first ? VERDICT_FAIL : VERDICT_PASS);
+            rehearsal_free(pair.rehearsal);
+        }
+    }
+}
+
 TEST(an_unanswered_keepalive_can_kill_after_the_outage_is_over)
 {
     struct pair pair;
@@ -394,6 +416,7 @@ int main(void)
         cmocka_unit_test(a_close_that_sends_nothing_is_still_the_applications),
         cmocka_unit_test(a_client_that_shuts_only_its_own_direction_has_not_let_go),
         cmocka_unit_test(a_resend_that_the_path_loses_is_no_recovery),
+        cmocka_unit_test(a_look_that_overtakes_the_packets_changes_nothing),
         cmocka_unit_test(an_unanswered_keepalive_can_kill_after_the_outage_is_over),
         cmocka_unit_test(a_run_that_ends_before_the_next_resend_has_no_verdict),
         cmocka_unit_test(only_a_client_with_no_timer_would_hang_for_ever),

@@ -50,11 +50,13 @@ static bool has_ended(const struct connection *connection, const struct schedule
            cause_at(connection, PARTY_SERVER, schedule) != ENDED_NOT;
 }
 
-/* It waits for the other end, or has done something that the next look must explain. */
-static bool is_unsettled(const struct end *end)
+/* It waits for the other end, or has done something that the next look must explain. A look may
+ * overtake the packets, so what it saw counts only against those that were sent after it. */
+static bool is_unsettled(const struct end *end, instant now)
 {
-    return end->waiting_since != NEVER || end->probing || end_is_changing(end) ||
-           (end->fin_at != NEVER && end->closed_at == NEVER) || end->reset_at != NEVER ||
+    return end->waiting_since != NEVER || end->probing ||
+           (end_is_changing(end) && now >= end->answered_at) ||
+           (end->fin_at != NEVER && end->closed_at >= end->looked_at) || end->reset_at != NEVER ||
            end->reset_heard_at != NEVER;
 }
 
@@ -63,8 +65,8 @@ static void note_if_resumed(struct connection *connection, instant now,
                             const struct schedule *schedule)
 {
     if (!in_doubt(connection) || !schedule_resumes(schedule) || now < schedule->restored ||
-        is_unsettled(&connection->ends[PARTY_CLIENT]) ||
-        is_unsettled(&connection->ends[PARTY_SERVER]) || has_ended(connection, schedule))
+        is_unsettled(&connection->ends[PARTY_CLIENT], now) ||
+        is_unsettled(&connection->ends[PARTY_SERVER], now) || has_ended(connection, schedule))
         return;
     connection->phase = PHASE_SURVIVED;
     connection->resumed_at = now;
@@ -204,16 +206,18 @@ bool connection_is_watched(const struct connection *connection)
 void connection_look(struct connection *connection, const struct socket_sample samples[PARTY_COUNT],
                      instant now, const struct schedule *schedule)
 {
+    bool changing = false;
     for (enum party party = 0; party < PARTY_COUNT; party++) {
         struct end *end = &connection->ends[party];
         end_look(end, &samples[party], now);
+        changing |= end_is_changing(end);
         if (samples[party].state.queued > 0 && schedule_is_cut(schedule, now))
             end->waiting_since = time_min(end->waiting_since, now);
     }
     judge_reply(connection, schedule);
     if (was_over(connection, schedule))
         connection->phase = PHASE_UNTRIED;
-    else
+    else if (!changing)
         note_if_resumed(connection, now, schedule);
 }
 

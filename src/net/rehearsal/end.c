@@ -49,6 +49,7 @@ void end_look(struct end *end, const struct socket_sample *sample, instant now)
 {
     const struct socket_state *state = &sample->state;
     end->looked_at = now;
+    end->answered_at = sample->answered;
     if (end->gone_at != NEVER)
         return;
     if (!state->exists) {

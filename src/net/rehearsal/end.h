@@ -42,7 +42,7 @@ struct end {
     instant due_from, due_by;   /* when its timer expires */
     instant open_at;            /* the last look at which its application had not closed it */
     instant closed_at, gone_at; /* or NEVER */
-    instant looked_at;
+    instant looked_at, answered_at;
 };
 
 struct end end_new(enum party party, const struct endpoint *endpoint);
