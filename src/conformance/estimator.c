@@ -185,8 +185,17 @@ static bool ignores_later_samples(const struct findings *findings)
     return true;
 }
 
+static bool needs_tick_to_pass(const struct findings *findings)
+{
+    ARRAY_EACH(response, findings->responses)
+        if (response->count > 1 && LEVEL_STEP * (response->timeout + findings->error.jitter) <
+                                       capped(findings, response_predict(response, RFC_GAINS)))
+            return true;
+    return false;
+}
+
 /* A coarse tick can hide what short samples do. Longer ones make an RTO of many ticks. */
-static bool long_rtos_fall_short(const struct findings *findings)
+static bool long_rtos_bear_it_out(const struct findings *findings)
 {
     const double noise = fmax(findings->clock.tick, error_noise(&findings->error));
     size_t short_ones = 0;
@@ -201,7 +210,7 @@ static bool long_rtos_fall_short(const struct findings *findings)
         short_ones += series->gaps.items[0] + noise < CLEAR_FALL * required;
         others += series->gaps.items[0] + noise >= required;
     }
-    return short_ones >= evidence_witnesses(&findings->evidence) && short_ones > others;
+    return short_ones || others ? others >= short_ones : !needs_tick_to_pass(findings);
 }
 
 void judge_later_samples(const struct findings *findings, const struct rule *rule,
@@ -226,10 +235,10 @@ void judge_later_samples(const struct findings *findings, const struct rule *rul
         check->verdict = VERDICT_UNKNOWN;
         check->observed = "its first RTO is already short, and later ones keep to its own K";
     }
-    if (check->verdict == VERDICT_PASS && long_rtos_fall_short(findings)) {
+    if (check->verdict == VERDICT_PASS && !long_rtos_bear_it_out(findings)) {
         check->verdict = VERDICT_UNKNOWN;
         check->observed =
-            "its short RTOs are within a tick of the formula's, but its long ones are not";
+            "its short RTOs are within a tick of the formula's, but no long ones bear that out";
     }
     /* The formula and its order are MUSTs, the gains only SHOULDs. */
     if (check->verdict == VERDICT_FAIL && other_gains_excuse(findings, gains.k) &&

@@ -194,22 +194,29 @@ TEST(rare_coincidences_give_no_wrong_answer)
         trial_kind *kind;
         uint64_t seed;
     } cases[] = {
-        {try_hasty, 870},        /* fast retransmits fit an eighth of the tick */
-        {try_hasty, 793},        /* loss leaves only an initial RTO that is under the floor */
-        {try_hasty, 4194},       /* a slow ladder loses a resend at the cap */
-        {try_lossy, 5118},       /* a ladder loses its original, and looks slow */
-        {try_lossy, 2058},       /* every trial of Karn's rule loses a resend */
-        {try_lossy_linux, 2216}, /* chance gives a lattice within the jitter */
-        {try_lossy_linux, 9119}, /* timestamps fit a fifth of a wheel's level */
-        {try_lossy_linux, 2524}, /* most pre-ACK ladders lose their first resend */
-        {try_lossy_linux, 4992}, /* every busy ladder loses its last */
-        {try_behaviour, 582},    /* a coarse tick hides the lack of a variance term */
-        {try_behaviour, 8543},   /* and so would a bound on a fine one */
-        {try_mixture, 492},      /* a backoff from a constant passes for a doubling */
-        {try_mixture, 4516},     /* and nothing tells them apart */
-        {try_mixture, 4922},     /* a cached RTT gives the formula's RTO */
-        {try_mixture, 8947},     /* SYN cookies fit another beta */
-        {try_mixture, 9516},     /* short ladders look level, within a bound on the tick */
+        {try_hasty, 870},         /* fast retransmits fit an eighth of the tick */
+        {try_hasty, 793},         /* loss leaves only an initial RTO that is under the floor */
+        {try_hasty, 4194},        /* a slow ladder loses a resend at the cap */
+        {try_lossy, 5118},        /* a ladder loses its original, and looks slow */
+        {try_lossy, 2058},        /* every trial of Karn's rule loses a resend */
+        {try_lossy_linux, 2216},  /* chance gives a lattice within the jitter */
+        {try_lossy_linux, 9119},  /* timestamps fit a fifth of a wheel's level */
+        {try_lossy_linux, 2524},  /* most pre-ACK ladders lose their first resend */
+        {try_lossy_linux, 4992},  /* every busy ladder loses its last */
+        {try_behaviour, 582},     /* a coarse tick hides the lack of a variance term */
+        {try_behaviour, 8543},    /* and so would a bound on a fine one */
+        {try_mixture, 492},       /* a backoff from a constant passes for a doubling */
+        {try_mixture, 4516},      /* and nothing tells them apart */
+        {try_mixture, 4922},      /* a cached RTT gives the formula's RTO */
+        {try_mixture, 8947},      /* SYN cookies fit another beta */
+        {try_mixture, 9516},      /* short ladders look level, within a bound on the tick */
+        {try_lossy, 1002833},     /* three lost resends in a row look like a plateau */
+        {try_behaviour, 1009425}, /* only a tick excuses its short RTOs, and it shows no long one */
+        {try_mixture, 1000799},   /* a backoff from a constant hides a heartbeat */
+        {try_mixture, 1000375},   /* and halves to less than the floor */
+        {try_mixture, 1002259},   /* a slow ladder's first resend passes for a duplicate */
+        {try_mixture, 1005177},   /* a cache fills just when we hold the handshake's ACK */
+        {try_mixture, 1007348},   /* and lifts the RTO a little */
     };
     struct scores scores = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++)

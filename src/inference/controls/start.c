@@ -56,6 +56,11 @@ static bool sample_explains(const struct error_model *error, const struct first_
            timeout <= (fmax(rto, floored_rto(firsts, sample)) + margin) * (1 + MOST_SLACK);
 }
 
+bool is_within_normal_rto(const struct first_timeouts *firsts, double timeout)
+{
+    return timeout <= firsts->normal.measure.high * (1 + MOST_SLACK);
+}
+
 /* A sender that does not time its handshake gives first data the same RTO, whether we hold the
  * handshake's ACK or not. So, under a high floor, may one that does. */
 static enum handshake read_handshake(const struct evidence *evidence,
@@ -84,10 +89,12 @@ static enum handshake read_handshake(const struct evidence *evidence,
     const bool may_be_loss = evidence->sender->observed.losses &&
                              numbers_quantile(&moved, 0) >
                                  LOST_RESEND_FACTOR * value_or(&firsts->initial, prompt) - noise;
+    /* A cache that our other connections filled in the meantime moves it to the normal RTO. */
+    const bool may_be_cache = is_within_normal_rto(firsts, numbers_median(&moved));
     const bool timed = 2 * moved.count > held;
     ARRAY_FREE(moved);
     if (timed)
-        return may_be_loss ? HANDSHAKE_IN_DOUBT : HANDSHAKE_TIMED;
+        return may_be_loss || may_be_cache ? HANDSHAKE_IN_DOUBT : HANDSHAKE_TIMED;
     return 2 * unexplained > held ? HANDSHAKE_IGNORED : HANDSHAKE_IN_DOUBT;
 }
 

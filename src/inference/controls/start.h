@@ -40,6 +40,9 @@ bool follows_chosen_samples(const struct series *series);
 bool is_unsampled_rto(const struct error_model *error, const struct first_timeouts *firsts,
                       double sample, double timeout);
 
+/* Whether an RTT that a settled connection left in a cache would give this timeout too. */
+bool is_within_normal_rto(const struct first_timeouts *firsts, double timeout);
+
 /* The most that a floor may make of an RTO whose SRTT is this. */
 double floored_rto(const struct first_timeouts *firsts, double srtt);
 

@@ -73,8 +73,7 @@ response_list responses_of(const struct evidence *evidence, const struct error_m
             response.samples[0] + error->jitter > firsts->initial.measure.low)
             continue;
         /* After a SYN cookie, a cached RTT sets the RTO that the handshake would have. */
-        const bool unmoved = response.timeout <= firsts->normal.measure.high * (1 + MOST_SLACK);
-        if (given == 1 && (response.cached || unmoved))
+        if (given == 1 && (response.cached || is_within_normal_rto(firsts, response.timeout)))
             continue;
         if (response.samples[0] >= LONG_SAMPLE &&
             (given > 1 || !is_unsampled_rto(error, firsts, response.samples[0], response.timeout)))

@@ -3,6 +3,9 @@
 #include "inference/measures/lifetime.h"
 #include "inference/reasons.h"
 
+/* First gaps within this share start the same ladder. */
+#define SAME_START 0.02
+
 /* The ladders of one kind, boiled down. */
 struct tally {
     const struct lifetime *typical; /* the shortest of the complete ones with the usual count */
@@ -195,17 +198,16 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
  * start looks just like it, and under a deadline no slower one makes more. */
 static double weight_for_deadline(const struct lifetimes *lifetimes, const struct lifetime *slow)
 {
-    if (!evidence_is_lossy(lifetimes->evidence))
-        return 1;
+    const bool lossy = evidence_is_lossy(lifetimes->evidence);
     const double first = slow->series.gaps.items[0];
-    double weight = series_doubles(&slow->series, lifetimes->error);
+    double weight = !lossy || series_doubles(&slow->series, lifetimes->error);
     ARRAY_EACH(other, lifetimes->all) {
         const double *gaps = other->series.gaps.items;
         if (other->series.gaps.count <= slow->series.gaps.count)
             continue;
-        if (gaps[0] > first)
+        if (gaps[0] * (1 + SAME_START) > first)
             return 0;
-        if (numbers_agree(gaps[1], first, LEVEL_SHARE, error_noise(lifetimes->error)))
+        if (lossy && numbers_agree(gaps[1], first, LEVEL_SHARE, error_noise(lifetimes->error)))
             weight = fmin(weight, 1.0 / 2);
     }
     return weight;

@@ -63,15 +63,23 @@ static bool ends_short(const struct error_model *error, const struct series *ser
            gaps[index] + 2 * error->jitter < CUT_SHORT_STEP * gaps[index - 1];
 }
 
-static void find_plateau(const struct error_model *error, const struct series *series,
-                         witness_list *witnesses)
+/* Three lost resends in a row join gaps of 1, 2 and 4, which look level with the next, of 8. */
+static bool may_be_joined(const struct evidence *evidence, const struct series *series, size_t i)
+{
+    const double *gaps = series->gaps.items;
+    return evidence_is_lossy(evidence) && gaps[i] > 2 * BEYOND_DOUBLING * gaps[i - 1];
+}
+
+static void find_plateau(const struct evidence *evidence, const struct error_model *error,
+                         const struct series *series, witness_list *witnesses)
 {
     const double *gaps = series->gaps.items;
     const struct history *history = &series->ladder->history;
     size_t found = 0;
     for (size_t i = 1; i < series->gaps.count; i++) {
-        const bool level = i > 1 ? alike(error, gaps[i - 1], gaps[i])
-                                 : series->whole && first_alike(error, gaps[0], gaps[1]);
+        const bool level =
+            i > 1 ? alike(error, gaps[i - 1], gaps[i]) && !may_be_joined(evidence, series, i - 1)
+                  : series->whole && first_alike(error, gaps[0], gaps[1]);
         /* SunOS passes its cap once, and a lost resend at the cap looks the same. */
         const bool falls_back =
             i > 1 && alike(error, gaps[i - 1], 2 * gaps[i]) && gaps[i] > gaps[i - 2];
@@ -347,13 +355,14 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
     const double by_echoes =
         fmax(numbers_low(&random), least_after_oldest_echoes(error, witnesses, level));
     const double high = fmax(fmax(value, highest), fmin(plateau, by_echoes + error->tick));
-    cap.measure = measure_found(value,
-                                (value - error->jitter) / (1 + error->slack) -
-                                    fmin(error->tick, value / ROUNDED_UP_TICKS),
-                                high + error->jitter, stepped.count + random.count,
-                                by_plateau                                   ? "plateau"
-                                : evidence->sender->observed.timestamps_sent ? "aged-echo"
-                                                                             : "delayed-ack");
+    cap.measure = measure_found(
+        value,
+        (value - error->jitter) / (1 + error->slack) -
+            (error->tick_known ? error->tick : fmin(error->tick, value / ROUNDED_UP_TICKS)),
+        high + error->jitter, stepped.count + random.count,
+        by_plateau                                   ? "plateau"
+        : evidence->sender->observed.timestamps_sent ? "aged-echo"
+                                                     : "delayed-ack");
     ARRAY_FREE(stepped);
     ARRAY_FREE(random);
     return cap;
@@ -448,7 +457,7 @@ struct rto_max infer_rto_max(const struct evidence *evidence, const struct backo
     ARRAY_EACH(series, evidence->series) {
         if (witnesses.count >= MOST_WITNESSES)
             break;
-        find_plateau(error, series, &witnesses);
+        find_plateau(evidence, error, series, &witnesses);
         find_saturation(series, &witnesses);
     }
     const double longest = find_longest_wait(evidence, factor->high < CLEAR_RISE);

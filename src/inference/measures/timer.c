@@ -61,15 +61,15 @@ static double unexplained_queueing(const struct error_model *error, const series
 /* If they do not, the sender may back off from a constant that happens to be near its RTO. */
 static bool second_gaps_vary(const struct evidence *evidence)
 {
-    double least = INFINITY;
-    double most = 0;
-    ARRAY_EACH(series, evidence->series) {
-        if (series->whole && series->gaps.count > 1) {
-            least = fmin(least, series->gaps.items[1]);
-            most = fmax(most, series->gaps.items[1]);
-        }
-    }
-    return most > CLEAR_RISE * least;
+    numbers seconds = {0};
+    /* After a timeout, a first gap may be that constant too, and the second its double. */
+    ARRAY_EACH(series, evidence->series)
+        if (series->fresh && series->ladder->history.clean && series->gaps.count > 1)
+            ARRAY_PUSH(seconds, series->gaps.items[1]);
+    const double least = numbers_quantile(&seconds, 0);
+    const bool vary = seconds.count > 2 && seconds.items[seconds.count - 2] > CLEAR_RISE * least;
+    ARRAY_FREE(seconds);
+    return vary;
 }
 
 struct cited_measure timer_estimate(const struct evidence *evidence,
@@ -102,8 +102,10 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
 
     const double value = undo_tick(error, &firsts, &halves);
     const double by_first = first + error->tick;
+    const bool halves_match =
+        !error->tick_known && first <= numbers_low(&halves) * (1 + MOST_SLACK) + error->jitter;
     const bool halves_bind =
-        halves.count && (error->heartbeat || !error->tick_known || second_gaps_vary(evidence));
+        halves.count && (error->heartbeat || halves_match || second_gaps_vary(evidence));
     const double high =
         (halves_bind ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
         error->jitter + unexplained_queueing(error, list, first);
@@ -112,8 +114,9 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
     const double slack = by_halves ? error->slack : least_slack(error, &firsts);
 
-    const double late_tick =
-        fmin(error->tick, lowest / (error->tick_known && !error->heartbeat ? 2 : ROUNDED_UP_TICKS));
+    /* Without a doubling to compare with, a late timer that waits for a tick looks like a count. */
+    const bool may_wait = error->tick_known && (!error->heartbeat || error->starts_level);
+    const double late_tick = fmin(error->tick, lowest / (may_wait ? 2 : ROUNDED_UP_TICKS));
     const double low =
         (fmin(lowest, halves.count ? numbers_quantile(&halves, 0) : lowest) - error->jitter) /
             (1 + slack) -
