@@ -34,6 +34,12 @@ def test_it_leads_with_the_safe_sft_its_limit_and_when_the_server_lets_go(text):
     assert "Waiting 2 min 16 s its keep-alives" in report and "a NAT's own timeout" in report
 
 
+def test_it_says_how_long_a_server_that_lets_go_early_could_hold_on(text):
+    assert "idle timeout" not in text(assessed())
+    assert "while waiting. Without its idle timeout, it resends for 15 min 38 s." in flowing(
+        text(assessed(measures={"give_up": measured(938)})))
+
+
 def test_the_first_sentence_says_what_was_not_tried(text):
     for untried in (assessed(download=False), result(outages=[trial(20, 27, None, 0)])):
         assert flowing(text(untried)).split(". ")[0].endswith(

@@ -1,6 +1,8 @@
 """What tprobe says of an outage, against real clients whose packets are really dropped."""
 
+import re
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -103,6 +105,33 @@ def test_real_clients_near_and_far_survive_the_safe_outage(network, server):
              if len(times) > 4 and times[4] - times[0] < 10]
     assert min(spans) - 0.01 < runs[0].value("sft_download") < max(spans) + 0.01
     assert_real_clients_survive(paths, runs, ("reply", "download"))
+
+
+def time_held(target):
+    """From when the target's only connection is seen resending, until its socket is gone."""
+    def sockets():
+        return target.run("ss", "-Htno", "state", "connected", "sport", "=", ":80").stdout
+
+    while not re.search(r"timer:\(on,[^,]*,[1-9]", sockets()):
+        time.sleep(0.05)
+    start = time.monotonic()
+    while sockets():
+        time.sleep(0.05)
+    return time.monotonic() - start
+
+
+@pytest.mark.takes(60)
+@pytest.mark.parametrize("switches, cause", [([], "closed socket"), (["--reset"], "idle timeout")])
+def test_an_idle_timeout_lets_go_of_a_reply_in_flight(network, switches, cause):
+    prober, target = network.pair(tcp_retries2=6, tcp_orphan_retries=3)
+    kernel_server(target, "--close-idle", 5, *switches)
+    RealClient(prober, "reply", 30)
+    held = time_held(target)
+    run = probe(prober, TARGET, "--only=ladder")
+    reply = run.result["states"][0]
+    # A tail loss probe and the first timeout came before the watch began.
+    assert reply["lets_go"]["low"] - 1.5 <= held <= reply["lets_go"]["high"] + 0.5
+    assert reply["lets_go"]["high"] < 10 < run.value("give_up") and cause in reply["cause"]
 
 
 @pytest.mark.takes(60)

@@ -17,6 +17,7 @@ def parse_options() -> argparse.Namespace:
     add("--port", type=int, default=80)
     add("--size", type=int, default=16384, help="bytes in a reply's body")
     add("--close-idle", type=float, metavar="SECONDS", help="close after so long with no request")
+    add("--reset", action="store_true", help="close with a reset")
     add("--close", action="store_true", help="close after the first reply")
     add("--think", type=float, default=0, metavar="SECONDS", help="wait before each reply")
     add("--user-timeout", type=int, metavar="MS", help="set TCP_USER_TIMEOUT")
@@ -43,6 +44,9 @@ class Connection(asyncio.Protocol):
     def connection_made(self, transport: asyncio.Transport) -> None:
         self.transport = transport
         self.open.add(self)
+        if self.options.reset:
+            transport.get_extra_info("socket").setsockopt(
+                socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
 
     def connection_lost(self, _: Exception | None) -> None:
         self.open.discard(self)

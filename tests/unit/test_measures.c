@@ -270,6 +270,10 @@ TEST(an_application_that_closes_idle_sockets_has_two_limits)
     assert_measure(result, MEASURE_RETRIES, 14, 0);
     assert_measure(result, MEASURE_RETRIES_IDLE, 6, 0);
     assert_measure(result, MEASURE_SFT_IDLE, 62 * 0.204, 0.08);
+    const struct state_limit *reply = &result->survival.states[STATE_REPLY];
+    assert_between(63 * 0.204 + 8, reply->lets_go.low, reply->lets_go.high);
+    assert_between(reply->lets_go.high, 0, result->measures[MEASURE_GIVE_UP].low / 2);
+    assert_mentions(reply->cause, "closed socket");
     result_free(result);
 }
 

@@ -194,6 +194,15 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
                          tally->complete, method);
 }
 
+/* A retry limit ends a connection when its timer expires. */
+static bool is_cut_off(const struct lifetimes *lifetimes, const struct lifetime *lifetime)
+{
+    const double next = lifetime_next_gap(lifetime, lifetimes->cap);
+    const double waited = lifetime->dead - lifetime->series.gaps.items[0] - lifetime->span;
+    return lifetime->series.ladder->history.spontaneous &&
+           waited + error_noise(lifetimes->error) < next / LEVEL_STEP;
+}
+
 /* What a slow ladder with too few resends says for a deadline: 1 is enough. One that lost its
  * start looks just like it, and under a deadline no slower one makes more. */
 static double weight_for_deadline(const struct lifetimes *lifetimes, const struct lifetime *slow)
@@ -282,6 +291,9 @@ static struct retries count_retries(const struct lifetimes *lifetimes)
         found.idle.resends.limit = found.busy.resends.limit;
     found.idle.sft = span_of(lifetimes, APPLICATION_IDLE, pooled ? &any : &idle,
                              &found.idle.resends, &found.idle.ladder);
+    found.give_up_idle =
+        give_up_of(lifetimes, APPLICATION_IDLE, &idle, &found.idle.resends, &(struct citation){0});
+    found.idle_cut_off = idle.typical && is_cut_off(lifetimes, idle.typical);
     return found;
 }
 

@@ -14,6 +14,8 @@ struct retry_count {
 struct retries {
     struct retry_count busy, idle; /* by whether requests kept the application busy */
     struct cited_measure give_up;
+    struct measure give_up_idle; /* the same with the application left alone, as in an outage */
+    bool idle_cut_off;           /* that ladder ended in a reset, when no timeout was due */
 
     /* These are 0 unless busy.resends is known. */
     double base;                        /* the RTO of the ladder that gave the count */

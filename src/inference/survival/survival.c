@@ -18,6 +18,8 @@
 #define UNSEEN_TIMEOUT                                                                             \
     "too few stalled downloads were settled to rule out a send timeout; use --outage"
 #define RETRY_LIMIT "the retry limit"
+#define CLOSED_RETRY_LIMIT "the retry limit of a closed socket"
+#define IDLE_TIMEOUT "the application's idle timeout"
 
 /* The value is a floor by construction. `most` is what the probed path itself allows. */
 static struct measure safe_limit(double value, const struct measure *most, const char *if_bound)
@@ -66,6 +68,15 @@ static void note_disagreement(struct result *result, enum connection_state state
                            state_names[state]));
 }
 
+/* No request keeps the application busy in a real outage, so its idle timeout runs out. */
+static struct measure reply_held_for(const struct retries *retries)
+{
+    const struct measure *busy = &retries->give_up.measure;
+    const struct measure *idle = &retries->give_up_idle;
+    const bool outlived = idle->high < (measure_is_known(busy) ? busy->low : busy->value);
+    return measure_is_known(idle) && outlived ? *idle : *busy;
+}
+
 /* The worse of a reply after which the application is left alone, and one that it holds on to. */
 static struct state_limit reply_limit(const struct survival_inputs *in, struct result *result)
 {
@@ -74,7 +85,7 @@ static struct state_limit reply_limit(const struct survival_inputs *in, struct r
     const struct kernel_limit alone = kernel_limit_of(in->evidence, &in->backoff->error, false);
     const struct kernel_limit held = kernel_limit_of(in->evidence, &in->backoff->error, true);
     struct state_limit state = {.sft = measure_unknown(busy->sft.reason),
-                                .lets_go = in->retries->give_up.measure};
+                                .lets_go = reply_held_for(in->retries)};
     if (in->evidence->unresent.proved) {
         state.tried = true;
         state.sft = busy->sft;
@@ -93,7 +104,8 @@ static struct state_limit reply_limit(const struct survival_inputs *in, struct r
         const bool sooner =
             measure_is_known(&idle->resends) && idle->resends.high < busy->resends.value;
         state.sft = sooner || sft.value < state.sft.value ? lesser(sft, state.sft) : state.sft;
-        state.cause = sooner ? "the retry limit of a closed socket" : RETRY_LIMIT;
+        if (sooner)
+            state.cause = in->retries->idle_cut_off ? IDLE_TIMEOUT : CLOSED_RETRY_LIMIT;
         shown = sooner ? alone.typical : shown;
     }
     list_stalls(&state, shown, INFINITY, in->rtt);
@@ -146,7 +158,7 @@ static void limit_by_heartbeat(struct state_limit *state, const struct habits *h
     if (state->sft.kind != KIND_UNKNOWN && state->sft.value <= safe)
         return;
     const struct measure known = measure_found(timeout, safe, timeout, 1, "idle close");
-    state->cause = "the application's idle timeout";
+    state->cause = IDLE_TIMEOUT;
     state->lets_go = measure_found(timeout, timeout - 1, timeout, 1, "idle close");
     *here = state->sft =
         habits->idle_close == IDLE_CLOSE_HEARTBEAT

@@ -71,6 +71,17 @@ static struct phrase letting_go(const struct result *result)
     return times.text[0] ? phrase("The server lets go after %s.", times.text) : times;
 }
 
+/* The same server may hold other connections, such as WebSockets, for that long. */
+static struct phrase holding_on(const struct result *result)
+{
+    const struct measure *alone = &result->survival.states[STATE_REPLY].lets_go;
+    const struct measure *held = &result->measures[MEASURE_GIVE_UP];
+    if (!measure_is_known(alone) || !(alone->high < held->value))
+        return (struct phrase){""};
+    return phrase("Without its idle timeout, it resends for %s.",
+                  measure_phrase(held, UNIT_SECONDS).text);
+}
+
 static struct phrase explain_difference(const struct result *result)
 {
     const struct measure *busy = &result->measures[MEASURE_SFT_OBSERVED];
@@ -121,6 +132,7 @@ struct headline sft_headline(const struct result *result)
         phrase_append(&headline.sentence, "%s%s.",
                       sft->kind == KIND_AT_LEAST ? "" : limit_clause(survival).text,
                       untried_clause(result).text);
+        add_sentence(&headline.detail, holding_on(result));
     } else {
         phrase_append(&headline.sentence, " %s, on this path%s.", state_clauses[STATE_REPLY],
                       untried_clause(result).text);
