@@ -211,18 +211,32 @@ TEST(rare_coincidences_give_no_wrong_answer)
         {try_mixture, 8947},      /* SYN cookies fit another beta */
         {try_mixture, 9516},      /* short ladders look level, within a bound on the tick */
         {try_lossy, 1002833},     /* three lost resends in a row look like a plateau */
+        {try_lossy, 2003292},     /* a ladder loses two transmissions, and looks slow */
         {try_behaviour, 1009425}, /* only a tick excuses its short RTOs, and it shows no long one */
         {try_mixture, 1000799},   /* a backoff from a constant hides a heartbeat */
         {try_mixture, 1000375},   /* and halves to less than the floor */
         {try_mixture, 1002259},   /* a slow ladder's first resend passes for a duplicate */
         {try_mixture, 1005177},   /* a cache fills just when we hold the handshake's ACK */
         {try_mixture, 1007348},   /* and lifts the RTO a little */
+        {try_mixture, 2004249},   /* or fills only after we have looked for it */
+        {try_mixture, 2002736},   /* a late ACK clears the backoff of a first resend */
+        {try_mixture, 2003716},   /* SYN cookies, and a constant in each timeout */
+        {try_mixture, 2009284},   /* a few first gaps agree to within less than a tick */
     };
     struct scores scores = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         cases[i].kind(&scores, cases[i].seed);
     assert_int_equal(scores.wrong_bounds + scores.wrong_verdicts, 0);
     assert_int_equal(scores.measures[MEASURE_BETA].covered, scores.measures[MEASURE_BETA].known);
+}
+
+TEST(rare_coincidences_give_no_wrong_tick)
+{
+    struct scores scores = {0};
+    try_behaviour(&scores, 1004021); /* our own ACKs put a rhythm in its timestamps */
+    try_behaviour(&scores, 2007291); /* a restarted timer passes for a long one, off a wheel */
+    const struct score *tick = &scores.measures[MEASURE_GRANULARITY];
+    assert_int_equal(tick->known - tick->covered + scores.wrong_bounds, 0);
 }
 
 int main(void)
@@ -236,6 +250,7 @@ int main(void)
         cmocka_unit_test(senders_that_discard_old_echoes_give_no_wrong_answer),
         cmocka_unit_test(a_lossy_path_gives_most_measures_and_no_wrong_one),
         cmocka_unit_test(rare_coincidences_give_no_wrong_answer),
+        cmocka_unit_test(rare_coincidences_give_no_wrong_tick),
     };
     cmocka_set_test_filter(getenv("TPROBE_KIND"));
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -40,10 +40,10 @@ bool is_unsampled_rto(const struct error_model *error, const struct first_timeou
             !is_first_rto(error, sample, timeout));
 }
 
-double floored_rto(const struct first_timeouts *firsts, double srtt)
+double floored_rto(const struct first_timeouts *firsts, double seconds)
 {
     const struct measure *normal = &firsts->normal.measure;
-    return srtt + (measure_is_known(normal) ? normal->high : STANDARD_FLOOR);
+    return seconds + (measure_is_known(normal) ? normal->high : STANDARD_FLOOR);
 }
 
 /* Whether RFC 6298's formula, or a floor, gives this timeout after that one sample. */
@@ -139,16 +139,19 @@ struct start infer_start(const struct evidence *evidence, const struct error_mod
      * under the initial one, and only on connections that could have found it. */
     const instant cached = first_cache_entry(&evidence->sender->observed);
     const struct measure *unsampled = measure_is_known(initial) ? initial : first;
-    bool tested = false;
+    instant tested = 0; /* when a connection was last seen to find none */
     bool undercut = false;
     ARRAY_EACH(series, evidence->series) {
         if (!series->fresh || !series->ladder->first_data ||
             series->ladder->history.established <= cached)
             continue;
-        tested |= numbers_agree(series->gaps.items[0], unsampled->value, MOST_SLACK, error->tick);
+        if (numbers_agree(series->gaps.items[0], unsampled->value, MOST_SLACK, error->tick))
+            tested = time_max(tested, series->ladder->history.established);
         undercut |= !timed && series->gaps.items[0] + error->tick < UNDER_INITIAL * unsampled->low;
     }
     if (!tested || undercut || !(firsts->normal.measure.high < UNDER_INITIAL * unsampled->low))
         start.cached_from = cached;
+    else if (!timed) /* Our first connections may have ended with too few samples to be cached. */
+        start.cached_from = tested;
     return start;
 }

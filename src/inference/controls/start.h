@@ -43,7 +43,7 @@ bool is_unsampled_rto(const struct error_model *error, const struct first_timeou
 /* Whether an RTT that a settled connection left in a cache would give this timeout too. */
 bool is_within_normal_rto(const struct first_timeouts *firsts, double timeout);
 
-/* The most that a floor may make of an RTO whose SRTT is this. */
-double floored_rto(const struct first_timeouts *firsts, double srtt);
+/* The most that a floor may make of an SRTT, or an added constant of an RTO. */
+double floored_rto(const struct first_timeouts *firsts, double seconds);
 
 #endif

@@ -11,7 +11,7 @@ enum {
     FEWEST_POINTS = 3,          /* that can show a lattice of a given period */
     FEWEST_SHORT_TIMERS = 6,    /* that chance would not all put on one */
     MOST_COUNTED_PERIODS = 450, /* in a gap, before the error in one adds up to half of it */
-    FEWEST_SYNACKS = 4,         /* whose spread means anything */
+    FEWEST_FOR_SPREAD = 4,      /* timers, whose spread means anything */
     HEARTBEAT_MAJORITY = 8, /* short first gaps to each long one, on a clock that counts ticks */
 };
 
@@ -232,7 +232,7 @@ static bool may_be_wheel_level(const struct evidence *evidence, double jitter,
     struct lattice_points points = {0};
     instant origin = 0;
     ARRAY_EACH(series, evidence->series) {
-        size_t gap = 0;
+        size_t gap = !series->whole;
         while (gap < series->gaps.count && series->gaps.items[gap] < (LATTICE_WHEEL + 1) * coarser)
             gap++;
         if (gap == series->gaps.count || points.count == LATTICE_MOST_POINTS)
@@ -286,30 +286,22 @@ static bool divides_later_gaps(const struct evidence *evidence, double jitter, d
     return fitting + FEWEST_POINTS > others;
 }
 
-/* Of the first gaps after a warm-up: as wide as a tick, if they start at random. */
-static double spread_of_settled(const struct evidence *evidence)
+static bool is_fresh_synack(const struct series *series)
 {
-    numbers gaps = {0};
-    ARRAY_EACH(series, evidence->series)
-        if (series_is_normal(series))
-            ARRAY_PUSH(gaps, series->gaps.items[0]);
-    const double spread = gaps.count >= FEWEST_SYNACKS
-                              ? 2 * (numbers_median(&gaps) - numbers_quantile(&gaps, 0))
-                              : NAN;
-    ARRAY_FREE(gaps);
-    return spread;
+    return series->fresh && series->ladder->segment == SEGMENT_SYNACK;
 }
 
-static double spread_of_synacks(const struct evidence *evidence)
+/* Of the first gaps of timers that were set alike: as wide as a tick, if they start at random. */
+static double spread_of(const struct evidence *evidence, bool (*is_alike)(const struct series *))
 {
     numbers gaps = {0};
     ARRAY_EACH(series, evidence->series)
-        if (series->fresh && series->ladder->segment == SEGMENT_SYNACK)
+        if (is_alike(series))
             ARRAY_PUSH(gaps, series->gaps.items[0]);
     const double least = numbers_quantile(&gaps, 0);
     while (gaps.count && ARRAY_LAST(gaps) > LOST_FIRST_RESEND * least)
         gaps.count--; /* these lost a resend */
-    const double spread = gaps.count >= FEWEST_SYNACKS ? ARRAY_LAST(gaps) - least : NAN;
+    const double spread = gaps.count >= FEWEST_FOR_SPREAD ? ARRAY_LAST(gaps) - least : NAN;
     ARRAY_FREE(gaps);
     return spread;
 }
@@ -319,7 +311,7 @@ static struct measure bound_tick(const struct evidence *evidence, double jitter,
 {
     const double by_gaps = least_later_gap(evidence) + jitter;
     /* A tick that wanders leaves no lattice, but still scatters timers that were set alike. */
-    const double spread = isnan(scatter) ? spread_of_settled(evidence) : scatter;
+    const double spread = isnan(scatter) ? spread_of(evidence, series_is_normal) : scatter;
     const double unseen =
         fmax(fmax(2 * SHORTEST_TICK, VISIBLE_TICK * jitter), TICK_PER_SCATTER * spread);
     if (evidence->sender->probed && sighting->samples >= CONVINCING && !sighting->starts_in_step &&
@@ -399,7 +391,9 @@ static bool counts_ticks(const struct evidence *evidence, const struct error_mod
 static bool stamps_see_more(double jitter, const struct sighting *by_stamps,
                             const struct sighting *by_capture)
 {
-    if (!by_stamps->sure)
+    /* The capture would have shown so long a tick itself. It is a rhythm of our own ACKs. */
+    if (!by_stamps->sure || (by_stamps->period > SHARP_TICK * jitter &&
+                             by_capture->period < SAME_PERIOD * by_stamps->period))
         return false;
     /* The blur leaves a weak lattice, and one that chance gave looks the same. */
     if (by_capture->period < VISIBLE_TICK * jitter && by_capture->score < ON_LATTICE_SCORE &&
@@ -448,7 +442,7 @@ static struct measure find_tick(const struct evidence *evidence, double jitter, 
 struct granularity infer_granularity(const struct evidence *evidence, double jitter,
                                      const struct measure *timestamp_tick)
 {
-    const double scatter = spread_of_synacks(evidence);
+    const double scatter = spread_of(evidence, is_fresh_synack);
     const struct measure tick = find_tick(evidence, jitter, scatter, timestamp_tick);
     const bool known = measure_is_known(&tick);
     struct error_model error = {

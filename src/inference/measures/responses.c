@@ -26,15 +26,14 @@ static bool is_short(const struct response *response, const struct error_model *
     return response->timeout + error_noise(error) < response_predict(response, RFC_GAINS);
 }
 
-/* Whether RFC 6298's formula, or a floor, gives just this timeout. */
+/* Whether RFC 6298's formula gives this timeout, with a floor or an added constant. */
 static bool fits_formula(const struct response *response, const struct error_model *error,
                          const struct first_timeouts *firsts)
 {
     const double rto = response_predict(response, RFC_GAINS);
-    const double srtt = response_predict(response, (struct gains){.alpha = RFC_GAINS.alpha});
     const double margin = response_error(response, error);
     return response->count && response->timeout >= rto - margin &&
-           response->timeout <= (fmax(rto, floored_rto(firsts, srtt)) + margin) * (1 + MOST_SLACK);
+           response->timeout <= (floored_rto(firsts, rto) + margin) * (1 + MOST_SLACK);
 }
 
 /* With the handshake's sample, or without. In doubt the sender gets the reading that asks less of

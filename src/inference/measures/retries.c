@@ -3,6 +3,10 @@
 #include "inference/measures/lifetime.h"
 #include "inference/reasons.h"
 
+enum {
+    MOST_LOST_AT_START = 2 /* transmissions, so that a ladder seems to begin at a later rung */
+};
+
 /* First gaps within this share start the same ladder. */
 #define SAME_START 0.02
 
@@ -216,8 +220,9 @@ static double weight_for_deadline(const struct lifetimes *lifetimes, const struc
             continue;
         if (gaps[0] * (1 + SAME_START) > first)
             return 0;
-        if (lossy && numbers_agree(gaps[1], first, LEVEL_SHARE, error_noise(lifetimes->error)))
-            weight = fmin(weight, 1.0 / 2);
+        for (size_t i = 1; lossy && i < other->series.gaps.count && i <= MOST_LOST_AT_START; i++)
+            if (numbers_agree(gaps[i], first, LEVEL_SHARE, error_noise(lifetimes->error)))
+                weight = fmin(weight, 1.0 / 2);
     }
     return weight;
 }

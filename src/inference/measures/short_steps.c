@@ -50,8 +50,11 @@ static bool is_short(const struct evidence *evidence, const struct error_model *
 {
     const double *gaps = series->gaps.items;
     const double least_before = (gaps[index - 1] - error->jitter) / (1 + MOST_SLACK) - error->tick;
-    /* The first resend may have been a tail loss probe. */
-    const bool is_timers = index > 1 || (series->fresh && !series->ladder->may_probe);
+    /* The first resend may have been a tail loss probe, or of a timer that a late ACK then reset.
+     */
+    const struct ladder *ladder = series->ladder;
+    const bool is_timers = index > 1 || (series->fresh && !ladder->may_probe &&
+                                         (!ladder->probed || ladder->history.clean));
     if (!is_timers || !is_below_cap(evidence, series, index) || follows_joined_gap(series, index))
         return false;
     return stays_level(error, gaps, index) ||
