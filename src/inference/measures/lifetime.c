@@ -35,6 +35,13 @@ static size_t parts_in(const struct error_model *error, double whole, const numb
     return 0;
 }
 
+/* A coarse clock may cut a first gap short by a tick. */
+static bool is_doubled(const struct error_model *error, double gap, double next, bool first)
+{
+    const double whole = first ? fmax(gap, fmin(gap + error->tick, next / 2)) : gap;
+    return numbers_agree(2 * whole, next, MOST_SLACK, 0);
+}
+
 /* Splits each gap of `gaps` that `other` shows to be several. Changes nothing
  * unless the two ladders agree all the way to the end of the shorter. */
 static void splice(const struct error_model *error, numbers *gaps, const numbers *other)
@@ -47,7 +54,7 @@ static void splice(const struct error_model *error, numbers *gaps, const numbers
         const size_t split = parts_in(error, gap, other, theirs, !mine);
         /* A joined gap is never followed by its double. The other has a backoff of its own. */
         if (split > 1 && mine + 1 < gaps->count &&
-            numbers_agree(2 * gap, gaps->items[mine + 1], MOST_SLACK, 0)) {
+            is_doubled(error, gap, gaps->items[mine + 1], !mine)) {
             ARRAY_FREE(mended);
             return;
         }
