@@ -223,6 +223,11 @@ TEST(rare_coincidences_give_no_wrong_answer)
         {try_mixture, 2002736},   /* a late ACK clears the backoff of a first resend */
         {try_mixture, 2003716},   /* SYN cookies, and a constant in each timeout */
         {try_mixture, 2009284},   /* a few first gaps agree to within less than a tick */
+        {try_mixture, 3003364},   /* our ACKs hold ladders level, and the silent one soon caps */
+        {try_mixture, 3003890},   /* one keep-alive clears the backoff of the only long ladder */
+        {try_mixture, 3004815},   /* requests hold ladders level, and there is no silent one */
+        {try_mixture, 3008126},   /* a full window holds a resend back beyond the cap */
+        {try_mixture, 3008667},   /* only one ladder gets past the equal gaps */
     };
     struct scores scores = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++)

@@ -9,6 +9,8 @@ enum {
 
 /* Even a timer that adds a large constant grows by more than this. */
 #define NO_GROWTH 1.05
+/* A timer that falls by itself, back to its cap or on forgetting its SRTT, keeps more than this. */
+#define DEEP_FALL 0.25
 
 static bool was_untouched(const struct series *series, size_t gap)
 {
@@ -19,13 +21,15 @@ static bool was_untouched(const struct series *series, size_t gap)
     return (!poked || end < poked) && (!asked || end < asked);
 }
 
-/* Whether a ladder that we left alone rose at that step, and on to well above `length`. */
-static bool silent_one_rose(const struct evidence *evidence, size_t step, double length)
+/* Whether a ladder that we left alone rose from one gap to another, and on to well above `length`.
+ */
+static bool silent_one_rose(const struct evidence *evidence, size_t from, size_t step,
+                            double length)
 {
     ARRAY_EACH(series, evidence->series) {
         const double *gaps = series->gaps.items;
         if (!series->fresh || !series_is_data(series) || series->gaps.count <= step ||
-            gaps[step] < CLEAR_RISE * gaps[step - 1])
+            gaps[step] < CLEAR_RISE * gaps[from])
             continue;
         for (size_t i = step; i < series->gaps.count && was_untouched(series, i); i++)
             if (gaps[i] > MIDWAY_STEP * length)
@@ -42,8 +46,12 @@ static bool is_stunted(const struct evidence *evidence, const struct series *ser
     for (size_t i = FIRST_FREE_STEP; i < series->gaps.count; i++) {
         if (was_untouched(series, i) || gaps[i] > NO_GROWTH * gaps[i - 1])
             continue;
+        if (gaps[i] < DEEP_FALL * gaps[i - 1])
+            return true;
         falls += gaps[i] < CLEAR_FALL * gaps[i - 1];
-        stunted += series->fresh && silent_one_rose(evidence, i, gaps[i - 1]);
+        /* One that never rose has met no cap, so it answers for every step so far. */
+        const size_t from = gaps[i] < NO_GROWTH * gaps[1] ? 1 : i - 1;
+        stunted += series->fresh && silent_one_rose(evidence, from, i, gaps[i - 1]);
     }
     return stunted >= FEWEST_STUNTED || falls >= FEWEST_FALLS;
 }
@@ -93,7 +101,7 @@ bool intrusion_stunts_ladders(const struct evidence *evidence, enum intrusion ki
         const bool applies =
             intruded[kind] && (kind == INTRUSION_REQUESTS || !intruded[INTRUSION_REQUESTS]);
         if (applies && series_is_data(series) &&
-            (lossy ? stays_at_its_start(series, reach) : is_stunted(evidence, series)))
+            (stays_at_its_start(series, reach) || (!lossy && is_stunted(evidence, series))))
             return true;
     }
     return false;

@@ -181,7 +181,7 @@ static bool is_left_behind(const struct evidence *evidence, double level)
         size_t rises = 0;
         for (size_t i = 1; i < series->gaps.count && series_is_data(series); i++)
             rises += gaps[i - 1] > CLEAR_RISE * level && gaps[i] > LEAST_DOUBLING * gaps[i - 1];
-        if (rises > 1)
+        if (rises > evidence_is_lossy(evidence))
             return true;
     }
     return false;
@@ -385,7 +385,10 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
         for (size_t i = !series->whole; i < last; i++)
             pair = fmax(pair, fmin(gaps[i], gaps[i + 1]));
         ARRAY_PUSH(pairs, pair);
-        if (!is_level && (last > 0 || (series->whole && series->ladder->probed)))
+        /* A full window may hold a resend back, on every connection alike. */
+        const bool held_back = series->ladder->history.intruded[INTRUSION_FULL_WINDOW] &&
+                               last > 0 && gaps[last] > BEYOND_DOUBLING * gaps[last - 1];
+        if (!is_level && !held_back && (last > 0 || (series->whole && series->ladder->probed)))
             ARRAY_PUSH(lasts, gaps[last]);
     }
     /* Among many ladders on a lossy path, one may well have two joined gaps in a row. */
