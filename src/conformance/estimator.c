@@ -274,6 +274,9 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
         const double enough =
             srtt + (measure_is_known(tick) && !findings->error.heartbeat ? tick->value / 2 : 0);
         if (timeout + jitter <= whole_ticks) {
+            /* A backoff that is left over may be shorter than the RTO, where it is no doubling. */
+            if (findings->error.starts_level && !history->clean)
+                continue;
             /* Once is a witness; again on the same connection is the same mistake. */
             poll.failures += series->ladder->connection != witnesses[0] &&
                              series->ladder->connection != witnesses[1];

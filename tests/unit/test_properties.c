@@ -228,6 +228,10 @@ TEST(rare_coincidences_give_no_wrong_answer)
         {try_mixture, 3004815},   /* requests hold ladders level, and there is no silent one */
         {try_mixture, 3008126},   /* a full window holds a resend back beyond the cap */
         {try_mixture, 3008667},   /* only one ladder gets past the equal gaps */
+        {try_mixture, 4000107},   /* first gaps spread over a tick that is not known */
+        {try_mixture, 5002097},   /* a bound on G rests on a side lobe */
+        {try_mixture, 5002986},   /* a backoff that is left over is shorter than the RTT */
+        {try_mixture, 5003834},   /* an earlier run filled the cache, and no first data shows it */
     };
     struct scores scores = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++)

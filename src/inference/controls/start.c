@@ -133,7 +133,8 @@ struct start infer_start(const struct evidence *evidence, const struct error_mod
     const struct measure *first = &firsts->first_data.measure;
     /* Without an initial RTO to compare it with, one that is just the normal RTO is suspect too. */
     const bool is_normal = !measure_is_known(initial) && first->low <= firsts->normal.measure.high;
-    start.inherits = !timed && (first->high < least || is_normal);
+    const bool untested = start.handshake == HANDSHAKE_IGNORED && !measure_is_known(first);
+    start.inherits = !timed && (first->high < least || is_normal || untested);
 
     /* A cached RTT would give first data about the normal RTO. That shows only if it is well
      * under the initial one, and only on connections that could have found it. */

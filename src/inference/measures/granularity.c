@@ -47,6 +47,8 @@ enum {
  * in the search's span, and adds its own share of these seconds. */
 #define PERIOD_ERROR 0.005
 #define PERIOD_ERROR_SPAN 20
+/* A period that is not sure may be a neighbouring peak of the true one, off by this share. */
+#define SIDE_LOBE_ERROR 0.02
 /* The share of a period by which a tick that is itself a timer may run late. */
 #define MOST_WANDER 0.08
 
@@ -433,7 +435,7 @@ static struct measure find_tick(const struct evidence *evidence, double jitter, 
         !divides_later_gaps(evidence, jitter, best.period))
         return bound_tick(evidence, jitter, scatter, &by_capture);
     if (!best.sure || !evidence->sender->probed || may_be_wheel_level(evidence, jitter, &best))
-        return measure_bound(KIND_AT_MOST, (1 + 2 * PERIOD_ERROR) * best.period,
+        return measure_bound(KIND_AT_MOST, (1 + SIDE_LOBE_ERROR) * best.period,
                              "its timers fall on this lattice, but too few were short enough "
                              "to rule out a finer one");
     return measure_period(&best, method);

@@ -102,13 +102,15 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
 
     const double value = undo_tick(error, &firsts, &halves);
     const double by_first = first + error->tick;
-    const bool halves_match =
-        !error->tick_known && first <= numbers_low(&halves) * (1 + MOST_SLACK) + error->jitter;
+    /* First gaps that reach up to the second may be a count of ticks that does not double. */
+    const double half = numbers_low(&halves);
+    const bool halves_match = !error->tick_known &&
+                              first <= half * (1 + MOST_SLACK) + error->jitter &&
+                              numbers_quantile(&firsts, 1) < LEAST_DOUBLING * half;
     const bool halves_bind =
         halves.count && (error->heartbeat || halves_match || second_gaps_vary(evidence));
-    const double high =
-        (halves_bind ? fmin(by_first, fmax(first, numbers_low(&halves))) : by_first) +
-        error->jitter + unexplained_queueing(error, list, first);
+    const double high = (halves_bind ? fmin(by_first, fmax(first, half)) : by_first) +
+                        error->jitter + unexplained_queueing(error, list, first);
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
     const bool by_halves = halves.count && error->heartbeat && value > first;
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
