@@ -211,6 +211,7 @@ TEST(rare_coincidences_give_no_wrong_answer)
         {try_mixture, 8947},      /* SYN cookies fit another beta */
         {try_mixture, 9516},      /* short ladders look level, within a bound on the tick */
         {try_lossy, 1002833},     /* three lost resends in a row look like a plateau */
+        {try_wary, 8004545},      /* two ladders each lose every other resend at the cap */
         {try_lossy, 2005279},     /* a first gap that a tick cut short passes for two */
         {try_lossy, 2003292},     /* a ladder loses two transmissions, and looks slow */
         {try_behaviour, 1009425}, /* only a tick excuses its short RTOs, and it shows no long one */

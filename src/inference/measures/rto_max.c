@@ -391,9 +391,10 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
         if (!is_level && !held_back && (last > 0 || (series->whole && series->ladder->probed)))
             ARRAY_PUSH(lasts, gaps[last]);
     }
-    /* Among many ladders on a lossy path, one may well have two joined gaps in a row. */
+    /* Among many ladders on a lossy path, one or two may have two joined gaps in a row. */
     numbers_quantile(&pairs, 0);
-    pairs.count -= evidence->sender->observed.losses && pairs.count > 1;
+    for (size_t i = 1; i < evidence_witnesses(evidence); i++)
+        pairs.count -= evidence->sender->observed.losses && pairs.count > 1;
     double longest = pairs.count ? ARRAY_LAST(pairs) : 0;
     ARRAY_FREE(pairs);
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
