@@ -211,6 +211,10 @@ TEST(rare_coincidences_give_no_wrong_answer)
         {try_mixture, 8947},      /* SYN cookies fit another beta */
         {try_mixture, 9516},      /* short ladders look level, within a bound on the tick */
         {try_lossy, 1002833},     /* three lost resends in a row look like a plateau */
+        {try_hasty, 3669},        /* G comes out as half the tick */
+        {try_mixture, 7169},      /* ladders start level at the initial RTO, and below it */
+        {try_lossy_linux, 5437},  /* the only whole ladder starts from an RTO that loss raised */
+        {try_lossy_linux, 6850},  /* a long first gap is split into too many */
         {try_wary, 8004545},      /* two ladders each lose every other resend at the cap */
         {try_lossy, 2005279},     /* a first gap that a tick cut short passes for two */
         {try_lossy, 2003292},     /* a ladder loses two transmissions, and looks slow */

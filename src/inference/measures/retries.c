@@ -34,10 +34,20 @@ static bool belongs(const struct lifetime *lifetime, enum application applicatio
            (application == APPLICATION_ANY || history->busy == (application == APPLICATION_BUSY));
 }
 
-/* A ladder that was seen whole, and then the one that lost least to timer slack. */
+/* Whether an earlier loss seems to have raised the RTO of the first, by the gaps as they came. */
+static bool starts_higher(const struct series *one, const struct series *other)
+{
+    return ladder_gap(one->ladder, one->rung) >
+           duration_scale(ladder_gap(other->ladder, other->rung), CLEAR_RISE);
+}
+
+/* A ladder that was seen whole from the usual RTO, and then the one that lost least to slack. */
 static bool is_better(const struct lifetime *lifetime, const struct lifetime *other)
 {
-    return lifetime->repaired == other->repaired ? lifetime->span < other->span : other->repaired;
+    if (lifetime->repaired == other->repaired)
+        return lifetime->span < other->span;
+    return lifetime->repaired ? starts_higher(&other->series, &lifetime->series)
+                              : !starts_higher(&lifetime->series, &other->series);
 }
 
 static struct tally tally_up(const struct lifetimes *lifetimes, enum application application)
@@ -54,13 +64,15 @@ static struct tally tally_up(const struct lifetimes *lifetimes, enum application
         tally.most_seen = lifetime->seen > tally.most_seen ? lifetime->seen : tally.most_seen;
         if (!lifetime->complete)
             continue;
+        tally.complete++;
         ARRAY_PUSH(counts, (double)count);
+        if (!lifetime->repaired) /* it outvotes one whose gaps were filled in */
+            ARRAY_PUSH(counts, (double)count);
         tally.least_span = fmin(tally.least_span, lifetime->span);
         tally.most_span = fmax(tally.most_span, lifetime->span);
         tally.earliest_death = fmin(tally.earliest_death, lifetime->alive);
         tally.latest_death = fmax(tally.latest_death, lifetime->dead);
     }
-    tally.complete = counts.count;
     numbers_quantile(&counts, 0);
     double usual = NAN;
     if (counts.count) {

@@ -192,6 +192,7 @@ struct gathering {
     size_t count;
     double least, most; /* of their demands */
     bool rose, data;    /* of any one */
+    bool level_below;   /* another ladder starts level at a lower height, which is no cap either */
 };
 
 static struct gathering gather_at(const struct error_model *error, const witness_list *witnesses,
@@ -199,6 +200,9 @@ static struct gathering gather_at(const struct error_model *error, const witness
 {
     struct gathering gathering = {.least = INFINITY};
     ARRAY_EACH(witness, *witnesses) {
+        gathering.level_below |=
+            !witness->by_echo && !witness->rose && witness->series->gaps.count > 2 &&
+            series_is_data(witness->series) && CLEAR_RISE * witness->level + error->tick < level;
         if (witness->by_echo != by_echo || !stands_at(error, witness, level))
             continue;
         gathering.count++;
@@ -237,7 +241,7 @@ static bool is_proved_by_ladders(const struct evidence *evidence, const struct b
     /* A timer that never backs off can still be asked for more by samples. */
     const bool by_samples =
         backoff->factor.measure.high < CLEAR_RISE && ladders->count > 1 && overstretched > 1;
-    return by_bases || from_the_start || by_samples;
+    return by_bases || ((from_the_start || by_samples) && !ladders->level_below);
 }
 
 /* Whether echoes gave this level as a rule, and not just where a resend was lost. A sender may

@@ -109,8 +109,9 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
                               numbers_quantile(&firsts, 1) < LEAST_DOUBLING * half;
     const bool halves_bind =
         halves.count && (error->heartbeat || halves_match || second_gaps_vary(evidence));
-    const double high = (halves_bind ? fmin(by_first, fmax(first, half)) : by_first) +
-                        error->jitter + unexplained_queueing(error, list, first);
+    /* Second gaps outweigh a tick that is measured a little short. */
+    const double most = halves_bind ? fmin(by_first + error->jitter, fmax(first, half)) : by_first;
+    const double high = most + error->jitter + unexplained_queueing(error, list, first);
     /* A stack may also round the RTO up to its tick, and arm the timer a tick late. */
     const bool by_halves = halves.count && error->heartbeat && value > first;
     const double lowest = by_halves ? numbers_quantile(&halves, 0) : least;
