@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from kernel import timer_slack
-from netns import TARGET
+from netns import TARGET, wait_until
 from outages import (RealClient, allow_outages, apache2, haproxy, mosquitto,
                      outage_client, slow_nginx, states_of)
 from runs import probe
@@ -109,14 +109,10 @@ def test_real_clients_near_and_far_survive_the_safe_outage(network, server):
 
 def time_held(target):
     """From when the target's only connection is seen resending, until its socket is gone."""
-    def sockets():
-        return target.run("ss", "-Htno", "state", "connected", "sport", "=", ":80").stdout
-
-    while not re.search(r"timer:\(on,[^,]*,[1-9]", sockets()):
-        time.sleep(0.05)
+    wait_until(lambda: re.search(r"timer:\(on,[^,]*,[1-9]", target.run("ss", "-Htno").stdout),
+               "a resend")
     start = time.monotonic()
-    while sockets():
-        time.sleep(0.05)
+    wait_until(lambda: not target.connections(), "the server to let go")
     return time.monotonic() - start
 
 

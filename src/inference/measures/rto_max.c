@@ -359,14 +359,13 @@ static struct cited_measure measure_cap(const struct evidence *evidence,
     const double by_echoes =
         fmax(numbers_low(&random), least_after_oldest_echoes(error, witnesses, level));
     const double high = fmax(fmax(value, highest), fmin(plateau, by_echoes + error->tick));
-    cap.measure = measure_found(
-        value,
-        (value - error->jitter) / (1 + error->slack) -
-            (error->tick_known ? error->tick : fmin(error->tick, value / ROUNDED_UP_TICKS)),
-        high + error->jitter, stepped.count + random.count,
-        by_plateau                                   ? "plateau"
-        : evidence->sender->observed.timestamps_sent ? "aged-echo"
-                                                     : "delayed-ack");
+    const double rounding =
+        error->tick_known ? error->tick : fmin(error->tick, value / ROUNDED_UP_TICKS);
+    const double low = (value - error->jitter) / (1 + error->slack) - rounding;
+    cap.measure = measure_found(value, low, high + error->jitter, stepped.count + random.count,
+                                by_plateau                                   ? "plateau"
+                                : evidence->sender->observed.timestamps_sent ? "aged-echo"
+                                                                             : "delayed-ack");
     ARRAY_FREE(stepped);
     ARRAY_FREE(random);
     return cap;
@@ -397,9 +396,9 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
     }
     /* Among many ladders on a lossy path, one or two may have two joined gaps in a row. */
     numbers_quantile(&pairs, 0);
-    for (size_t i = 1; i < evidence_witnesses(evidence); i++)
-        pairs.count -= evidence->sender->observed.losses && pairs.count > 1;
-    double longest = pairs.count ? ARRAY_LAST(pairs) : 0;
+    const size_t witnesses = evidence->sender->observed.losses ? evidence_witnesses(evidence) : 1;
+    double longest =
+        pairs.count ? pairs.items[pairs.count > witnesses ? pairs.count - witnesses : 0] : 0;
     ARRAY_FREE(pairs);
     /* Where packets are lost, most of the gaps that a joined one could stand among must agree. */
     const double top = numbers_quantile(&lasts, 1);
