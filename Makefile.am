@@ -22,6 +22,7 @@ include src/base/local.mk
 include src/packet/local.mk
 include src/capture/local.mk
 include src/result/local.mk
+include src/events/local.mk
 include src/tracking/local.mk
 include src/inference/local.mk
 include src/conformance/local.mk

@@ -36,6 +36,16 @@ static inline void *array_grow(void *items, size_t count, size_t *capacity, size
     for (__typeof__(*(array).items) *(item) = (array).items;                                       \
          (item) && (item) < (array).items + (array).count; (item)++)
 
+/* Drops the elements for which `condition` is false, with `item` pointing to each in turn. */
+#define ARRAY_KEEP(item, array, condition)                                                         \
+    do {                                                                                           \
+        size_t array_kept = 0;                                                                     \
+        ARRAY_EACH(item, array)                                                                    \
+            if (condition)                                                                         \
+                (array).items[array_kept++] = *(item);                                             \
+        (array).count = array_kept;                                                                \
+    } while (0)
+
 #define ARRAY_SORT(array, compare)                                                                 \
     do {                                                                                           \
         if ((array).count > 1)                                                                     \

@@ -171,7 +171,7 @@ void judge_karn(const struct findings *findings, const struct rule *rule, struct
 {
     (void)rule;
     check->expected = "no RTT sample from the ACK of a resent segment";
-    struct poll poll = {.loss_mimics = findings->sender.observed.losses};
+    struct poll poll = {.loss_mimics = findings->sender.observed.losses.count};
     bool tried = false;
     ARRAY_EACH(series, findings->evidence.series) {
         const struct history *history = &series->ladder->history;

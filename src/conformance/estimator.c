@@ -254,7 +254,7 @@ void judge_variance_floor(const struct findings *findings, const struct rule *ru
     const struct measure *tick = findings_measure(findings, MEASURE_GRANULARITY);
     const struct measure *least = findings_measure(findings, MEASURE_RTO_MIN);
     const double jitter = findings->error.jitter;
-    struct poll poll = {.loss_mimics = findings->sender.observed.losses};
+    struct poll poll = {.loss_mimics = findings->sender.observed.losses.count};
     uint64_t witnesses[2] = {0, 0};
     bool hidden = false;
     ARRAY_EACH(series, findings->evidence.series) {

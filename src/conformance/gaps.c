@@ -81,6 +81,10 @@ static const struct account accounts[SETBACK_COUNT] = {
     [SETBACK_OVER_BUDGET] = {"was not done when the packet budget ran out", "use --only"},
     [SETBACK_STOP_AND_WAIT] = {"needs several segments in flight",
                                "this sender sends one at a time"},
+    [SETBACK_CROWDING] = {"was given up, as its unread reply kept other clients waiting",
+                          "give the URL of a smaller page"},
+    [SETBACK_TARGET_SILENT] = {"had not settled this when the host stopped answering",
+                               "probe again when it is back"},
 };
 
 static const struct account left_out = {"was not among those chosen", "use --only"};
@@ -125,6 +129,8 @@ static const struct account *why_unstarted(const struct tally *run)
         return &left_out;
     if (run->flags & PARTING_RATIONED)
         return &accounts[SETBACK_RATIONED];
+    if (run->counts[SETBACK_CROWDING])
+        return &accounts[SETBACK_CROWDING];
     const enum setback end = commonest(run, SETBACK_OUT_OF_TIME, SETBACK_OVER_BUDGET);
     const bool had_queue = run->flags & PARTING_QUEUED;
     if (end && (had_queue || end != SETBACK_OUTLASTED))
@@ -138,6 +144,8 @@ static const struct account *account_of(const struct observations *observed, enu
     const struct tally run = tally_of(observed, PURPOSE_COUNT);
     const struct tally own = tally_of(observed, purpose);
     const enum setback cut = commonest(&own, SETBACK_OUT_OF_TIME, SETBACK_OVER_BUDGET);
+    if (disturbances_end_in_silence(&observed->events))
+        return &accounts[SETBACK_TARGET_SILENT];
     if (cut)
         return &accounts[cut];
     if (run.flags & PARTING_QUEUED && !(run.flags & (PARTING_CHOSEN | PARTING_RATIONED)) &&
@@ -146,7 +154,7 @@ static const struct account *account_of(const struct observations *observed, enu
     if (own.counts[SETBACK_NONE] && run.flags & PARTING_RATIONED && !(run.flags & PARTING_CHOSEN))
         return &accounts[SETBACK_RATIONED];
     if (own.counts[SETBACK_NONE])
-        return &accounts[observed->losses ? SETBACK_DISTURBED : SETBACK_NONE];
+        return &accounts[observed->losses.count ? SETBACK_DISTURBED : SETBACK_NONE];
     if (own.counts[SETBACK_STOP_AND_WAIT] > own.counts[SETBACK_DISTURBED])
         return &accounts[SETBACK_STOP_AND_WAIT];
     const enum setback setback = commonest(&own, SETBACK_IGNORED, SETBACK_DISTURBED);
@@ -178,7 +186,8 @@ static const char *without_more_time(const char *reason, const struct source *so
     static const char alternative[] = ", or ";
     const char *found = strstr(reason, advice);
     const struct tally run = tally_of(observed, PURPOSE_COUNT);
-    if (!found || run.counts[SETBACK_OUT_OF_TIME] || run.counts[SETBACK_INTERRUPTED])
+    const bool silent = disturbances_end_in_silence(&observed->events);
+    if (!found || (!silent && (run.counts[SETBACK_OUT_OF_TIME] || run.counts[SETBACK_INTERRUPTED])))
         return reason;
     const char *rest = found + strlen(advice);
     const bool has_other = strncmp(rest, alternative, strlen(alternative)) == 0;

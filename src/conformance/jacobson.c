@@ -62,7 +62,7 @@ void judge_jacobson(const struct findings *findings, const struct rule *rule, st
     check->expected = "an RTO that follows the RTT's mean and its variance";
     if (check_fails_unresent(findings, check))
         return;
-    struct poll poll = {.loss_mimics = findings->sender.observed.losses};
+    struct poll poll = {.loss_mimics = findings->sender.observed.losses.count};
     ARRAY_EACH(response, findings->responses)
         vote(findings, response, &poll);
     check_poll(check, &poll, "a sample far from the mean raised the RTO",

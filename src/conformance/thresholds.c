@@ -175,5 +175,5 @@ void judge_give_up(const struct findings *findings, const struct rule *rule, str
                      &findings->citations[MEASURE_GIVE_UP]);
     else
         settle(findings, MEASURE_GIVE_UP, verdict,
-               give_up->samples > 1 || !findings->sender.observed.losses, check);
+               give_up->samples > 1 || !findings->sender.observed.losses.count, check);
 }

@@ -27,7 +27,7 @@ void evidence_free(struct evidence *evidence);
 /* Whether the path or the capture is known to have lost packets. */
 static inline bool evidence_is_lossy(const struct evidence *evidence)
 {
-    return evidence->sender->observed.losses || evidence->sender->capture_dropped;
+    return evidence->sender->observed.losses.count || evidence->sender->capture_dropped;
 }
 
 /* How many connections must agree on a fault that a lost packet can mimic. */

@@ -2,8 +2,10 @@
  * them to their order. */
 #include "inference/findings.h"
 
+#include "events/listing.h"
 #include "inference/controls/consistency.h"
 #include "inference/controls/proxied.h"
+#include "inference/cut.h"
 #include "inference/listing.h"
 #include "inference/measures/gains.h"
 #include "inference/measures/rtt.h"
@@ -107,6 +109,10 @@ struct findings *findings_new(struct sender sender)
     findings->result->has_port = sender.has_port;
     findings->result->stalls = stalls_copy(&sender.stalls);
     findings->result->probed = sender.probed;
+
+    cut_at_events(&findings->sender);
+    ARRAY_EACH(event, sender.observed.events.all)
+        list_event(findings->result, &sender.endpoint, event, sender.observed.events.first_syn);
 
     const struct path_delay path = infer_path_delay(&sender);
     findings->evidence = evidence_of(&findings->sender, path.rtt.value, path.jitter);

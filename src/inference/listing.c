@@ -87,16 +87,24 @@ void list_notes(struct result *result, const struct evidence *evidence)
         ARRAY_PUSH(result->notes, "This sender never resends data, so one lost packet stalls a "
                                   "connection for good.");
     const struct sender *sender = evidence->sender;
-    if (sender->observed.foreign_resets)
+    bool foreign_resets = false;
+    bool drew_icmp = false;
+    ARRAY_EACH(ladder, sender->ladders) {
+        foreign_resets |= ladder->history.fate == FATE_CUT;
+        drew_icmp |= ladder->drew_icmp;
+    }
+    if (foreign_resets)
         ARRAY_PUSH(result->notes, "Something on the path, not the server's TCP, ended some "
                                   "connections; their ladders count only as bounds.");
-    bool drew_icmp = false;
-    ARRAY_EACH(ladder, sender->ladders)
-        drew_icmp |= ladder->drew_icmp;
     if (drew_icmp)
         ARRAY_PUSH(result->notes,
                    "ICMP errors came back for some resends. A sender may then undo its backoff "
                    "(RFC 6069), so those ladders count only while their gaps grow.");
+    if (observations_show_crowding(&sender->observed))
+        ARRAY_PUSH(result->notes,
+                   "The server kept a new client waiting while tprobe held long replies unread, "
+                   "as one with few workers does. tprobe released them at once, and then held "
+                   "fewer or none.");
     if (sender->capture_dropped)
         ARRAY_PUSH(result->notes, "The capture dropped packets, so a count of resends stands "
                                   "only where several ladders agree on it.");

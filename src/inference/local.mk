@@ -17,6 +17,8 @@ libtprobe_a_SOURCES += \
 	src/inference/controls/stunted.h \
 	src/inference/controls/unresent.c \
 	src/inference/controls/unresent.h \
+	src/inference/cut.c \
+	src/inference/cut.h \
 	src/inference/error_model.h \
 	src/inference/evidence.c \
 	src/inference/evidence.h \

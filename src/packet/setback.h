@@ -1,6 +1,6 @@
 /* Why a connection came to nothing, or a trial never got one. tprobe puts that in the window field
- * of its RST, which no receiver reads, so that a capture can say why a measure is missing. No value
- * or verdict depends on it. */
+ * of its RST, which no receiver reads, so that a capture can say why a measure is missing, and
+ * which connections must not be judged. */
 #ifndef TPROBE_PACKET_SETBACK_H
 #define TPROBE_PACKET_SETBACK_H
 
@@ -32,6 +32,13 @@ enum setback {
     SETBACK_OVER_BUDGET,
 
     SETBACK_STOP_AND_WAIT, /* the sender kept a single segment in flight */
+    SETBACK_CROWDING,      /* by us, because the server kept its other clients waiting */
+
+    /* The events that spoil every connection: see events/finder.h. */
+    SETBACK_SERVER_RESTARTED,
+    SETBACK_PATH_DOWN,
+    SETBACK_PAUSED,
+    SETBACK_TARGET_SILENT,
     SETBACK_COUNT
 };
 

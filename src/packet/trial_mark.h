@@ -36,6 +36,17 @@ enum {
 /* A reply of this share of the control's length is whole. Headers and TLS records vary a little. */
 #define TRIAL_WHOLE_SHARE 0.98
 
+/* A state that no trial has marks a connection that only watches the run, and that no measure
+ * reads. Its role stands in place of the length. Saved captures hold these numbers. */
+#define TRIAL_STATE_MONITOR 3
+
+enum monitor_role {
+    MONITOR_NONE,
+    MONITOR_IDLE,      /* it stays open after one reply, to witness a restart */
+    MONITOR_HALF_OPEN, /* it holds its handshake, to the same end */
+    MONITOR_OTHER,
+};
+
 struct trial_mark {
     enum trial_service service;
     bool asked;     /* by --outage */
@@ -68,6 +79,15 @@ static inline struct trial_mark trial_mark_of(const struct segment *syn)
         .length = (syn->tsval & ((1U << TRIAL_LENGTH_BITS) - 1)) * MILLISECOND,
         .round = (syn->seq >> 16 & TRIAL_ROUND_MASK) >> TRIAL_ROUND_SHIFT,
     };
+}
+
+static inline enum monitor_role monitor_role_of(const struct segment *syn)
+{
+    const struct trial_mark mark = trial_mark_of(syn);
+    if (mark_of(syn) != MARK_TRIAL || mark.state != TRIAL_STATE_MONITOR)
+        return MONITOR_NONE;
+    return (enum monitor_role)time_min(time_max(mark.length / MILLISECOND, MONITOR_IDLE),
+                                       MONITOR_OTHER);
 }
 
 #endif

@@ -11,6 +11,7 @@ libtprobe_a_SOURCES += \
 	src/result/rehearsal.h \
 	src/result/result.c \
 	src/result/result.h \
+	src/result/run_event.h \
 	src/result/sft.c \
 	src/result/sft.h \
 	src/result/stall.c \

@@ -50,6 +50,8 @@ const char *const ladder_end_names[END_COUNT] = {"open", "acked", "reset", "gave
 const char *const stimulus_names[STIMULUS_COUNT] = {NULL,      "prompt-ack",    "delayed-ack",
                                                     "pre-ack", "advanced-echo", "aged-echo"};
 const char *const state_names[STATE_COUNT] = {"reply", "download", "waiting"};
+const char *const run_event_names[RUN_EVENT_KIND_COUNT] = {"restart", "path_down", "prober_paused",
+                                                           "target_silent"};
 const char *const ladder_role_names[ROLE_COUNT] = {NULL, "sft_observed", "sft_idle"};
 
 struct result *result_new(void)
@@ -77,6 +79,9 @@ void result_free(struct result *result)
     }
     for (size_t i = 0; i < STATE_COUNT; i++)
         ARRAY_FREE(result->survival.states[i].stalls);
+    ARRAY_EACH(event, result->events)
+        ARRAY_FREE(event->frames);
+    ARRAY_FREE(result->events);
     ARRAY_EACH(text, result->texts)
         free(*text);
     ARRAY_FREE(result->checks);
@@ -118,6 +123,11 @@ void result_fail(struct result *result, const char *status, const char *error)
 bool result_is_ok(const struct result *result)
 {
     return strcmp(result->status, "ok") == 0;
+}
+
+bool result_went_silent(const struct result *result)
+{
+    return strcmp(result->status, STATUS_WENT_SILENT) == 0;
 }
 
 double outage_seconds(duration length)

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/time.h"
 #include "result/measure.h"
+#include "result/run_event.h"
 #include "result/survival.h"
 
 enum measure_id {
@@ -60,8 +61,6 @@ enum level {
     LEVEL_MUST,
     LEVEL_COUNT
 };
-
-typedef ARRAY(uint64_t) frame_list;
 
 struct check {
     const char *rule;  /* "rfc6298-2.4" */
@@ -152,7 +151,8 @@ struct result {
     bool predates_stalls; /* it was saved by a release that listed none */
     ARRAY(struct outage) outages;
     struct survival survival;
-    ARRAY(const char *) notes; /* sentences that qualify the numbers */
+    ARRAY(struct run_event) events; /* the earliest first */
+    ARRAY(const char *) notes;      /* sentences that qualify the numbers */
     ARRAY(char *) texts;
 };
 
@@ -181,6 +181,7 @@ const char *result_keep(struct result *result, const char *text);
 /* Marks the target as not measured. Copies both strings. */
 void result_fail(struct result *result, const char *status, const char *error);
 bool result_is_ok(const struct result *result);
+bool result_went_silent(const struct result *result);
 
 /* An outage's length as a result gives it: the capture records whole milliseconds. */
 double outage_seconds(duration length);

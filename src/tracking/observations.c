@@ -8,6 +8,9 @@
     action((observed).contacts);                                                                   \
     action((observed).attempts);                                                                   \
     action((observed).trials);                                                                     \
+    action((observed).spoiled_trials);                                                             \
+    action((observed).losses);                                                                     \
+    action((observed).events.all);                                                                 \
     action((observed).outages)
 
 /* Gives an array that was copied by assignment its own items. */
@@ -18,6 +21,14 @@
 static void *copy_items(const void *items, size_t count, size_t size)
 {
     return count ? memcpy(memory_new(count, size), items, count * size) : NULL;
+}
+
+bool observations_show_crowding(const struct observations *observed)
+{
+    ARRAY_EACH(attempt, observed->attempts)
+        if (attempt->setback == SETBACK_CROWDING)
+            return true;
+    return false;
 }
 
 struct observations observations_copy(const struct observations *observed)

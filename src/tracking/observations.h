@@ -2,12 +2,14 @@
 #ifndef TPROBE_TRACKING_OBSERVATIONS_H
 #define TPROBE_TRACKING_OBSERVATIONS_H
 
+#include "events/disturbance.h"
 #include "tracking/attempt.h"
 #include "tracking/history.h"
 #include "tracking/survival/trial_record.h"
 
 /* A spell with everything acknowledged, after a timeout had shown the timer's length. */
 struct quiet_spell {
+    instant began, ended;
     duration length, timer;
     uint64_t ack_frame;
     uint64_t resend_frame; /* 0 if nothing was resent */
@@ -15,6 +17,7 @@ struct quiet_spell {
 
 /* A SYN-ACK that was left unanswered and never resent. */
 struct lone_synack {
+    instant sent, ended;
     duration waited;
     enum fate fate;
 };
@@ -48,14 +51,18 @@ struct observations {
     ARRAY(duration) proxied_rtts;   /* to the server, on connections that a SYN proxy answered */
     ARRAY(struct outage_trial) outages; /* of MARK_OUTAGE */
     ARRAY(struct trial_record) trials;
+    ARRAY(struct trial_record) spoiled_trials; /* by an event, and so no longer among those */
+    ARRAY(instant) losses; /* when a segment was found missing, in either direction */
+    struct disturbances events;
     bool tries_outages; /* the run was one of --outage */
     unsigned connections;
     unsigned most_flights; /* that any one connection carried */
-    unsigned losses;       /* segments that went missing in either direction */
-    unsigned foreign_resets;
     bool timestamps_offered, timestamps_sent;
     bool before_login; /* the service greets its clients, and so may well expect them to log in */
 };
+
+/* Whether the prober let go of long replies for the sake of the server's other clients. */
+bool observations_show_crowding(const struct observations *observed);
 
 /* Both are deep. */
 struct observations observations_copy(const struct observations *observed);

@@ -1,6 +1,7 @@
 /* Routes segments to their flows, and the flows' ladders to their senders. */
 #include "tracking/tracker.h"
 
+#include "events/finder.h"
 #include "result/stall.h"
 #include "tracking/flows/collect.h"
 #include "tracking/flows/flow_table.h"
@@ -14,6 +15,7 @@
 struct listed_sender {
     struct table_link link;
     struct sender sender;
+    struct finder *finder; /* NULL unless it was probed */
 };
 
 struct tracker {
@@ -45,7 +47,8 @@ static struct listed_sender *find_sender(const struct tracker *tracker,
 }
 
 /* A server is an address and a port, a client only an address. */
-static struct sender *sender_of(struct tracker *tracker, const struct flow *flow, unsigned side)
+static struct listed_sender *sender_of(struct tracker *tracker, const struct flow *flow,
+                                       unsigned side)
 {
     const bool has_port = side == flow->server;
     const struct endpoint endpoint = {flow->ends[side].address,
@@ -58,14 +61,14 @@ static struct sender *sender_of(struct tracker *tracker, const struct flow *flow
         table_insert(&tracker->by_endpoint, &listed->link, endpoint_hash(&endpoint));
         ARRAY_PUSH(tracker->senders, listed);
     }
-    return &listed->sender;
+    return listed;
 }
 
 static void collect(struct tracker *tracker, const struct flow *flow)
 {
     for (unsigned side = 0; side < 2; side++) {
         if (flow_has_findings(flow, side))
-            flow_collect(flow, side, &tracker->context, sender_of(tracker, flow, side));
+            flow_collect(flow, side, &tracker->context, &sender_of(tracker, flow, side)->sender);
     }
 }
 
@@ -112,6 +115,16 @@ static void watch_clock(struct tracker *tracker, const struct segment *segment)
     tracker_note_running(tracker, segment->time);
 }
 
+static void look_for_events(struct tracker *tracker, const struct flow *flow,
+                            const struct segment *segment)
+{
+    struct listed_sender *target = sender_of(tracker, flow, flow->server);
+    if (!target->finder)
+        target->finder = memory_new(1, sizeof *target->finder);
+    target->sender.probed = true;
+    finder_add(target->finder, segment, endpoint_equal(&segment->dst, &target->sender.endpoint));
+}
+
 static void add_segment(struct tracker *tracker, const struct segment *segment, uint64_t hash)
 {
     unsigned side = 0;
@@ -133,6 +146,8 @@ static void add_segment(struct tracker *tracker, const struct segment *segment, 
             return;
         flow = begin_flow(tracker, segment);
     }
+    if (flow->probed)
+        look_for_events(tracker, flow, segment);
     if (flow->queue != flow_queue_for(flow))
         requeue(tracker, flow);
 }
@@ -185,8 +200,11 @@ size_t tracker_finish(struct tracker *tracker)
     return tracker->senders.count;
 }
 
-static struct sender completed(const struct tracker *tracker, struct sender copy)
+static struct sender completed(const struct tracker *tracker, const struct listed_sender *listed,
+                               struct sender copy)
 {
+    if (listed && listed->finder)
+        copy.observed.events = finder_events(listed->finder);
     copy.capture_dropped = tracker->dropped;
     ARRAY_SORT(copy.stalls, stall_compare);
     return copy;
@@ -194,10 +212,10 @@ static struct sender completed(const struct tracker *tracker, struct sender copy
 
 struct sender tracker_take_sender(struct tracker *tracker, size_t index)
 {
-    struct sender *listed = &tracker->senders.items[index]->sender;
-    const struct sender taken = *listed;
-    *listed = (struct sender){0};
-    return completed(tracker, taken);
+    struct listed_sender *listed = tracker->senders.items[index];
+    const struct sender taken = listed->sender;
+    listed->sender = (struct sender){0};
+    return completed(tracker, listed, taken);
 }
 
 struct sender tracker_sender_for(const struct tracker *tracker, const struct endpoint *server)
@@ -213,7 +231,7 @@ struct sender tracker_sender_for(const struct tracker *tracker, const struct end
                 flow_collect(flow, flow->server, &tracker->context, &copy);
         }
     }
-    return completed(tracker, copy);
+    return completed(tracker, listed, copy);
 }
 
 uint64_t tracker_evicted(const struct tracker *tracker)
@@ -228,6 +246,9 @@ void tracker_free(struct tracker *tracker)
     empty_flows(tracker, false);
     ARRAY_EACH(listed, tracker->senders) {
         sender_free(&(*listed)->sender);
+        if ((*listed)->finder)
+            finder_free((*listed)->finder);
+        free((*listed)->finder);
         free(*listed);
     }
     ARRAY_FREE(tracker->senders);

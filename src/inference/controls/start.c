@@ -86,7 +86,7 @@ static enum handshake read_handshake(const struct evidence *evidence,
             (explained || (timeout > prompt && timeout > sample)))
             ARRAY_PUSH(moved, timeout);
     }
-    const bool may_be_loss = evidence->sender->observed.losses &&
+    const bool may_be_loss = evidence->sender->observed.losses.count &&
                              numbers_quantile(&moved, 0) >
                                  LOST_RESEND_FACTOR * value_or(&firsts->initial, prompt) - noise;
     /* A cache that our other connections filled in the meantime moves it to the normal RTO. */

@@ -49,7 +49,7 @@ static struct measure fit_k(const struct inputs *in, const response_list *respon
     const size_t count = fits.count;
     const double k = numbers_quantile(&fits, 0);
     /* Two may well have lost a resend each. */
-    const size_t needed = in->evidence->sender->observed.losses ? 3 : 2;
+    const size_t needed = in->evidence->sender->observed.losses.count ? 3 : 2;
     const bool borne_out =
         count >= needed && numbers_agree(k + 2, fits.items[needed - 1] + 2, MOST_SLACK, doubt);
     ARRAY_FREE(fits);
@@ -156,7 +156,7 @@ static const char *why_unfitted(const struct inputs *in, const struct measure *k
         return k->reason;
     if (in->error->slack > MOST_SLACK_FOR_GAINS)
         return "its timers are too inexact to tell one formula from another";
-    if (in->evidence->sender->observed.losses)
+    if (in->evidence->sender->observed.losses.count)
         return "packets were being lost, so the samples it took are in doubt";
     if (cookie_explains_any(in->error, later))
         return "some connections may have used a SYN cookie, so the samples it took are in doubt";

@@ -396,7 +396,8 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
     }
     /* Among many ladders on a lossy path, one or two may have two joined gaps in a row. */
     numbers_quantile(&pairs, 0);
-    const size_t witnesses = evidence->sender->observed.losses ? evidence_witnesses(evidence) : 1;
+    const size_t witnesses =
+        evidence->sender->observed.losses.count ? evidence_witnesses(evidence) : 1;
     double longest =
         pairs.count ? pairs.items[pairs.count > witnesses ? pairs.count - witnesses : 0] : 0;
     ARRAY_FREE(pairs);
@@ -405,7 +406,7 @@ static double find_longest_wait(const struct evidence *evidence, bool is_level)
     size_t rivals = 0;
     ARRAY_EACH(gap, lasts)
         rivals += *gap > top / JOINED_GAP_REACH;
-    const size_t needed = evidence->sender->observed.losses
+    const size_t needed = evidence->sender->observed.losses.count
                               ? (size_t)fmax(FEWEST_UNDER_LOSS, AGREEING_SHARE * (double)rivals)
                               : 2;
     if (lasts.count >= needed)

@@ -63,7 +63,9 @@ static enum idle_close ask_talking_control(const struct observations *observed,
 
 struct habits habits_of(const struct observations *observed)
 {
-    struct habits habits = {.before_login = observed->before_login, .idle_timeout = NAN};
+    struct habits habits = {.before_login = observed->before_login,
+                            .idle_timeout = NAN,
+                            .crowded = observations_show_crowding(observed)};
     size_t prompt = 0;
     size_t waited = 0;
     ARRAY_EACH(record, observed->trials) {
@@ -79,7 +81,7 @@ struct habits habits_of(const struct observations *observed)
         if (mark->state == STATE_DOWNLOAD)
             read_download_control(&habits, record);
         else if (mark->state == STATE_WAITING && record->announced && !closed_promptly(record))
-            read_silent_control(&habits, record, observed->losses > 0);
+            read_silent_control(&habits, record, observed->losses.count > 0);
     }
     if (prompt && !waited)
         habits.idle_close = IDLE_CLOSE_PROMPT;

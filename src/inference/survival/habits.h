@@ -24,6 +24,7 @@ struct habits {
 
     uint32_t download_bytes; /* the most that a download gave */
     bool download_ended;     /* and that was all of it */
+    bool crowded;            /* it has too few workers for downloads to be stalled side by side */
 };
 
 struct habits habits_of(const struct observations *observed);

@@ -9,6 +9,9 @@
     "no reply was long enough to block the server; give the URL of a large file"
 #define NEEDS_LONG_REPLY                                                                           \
     "no reply was long enough to block the server; --send a request for megabytes"
+#define CROWDED                                                                                    \
+    "stalled downloads kept the server's other clients waiting, so tprobe released them; try it "  \
+    "with tprobe lab --server and more workers"
 #define NEVER_WAITS "the service closes each connection after its reply, so none waits"
 #define RUN_ENDED "the run ended before the transfer resumed or died; raise --max-time"
 

@@ -58,7 +58,7 @@ static void read_deaths(struct keepalive_settings *found, const struct observati
         deaths++;
         least = fmin(least, probes_sent(&record->keepalives));
         most = fmax(most, probes_sent(&record->keepalives));
-        if (!shown || (span_of(record) > span_of(shown)) == (observed->losses > 0))
+        if (!shown || (span_of(record) > span_of(shown)) == (observed->losses.count > 0))
             shown = record;
     }
     if (!shown)
@@ -67,7 +67,7 @@ static void read_deaths(struct keepalive_settings *found, const struct observati
     const double span = span_of(shown);
     const double death = duration_seconds(shown->reset - shown->announced - shown->rtt);
     const double alive = duration_seconds(shown->alive - shown->announced - shown->rtt);
-    found->disagree = least != most && !observed->losses;
+    found->disagree = least != most && !observed->losses.count;
     found->probes = measure_found(probes, least, most, deaths, METHOD);
     found->span = measure_found(span, (span - error->jitter) / (1 + MOST_SLACK),
                                 span * (1 + MOST_SLACK) + error->jitter, deaths, METHOD);
@@ -111,7 +111,7 @@ struct keepalive_settings infer_keepalives(const struct observations *observed,
         ARRAY_PUSH(idles, duration_seconds(ladder->first - record->announced - record->rtt));
         if (ladder->count > 1)
             ARRAY_PUSH(gaps, duration_seconds(ladder->least_gap));
-        else if (died_of_keepalives(record, habits) && record->aborted && !observed->losses)
+        else if (died_of_keepalives(record, habits) && record->aborted && !observed->losses.count)
             ARRAY_PUSH(gaps, duration_seconds(record->reset - ladder->last));
         if (!longest || span_of(record) > span_of(longest) ||
             (record->closed && record->mark.length != TRIAL_CONTROL && !longest->closed &&

@@ -8,6 +8,7 @@
 struct tally {
     struct state_outcome worst;
     unsigned count, survived, died;
+    bool spoiled; /* an event cut one short */
 };
 
 static unsigned badness(enum verdict verdict)
@@ -29,13 +30,20 @@ static bool is_trial(const struct trial_record *record)
     return record->mark.asked && record->mark.length != TRIAL_CONTROL && record->announced;
 }
 
+static bool belongs(const struct trial_record *record, const struct trial_mark *mark)
+{
+    return is_trial(record) && record->mark.length == mark->length &&
+           record->mark.round == mark->round && record->mark.state == mark->state;
+}
+
 static struct tally tally_up(const struct observations *observed, const struct trial_mark *mark,
                              const struct habits *habits, struct result *result)
 {
     struct tally tally = {.worst = {VERDICT_PASS, NAN, NULL}};
+    ARRAY_EACH(record, observed->spoiled_trials)
+        tally.spoiled |= record->mark.state == mark->state;
     ARRAY_EACH(record, observed->trials) {
-        if (!is_trial(record) || record->mark.length != mark->length ||
-            record->mark.round != mark->round || record->mark.state != mark->state)
+        if (!belongs(record, mark))
             continue;
         const struct state_outcome outcome = judge_trial(record, habits, result);
         take_worse(&tally.worst, outcome);
@@ -43,7 +51,7 @@ static struct tally tally_up(const struct observations *observed, const struct t
         tally.survived += outcome.survived == VERDICT_PASS;
         tally.died += outcome.survived == VERDICT_FAIL;
     }
-    if (tally.died && observed->losses)
+    if (tally.died && observed->losses.count)
         tally.worst.reason = result_text(
             result, "%s, but the path may have lost what would have saved it; use --repeat",
             tally.worst.reason);
@@ -59,16 +67,27 @@ static struct tally tally_up(const struct observations *observed, const struct t
 static const char *obstacle(enum connection_state state, const struct tally *tally,
                             const struct habits *habits)
 {
+    if (state == STATE_DOWNLOAD && habits->crowded && !tally->count)
+        return CROWDED;
     if (state == STATE_DOWNLOAD) {
         const bool unfinished = habits->download_bytes > 0 && !habits->download_ended;
-        return tally->died || unfinished || habits_allow_download(habits) ? NULL
-                                                                          : why_no_download(habits);
+        const bool unseen = tally->spoiled && !habits->download_ended;
+        return tally->died || unfinished || unseen || habits_allow_download(habits)
+                   ? NULL
+                   : why_no_download(habits);
     }
     if (state == STATE_WAITING && habits->idle_close == IDLE_CLOSE_PROMPT)
         return NEVER_WAITS;
-    if (state == STATE_WAITING && !tally->count && habits->watched <= 0)
+    if (state == STATE_WAITING && !tally->count && !tally->spoiled && habits->watched <= 0)
         return "no connection came to rest; name a request with a short reply";
     return NULL;
+}
+
+static const char *why_spoiled(const struct observations *observed)
+{
+    return disturbances_end_in_silence(&observed->events)
+               ? "the host stopped answering during the trial; probe again when it is back"
+               : "the trial was disturbed, and no time was left to repeat it; raise --max-time";
 }
 
 static struct outage outage_of(const struct observations *observed, struct trial_mark mark,
@@ -85,7 +104,9 @@ static struct outage outage_of(const struct observations *observed, struct trial
         if (tally.count)
             *state = tally.worst;
         else
-            state->reason = "no connection got as far as the outage; raise --max-time";
+            state->reason = tally.spoiled
+                                ? why_spoiled(observed)
+                                : "no connection got as far as the outage; raise --max-time";
         if (mark.state == STATE_WAITING)
             take_worse(state, judge_idle_timeout(habits, outage.duration, result));
         take_worse(&worst, *state);
@@ -110,6 +131,9 @@ void list_tried_outages(struct result *result, const struct observations *observ
 {
     ARRAY(struct trial_mark) marks = {0};
     ARRAY_EACH(record, observed->trials)
+        if (is_trial(record))
+            ARRAY_PUSH(marks, record->mark);
+    ARRAY_EACH(record, observed->spoiled_trials)
         if (is_trial(record))
             ARRAY_PUSH(marks, record->mark);
     ARRAY_SORT(marks, compare_marks);

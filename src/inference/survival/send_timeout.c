@@ -118,9 +118,11 @@ struct send_timeout infer_send_timeout(const struct observations *observed,
     else if (found.tried)
         found.sft = measure_bound(KIND_AT_LEAST, fmax(0, low),
                                   "no download was seen to die; raise --max-time");
+    else if (habits->crowded)
+        found.sft = measure_unknown(CROWDED);
     else if (habits->download_ended && !habits_allow_download(habits))
         found.sft = measure_unknown(why_no_download(habits));
-    else if (habits->download_bytes)
+    else if (habits->download_bytes || observed->spoiled_trials.count)
         found.sft = measure_unknown(RUN_ENDED);
     else
         found.sft = measure_unknown(

@@ -104,8 +104,9 @@ struct flow {
     struct stream streams[2]; /* of what each end sends */
 
     uint64_t first_frame;
-    duration handshake;            /* the RTT that it shows; 0 unless it is unambiguous */
-    struct transcript *transcript; /* with `probed`, until the flow is collected */
+    duration handshake; /* the RTT that it shows; 0 unless it is unambiguous */
+    struct transcript
+        *transcript; /* with `probed`, until the flow is collected; none for a monitor */
     TAILQ_ENTRY(flow) queued;
 };
 

@@ -1,6 +1,6 @@
 #include "tracking/flows/follow.h"
 
-#include "packet/mark.h"
+#include "packet/trial_mark.h"
 #include "tracking/flows/padding.h"
 #include "tracking/flows/recovery.h"
 #include "tracking/flows/waits.h"
@@ -31,7 +31,7 @@ void flow_begin(struct flow *flow, const struct segment *segment)
         flow->server = segment->dst.port < segment->src.port;
     flow->probed = is_bare_syn(segment) && mark_of(segment) != MARK_NONE;
     flow->roomy = flow->probed && segment->window > segment->mss;
-    if (flow->probed)
+    if (flow->probed && monitor_role_of(segment) == MONITOR_NONE)
         flow->transcript = transcript_new(segment);
 }
 

@@ -64,7 +64,7 @@ void read_outage(const struct transcript *transcript, struct observations *obser
             trial = (struct outage_trial){
                 .length = trial.length,
                 .survived = VERDICT_FAIL,
-                .reason = observed->losses
+                .reason = observed->losses.count
                               ? "the transfer never resumed, but the path may have lost the resend "
                                 "that would have saved it; use --repeat"
                               : NULL};

@@ -134,6 +134,8 @@ static void take_ack(struct replay *replay, const struct event *ack)
         replay->quiet_ack = ack;
         ARRAY_PUSH(replay->observed->quiet_spells,
                    (struct quiet_spell){
+                       .began = replay->released,
+                       .ended = ARRAY_LAST(replay->transcript->events).time,
                        .length = ARRAY_LAST(replay->transcript->events).time - replay->released -
                                  replay->transcript->rtt,
                        .timer = replay->now.before.timeouts ? replay->now.before.last_gap : 0,
@@ -165,7 +167,7 @@ static void take_new_data(struct replay *replay, const struct event *data)
     const bool skips = seq_after(data->seq, replay->high);
     if (skips) {
         replay->now.clean = false;
-        replay->observed->losses++;
+        ARRAY_PUSH(replay->observed->losses, data->time);
     }
     if (outstanding && !seq_before(replay->pre_acked, data->seq)) {
         /* A pre-ACK released it, so the sender's sample is the time between departures. */
@@ -188,7 +190,8 @@ static void take_new_data(struct replay *replay, const struct event *data)
 static void take_overtaken_copy(struct replay *replay, const struct event *copy)
 {
     const duration rtt = replay->transcript->rtt;
-    replay->observed->losses += copy->time - replay->released > rtt + rtt / 4 + SAME_RESEND;
+    if (copy->time - replay->released > rtt + rtt / 4 + SAME_RESEND)
+        ARRAY_PUSH(replay->observed->losses, copy->time);
     if (replay->transcript->timestamps || copy->seq + copy->length != replay->una)
         return;
     replay->now.estimate = replay->unsampled.estimate;

@@ -130,7 +130,8 @@ static void note_lone_synack(const struct transcript *transcript, struct observa
     struct history history = {0};
     read_fate(transcript, 0, &history);
     ARRAY_PUSH(observed->lone_synacks,
-               (struct lone_synack){next->time - synack->time, history.fate});
+               (struct lone_synack){synack->time, ARRAY_LAST(transcript->events).time,
+                                    next->time - synack->time, history.fate});
 }
 
 static bool speaks_first(const struct transcript *transcript)
@@ -151,7 +152,8 @@ static void digest_trial(const struct transcript *transcript, struct sender *sen
 {
     const struct trial_record *trial = &transcript->trial;
     struct observations *observed = &sender->observed;
-    ARRAY_PUSH(observed->trials, *trial);
+    if (transcript->attempt.setback != SETBACK_CROWDING)
+        ARRAY_PUSH(observed->trials, *trial);
     observed->tries_outages |= trial->mark.asked;
     observed->before_login |= trial->mark.service == TRIAL_LOGIN;
     for (; !keeps_events(transcript) && sender->ladders.count > first_ladder;
@@ -184,7 +186,6 @@ void transcript_digest(const struct transcript *transcript, struct sender *sende
             continue;
         read_intrusions(transcript, start, &ladders[i]);
         settle_end(transcript, start, &ladders[i]);
-        observed->foreign_resets += ladders[i].history.fate == FATE_CUT;
     }
     note_lone_synack(transcript, observed);
     if (transcript->mark == MARK_OUTAGE)

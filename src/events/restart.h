@@ -1,0 +1,41 @@
+/* Finds the moments at which the server was restarted or reloaded.
+ *
+ * A timeout of the server's own ends each connection at the same age. A restart ends them at the
+ * same time, however young. So the prober keeps witnesses of different ages open, and a restart is
+ * two of them ending together, one of them much younger than others were allowed to grow. Witnesses
+ * are idle connections or, where the server closes each after its reply, unfinished handshakes. */
+#ifndef TPROBE_EVENTS_RESTART_H
+#define TPROBE_EVENTS_RESTART_H
+
+#include "events/connection.h"
+#include "events/disturbance.h"
+
+enum {
+    RESTART_ENDINGS = 8
+};
+
+/* The target closed or reset a witness, or turned out to have forgotten a handshake. */
+struct ending {
+    struct stamp seen;
+    instant earliest; /* that it can have happened */
+    instant born;
+    enum monitor_role role;
+};
+
+/* A zeroed one has seen nothing. */
+struct restarts {
+    duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
+    struct ending endings[RESTART_ENDINGS];       /* the latest, in a ring */
+    unsigned ending_count;
+    instant handshake_lost; /* when the target last reset an unfinished handshake */
+};
+
+/* Each takes a segment before `connection` has been brought up to date with it. */
+void restarts_note_ours(struct restarts *restarts, const struct watched_connection *connection,
+                        const struct segment *segment);
+
+/* True if the segment shows a restart, which `event` then describes. */
+bool restarts_note_theirs(struct restarts *restarts, const struct watched_connection *connection,
+                          const struct segment *segment, struct disturbance *event);
+
+#endif
