@@ -145,7 +145,7 @@ int main(int argc, char **argv)
     }
     struct error error;
     struct capture_writer *writer =
-        capture_writer_open(STDOUT_FILENO, "on standard output", LINK_ETHERNET, &error);
+        capture_writer_open(STDOUT_FILENO, false, "on standard output", LINK_ETHERNET, &error);
     if (writer && strcmp(argv[1], "syns") == 0)
         write_syns(writer, (uint32_t)connections);
     else if (writer)

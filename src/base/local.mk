@@ -22,4 +22,6 @@ libtprobe_a_SOURCES += \
 	src/base/text.h \
 	src/base/thread.h \
 	src/base/time.c \
-	src/base/time.h
+	src/base/time.h \
+	src/base/user_path.c \
+	src/base/user_path.h

@@ -1,6 +1,7 @@
 #include "capture/capture.h"
 
 #include "base/array.h"
+#include "base/user_path.h"
 #include "capture/reader.h"
 
 #include <errno.h>
@@ -89,13 +90,15 @@ static void finish_file(struct capture *capture, struct file *file)
 /* Returns the descriptor, or -1 with the ending set. */
 static int open_descriptor(const struct file *file, struct stat *status, struct ending *ending)
 {
-    const int descriptor = is_standard_input(file)
-                               ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                               : open(file->path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    const int descriptor = is_standard_input(file) ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                                   : user_path_open(file->path);
     if (descriptor < 0 || fstat(descriptor, status) != 0)
-        ending_fail(ending, "cannot be opened: %s; %s", strerror(errno),
-                    errno == EMFILE ? "raise `ulimit -n`, or join the files with mergecap"
-                                    : "check its name and permissions");
+        ending_fail(
+            ending, "cannot be opened: %s",
+            user_path_problem(errno, errno == EMFILE
+                                         ? "raise `ulimit -n`, or join the files with mergecap"
+                                         : "check its name and permissions")
+                .message);
     else if (S_ISDIR(status->st_mode))
         ending_fail(ending, "is a directory; name the capture files in it");
     else if (isatty(descriptor))

@@ -17,6 +17,7 @@ struct capture_writer {
     pcap_t *pcap;
     pcap_dumper_t *dumper;
     char *name;
+    int waiting; /* the descriptor, while its older contents stay; else -1 */
     int failure; /* the first errno */
     size_t buffered;
     char buffer[BUFFER_SIZE];
@@ -51,14 +52,26 @@ static void start(struct capture_writer *writer, int descriptor)
     }
 }
 
-struct capture_writer *capture_writer_open(int descriptor, const char *name, uint32_t link_type,
-                                           struct error *error)
+static void start_afresh(struct capture_writer *writer)
+{
+    if (ftruncate(writer->waiting, 0) != 0) {
+        writer->failure = errno;
+        return;
+    }
+    start(writer, writer->waiting);
+    writer->waiting = -1;
+}
+
+struct capture_writer *capture_writer_open(int descriptor, bool holds_older, const char *name,
+                                           uint32_t link_type, struct error *error)
 {
     struct capture_writer *writer = memory_new(1, sizeof *writer);
     writer->name = memory_copy_text(name);
     writer->pcap = pcap_open_dead_with_tstamp_precision(
         link_type == LINK_RAW ? DLT_RAW : (int)link_type, SNAP_LENGTH, PCAP_TSTAMP_PRECISION_NANO);
-    start(writer, descriptor);
+    writer->waiting = holds_older ? descriptor : -1;
+    if (!holds_older)
+        start(writer, descriptor);
     if (capture_writer_flush(writer, error))
         return writer;
     capture_writer_close(writer, error);
@@ -74,6 +87,8 @@ bool capture_writer_add(struct capture_writer *writer, const struct frame *frame
         .caplen = frame->captured < SNAP_LENGTH ? frame->captured : SNAP_LENGTH,
         .len = frame->length,
     };
+    if (writer->waiting >= 0 && !writer->failure)
+        start_afresh(writer);
     /* Left to itself, stdio would write when the buffer fills, in mid-frame. */
     if (writer->buffered + RECORD_HEADER + header.caplen >= sizeof writer->buffer)
         capture_writer_flush(writer, error);
@@ -103,7 +118,9 @@ bool capture_writer_close(struct capture_writer *writer, struct error *error)
 {
     if (!writer)
         return true;
-    if (capture_writer_flush(writer, error))
+    if (writer->waiting >= 0)
+        close(writer->waiting);
+    else if (capture_writer_flush(writer, error))
         sync_file(writer);
     const bool written = report(writer, error);
     if (writer->dumper)

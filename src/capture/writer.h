@@ -7,10 +7,11 @@
 
 struct capture_writer;
 
-/* Takes over the descriptor, also on failure, and writes the file's header at
- * once. `name` is for messages. NULL on failure. */
-struct capture_writer *capture_writer_open(int descriptor, const char *name, uint32_t link_type,
-                                           struct error *error);
+/* Takes over the descriptor, also on failure, and writes the file's header at once. But if the
+ * file `holds_older` contents, they stay until there is a frame to put in their place.
+ * `name` is for messages. NULL on failure. */
+struct capture_writer *capture_writer_open(int descriptor, bool holds_older, const char *name,
+                                           uint32_t link_type, struct error *error);
 
 /* Buffers the frame's time, bytes and lengths. Only whole frames reach the
  * file, so it is readable whenever the process dies. After one failure, this

@@ -20,6 +20,8 @@ tprobe_SOURCES = \
 	src/cli/files/capture_filter.h \
 	src/cli/files/capture_losses.c \
 	src/cli/files/capture_losses.h \
+	src/cli/files/draft.c \
+	src/cli/files/draft.h \
 	src/cli/files/feeder.c \
 	src/cli/files/feeder.h \
 	src/cli/files/judges.c \

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "cli/message.h"
 #include "cli/options/help.h"
+#include "net/privilege.h"
 
 static const struct command *find_command(const char *name)
 {
@@ -101,6 +102,11 @@ static void fill_standard_descriptors(void)
 int main(int argc, char **argv)
 {
     fill_standard_descriptors();
+    if (!privilege_use_own_file_rights())
+        return (int)fail(EXIT_NOT_MEASURED,
+                         "cannot give up the program's rights over files (%s); grant it only "
+                         "`setcap cap_net_raw=ep`",
+                         strerror(errno));
     /* A file size limit is then a write error like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
 

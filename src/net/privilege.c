@@ -7,15 +7,13 @@
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/capability.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "base/array.h"
 #include "base/owner.h"
-
-enum {
-    NOBODY = 65534 /* the kernel's overflow id, which owns no file */
-};
 
 /* Returns 0 or an errno. */
 static int try_raw_socket(void)
@@ -35,6 +33,23 @@ static void raise_net_raw(void)
     if (held && cap_set_flag(held, CAP_EFFECTIVE, 1, &wanted, CAP_SET) == 0)
         cap_set_proc(held);
     cap_free(held);
+}
+
+bool privilege_use_own_file_rights(void)
+{
+    static const cap_value_t over_files[] = {CAP_CHOWN, CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH,
+                                             CAP_FOWNER};
+    if (getuid() == 0 || !getauxval(AT_SECURE))
+        return true;
+    if (setegid(getgid()) != 0 || seteuid(getuid()) != 0)
+        return false;
+    cap_t held = cap_get_proc();
+    const bool cleared =
+        held &&
+        cap_set_flag(held, CAP_EFFECTIVE, (int)COUNT_OF(over_files), over_files, CAP_CLEAR) == 0 &&
+        cap_set_proc(held) == 0;
+    cap_free(held);
+    return cleared;
 }
 
 bool privilege_check(struct error *error)
@@ -82,8 +97,7 @@ static bool leave_root(bool *left)
 {
     struct owner owner = {getuid(), getgid()};
     if (getuid() == 0) {
-        if (!owner_behind_sudo(&owner))
-            owner = (struct owner){NOBODY, NOBODY};
+        owner = owner_or_nobody();
         if (!done_or_impossible(setgroups(0, NULL)))
             return false;
     }

@@ -4,6 +4,10 @@
 
 #include "base/error.h"
 
+/* Whatever setcap or a set-user-ID bit granted the program, files are from now on opened with
+ * the rights of the user who started it. False comes with errno. */
+bool privilege_use_own_file_rights(void);
+
 /* Whether raw sockets may be opened. If not, the error gives the command that allows it. */
 bool privilege_check(struct error *error);
 

@@ -120,3 +120,16 @@ def test_messages_for_a_closed_standard_error_do_not_land_in_the_file(tprobe, sa
     tprobe("report", "-o", old, "absent.json", save(probed()), status=3,
            preexec_fn=lambda: os.closerange(0, 3))
     assert json.loads(old.read_text())["results"] == [probed()]
+
+
+def test_resuming_cuts_nothing_off_before_the_work_begins(tprobe, save):
+    path = save(probed())
+    before = path.read_text() + '{"schema": 1, "tar'
+    path.write_text(before)
+    run = tprobe("probe", "--targets", "missing.txt", "--resume", "-o", path, status=3)
+    assert "missing.txt" in run.stderr and path.read_text() == before
+
+
+def test_a_loop_of_links_is_an_error(tprobe, tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    assert "symbolic links" in tprobe("sft", "--table", "-o", "loop", status=3).stderr

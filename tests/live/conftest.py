@@ -3,7 +3,10 @@
 import functools
 import os
 import re
+import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 from _pytest.runner import runtestprotocol
@@ -11,7 +14,7 @@ from _pytest.runner import runtestprotocol
 pytest.register_assert_rewrite("netns", "runs", "servers", "truth")
 
 from netns import Network
-from runs import ONLY_A_BOUND
+from runs import ONLY_A_BOUND, TPROBE
 
 EXTRA_TRIES = 2
 USUAL_SECONDS = 15  # of a test without a `takes` mark
@@ -86,3 +89,12 @@ def network(tmp_path):
         pytest.skip(obstacle)
     with Network(tmp_path) as made:
         yield made
+
+
+@pytest.fixture
+def public():
+    """A directory that any user may use, with a copy of the program."""
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as directory:
+        os.chmod(directory, 0o1777)
+        shutil.copy(TPROBE, Path(directory) / "tprobe")
+        yield Path(directory)

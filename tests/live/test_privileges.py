@@ -3,11 +3,9 @@
 import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -21,15 +19,6 @@ from truth import is_found, tshark
 
 USER = 4242
 AS_USER = ["setpriv", f"--reuid={USER}", f"--regid={USER}", "--clear-groups"]
-
-
-@pytest.fixture
-def public():
-    """A directory that any user may use, with a copy of the program."""
-    with tempfile.TemporaryDirectory(dir="/var/tmp") as directory:
-        os.chmod(directory, 0o1777)
-        shutil.copy(TPROBE, Path(directory) / "tprobe")
-        yield Path(directory)
 
 
 @pytest.fixture

@@ -377,7 +377,8 @@ TEST(a_file_being_written_is_whole_at_every_moment)
     struct random random = {2};
     struct error error;
     const int descriptor = memfd_create("capture", 0);
-    struct capture_writer *writer = capture_writer_open(dup(descriptor), "out", LINK_RAW, &error);
+    struct capture_writer *writer =
+        capture_writer_open(dup(descriptor), false, "out", LINK_RAW, &error);
     assert_non_null(writer);
     struct frame frame = {.time = 4000000000123456789, .bytes = bytes, .length = sizeof bytes};
     size_t seen_unflushed = 0;
@@ -403,11 +404,13 @@ TEST(a_file_being_written_is_whole_at_every_moment)
 TEST(a_full_disk_is_an_error)
 {
     struct error error;
-    assert_null(capture_writer_open(open("/dev/full", O_WRONLY), "out.pcap", LINK_RAW, &error));
+    assert_null(
+        capture_writer_open(open("/dev/full", O_WRONLY), false, "out.pcap", LINK_RAW, &error));
     assert_non_null(strstr(error.message, "out.pcap: No space left"));
 
     const int descriptor = memfd_create("capture", MFD_ALLOW_SEALING);
-    struct capture_writer *writer = capture_writer_open(descriptor, "out.pcap", LINK_RAW, &error);
+    struct capture_writer *writer =
+        capture_writer_open(descriptor, false, "out.pcap", LINK_RAW, &error);
     assert_int_equal(fcntl(descriptor, F_ADD_SEALS, F_SEAL_GROW), 0);
     const struct frame frame = {.bytes = (const uint8_t *)"E", .captured = 1, .length = 1};
     assert_true(capture_writer_add(writer, &frame, &error));

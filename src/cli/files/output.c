@@ -1,8 +1,9 @@
 #include "cli/files/output.h"
 
-#include <sys/stat.h>
+#include <errno.h>
 #include <unistd.h>
 
+#include "base/user_path.h"
 #include "cli/files/backup.h"
 #include "cli/files/output_file.h"
 #include "cli/files/saved.h"
@@ -13,6 +14,7 @@ struct output {
     struct output_file *file;
     struct report *report; /* once there is something to write */
     struct backup backup;
+    long long kept_size; /* of the file to resume from */
     bool started;
     bool free_form; /* the command writes for itself */
     enum exit_status status;
@@ -89,15 +91,19 @@ bool output_resume(struct output *output, void (*visit)(void *context, const str
                    void *context)
 {
     const char *path = output->options->output;
-    struct stat file;
-    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
+    if (!output_file_is_regular(output->file)) {
         fail(EXIT_NOT_MEASURED, "cannot resume from %s; give -o a regular file", path);
         return false;
     }
+    if (!output_file_has_former(output->file))
+        return true;
 
     struct resumption resumption = {output, visit, context};
     struct results_reading reading = {.take = take_finished, .context = &resumption};
-    FILE *stream = saved_open(path);
+    FILE *stream = output_file_read_former(output->file);
+    if (!stream)
+        fail(EXIT_NOT_MEASURED, "cannot resume from %s: %s", path,
+             user_path_problem(errno, "check its permissions").message);
     if (!stream || !saved_read_to_extend(stream, path, &reading))
         return false;
     if (reading.is_document) {
@@ -105,25 +111,21 @@ bool output_resume(struct output *output, void (*visit)(void *context, const str
              "cannot resume from %s, which is JSON; turn it into JSONL with 'tprobe report'", path);
         return false;
     }
-
-    /* Cutting just after the last brace also mends a line that lacks only its newline. */
-    struct error error;
-    output->started = true;
-    if (output_file_keep(output->file, (long long)reading.whole_size, &error) &&
-        reading.whole_size > 0)
-        fputc('\n', output_file_stream(output->file));
-    if (output_file_flush(output->file, &error))
-        return true;
-    fail(EXIT_NOT_MEASURED, "%s", error.message);
-    return false;
+    output->kept_size = (long long)reading.whole_size;
+    return true;
 }
 
 void output_start(struct output *output)
 {
-    struct error reported_on_close;
-    if (!output->started)
-        output_file_keep(output->file, 0, &reported_on_close);
+    if (output->started)
+        return;
     output->started = true;
+    /* Cutting just after the last brace also mends a line that lacks only its newline. */
+    struct error reported_on_close;
+    if (output_file_keep(output->file, output->kept_size, &reported_on_close) &&
+        output->kept_size > 0)
+        fputc('\n', output_file_stream(output->file));
+    output_file_flush(output->file, &reported_on_close);
 }
 
 static struct report *report_of(struct output *output)

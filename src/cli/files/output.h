@@ -13,13 +13,13 @@ struct output;
  * call this first: before any thread, namespace or drop of privileges. */
 struct output *output_open(const struct options *options);
 
-/* For --resume: shows `visit` each result that the file already holds, counts
- * them toward the exit status, and cuts off a half-written last line. New
- * results are then appended. False if the file holds something else. */
+/* For --resume: shows `visit` each result that the file already holds, and counts them toward the
+ * exit status. New results are then appended. False if the file holds something else. */
 bool output_resume(struct output *output, void (*visit)(void *context, const struct result *result),
                    void *context);
 
-/* Says that the work begins: a JSONL file of an earlier run is emptied now. */
+/* Says that the work begins: a JSONL file of an earlier run is emptied now or, if it is resumed,
+ * loses a half-written last line. */
 void output_start(struct output *output);
 
 /* Prints a failed result's error, unless the terminal is about to show it in the report. */

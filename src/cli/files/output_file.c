@@ -2,33 +2,25 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <linux/magic.h>
 #include <string.h>
-#include <sys/random.h>
-#include <sys/stat.h>
-#include <sys/vfs.h>
+#include <sys/sendfile.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "base/owner.h"
-#include "base/text.h"
 #include "cli/files/rename_keeper.h"
-
-enum {
-    MOST_LINKS = 40, /* as in the kernel */
-    NEW_FILE_MODE = 0666,
-};
 
 struct output_file {
     const char *label;
+    struct place place;
     FILE *stream;
     int failure;   /* the first errno */
-    bool in_place; /* a regular file of ours, written where it stands */
-    bool created;  /* in place, and it did not exist */
+    bool in_place; /* a regular file, written where it stands */
     bool drafted;
     struct draft draft;
     struct rename_keeper keeper;
+    enum draft_fate fate; /* on commit */
+    int former;           /* the file to copy the draft into, if a rename will not do; else -1 */
 };
 
 static bool explain(const struct output_file *file, int failure, struct error *error)
@@ -40,92 +32,47 @@ static bool explain(const struct output_file *file, int failure, struct error *e
         remedy = "create its directory first";
     else if (failure == EISDIR)
         remedy = "name a file in it";
-    return error_set(error, "cannot write %.300s: %s; %s", file->label, strerror(failure), remedy);
+    return error_set(error, "cannot write %.300s: %.190s", file->label,
+                     user_path_problem(failure, remedy).message);
 }
 
-static int open_directory_of(int base, const char *path, char **name)
+/* With O_CREAT the kernel applies fs.protected_regular and fs.protected_fifos, which refuse what
+ * a stranger left in /tmp. The user behind sudo is no stranger. */
+static int open_existing(const struct place *place, int flags)
 {
-    const char *slash = strrchr(path, '/');
-    *name = memory_copy_text(slash ? slash + 1 : path);
-    char *directory = text_format("%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
-    const int descriptor = openat(base, directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    free(directory);
-    return descriptor;
+    struct owner owner;
+    const bool own = owner_behind_sudo(&owner) && owner.user == place->status.st_uid;
+    return place_open(place, O_WRONLY | flags | (own ? 0 : O_CREAT));
 }
 
-static bool is_on_proc(int descriptor)
+static bool take_owner_and_mode(int descriptor, const struct stat *former)
 {
-    struct statfs system;
-    return fstatfs(descriptor, &system) == 0 && system.f_type == PROC_SUPER_MAGIC;
+    /* Some file systems have no modes; the file is no less useful there. */
+    fchmod(descriptor, former->st_mode & ACCESSPERMS);
+    struct stat own;
+    return (fstat(descriptor, &own) == 0 && own.st_uid == former->st_uid &&
+            own.st_gid == former->st_gid) ||
+           fchown(descriptor, former->st_uid, former->st_gid) == 0;
 }
 
-/* Finds the directory and the name that `path` leads to, even through a
- * dangling link. Stops at /proc, whose links stand for open files. */
-static bool locate(struct draft *draft, const char *path)
+static int open_replacement(struct output_file *file, bool unprivileged)
 {
-    draft->directory = open_directory_of(AT_FDCWD, path, &draft->name);
-    for (int links = 0; draft->directory >= 0 && links < MOST_LINKS; links++) {
-        char target[PATH_MAX] = {0};
-        if (is_on_proc(draft->directory) ||
-            readlinkat(draft->directory, draft->name, target, sizeof target - 1) < 0)
-            return true;
-        const int former = draft->directory;
-        free(draft->name);
-        draft->directory = open_directory_of(former, target, &draft->name);
-        close(former);
+    const struct place *place = &file->place;
+    if (place->file >= 0) {
+        file->former = open_existing(place, 0);
+        if (file->former < 0)
+            return -1;
     }
-    if (draft->directory >= 0)
-        errno = ELOOP;
-    return false;
-}
-
-/* Nameless where the file system allows it, so that SIGKILL leaves nothing behind. */
-static int open_draft(struct draft *draft)
-{
-    unsigned long long unique = 0;
-    if (getrandom(&unique, sizeof unique, 0) < 0)
-        return -1;
-    snprintf(draft->temporary, sizeof draft->temporary, ".tprobe-%016llx", unique);
-
-    const int flags = O_WRONLY | O_CLOEXEC;
-    const int nameless = openat(draft->directory, ".", flags | O_TMPFILE, NEW_FILE_MODE);
-    if (nameless >= 0) {
-        snprintf(draft->handle, sizeof draft->handle, "/proc/self/fd/%d", nameless);
-        if (access(draft->handle, F_OK) == 0)
-            return nameless;
-        draft->handle[0] = '\0';
-        close(nameless);
-    }
-    return openat(draft->directory, draft->temporary, flags | O_CREAT | O_EXCL, NEW_FILE_MODE);
-}
-
-/* In a sticky directory such as /tmp, only an owner may replace a file. */
-static bool may_replace(const struct draft *draft, const struct stat *former)
-{
-    struct stat directory;
-    if (faccessat(draft->directory, draft->name, W_OK, AT_EACCESS) != 0 ||
-        fstat(draft->directory, &directory) != 0)
-        return false;
-    const uid_t user = geteuid();
-    errno = EPERM;
-    return !(directory.st_mode & S_ISVTX) || user == 0 || user == former->st_uid ||
-           user == directory.st_uid;
-}
-
-static int open_replacement(struct output_file *file, const struct stat *former, bool unprivileged)
-{
-    if (former && !may_replace(&file->draft, former))
-        return -1;
-    const int descriptor = open_draft(&file->draft);
+    const int descriptor = draft_open(&file->draft, place);
     if (descriptor < 0)
         return -1;
     file->drafted = true;
-    if (former) {
-        /* Best effort: only root can give a file away, and the report is wanted anyway. */
-        fchmod(descriptor, former->st_mode & ACCESSPERMS);
-        (void)!fchown(descriptor, former->st_uid, former->st_gid);
+    if (place->file < 0) {
+        owner_give(descriptor);
+    } else if (take_owner_and_mode(descriptor, &place->status)) {
+        close(file->former);
+        file->former = -1;
     }
-    owner_give(descriptor);
     if (unprivileged && geteuid() == 0 && !rename_keeper_start(&file->keeper, &file->draft)) {
         close(descriptor);
         return -1;
@@ -133,53 +80,53 @@ static int open_replacement(struct output_file *file, const struct stat *former,
     return descriptor;
 }
 
-static int open_in_place(struct output_file *file, const char *path, bool exists)
+static int open_in_place(struct output_file *file)
 {
-    const int descriptor = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, NEW_FILE_MODE);
-    if (descriptor >= 0) {
-        file->in_place = true;
-        file->created = !exists;
+    const struct place *place = &file->place;
+    file->in_place = true;
+    if (place->file >= 0)
+        return open_existing(place, O_APPEND);
+    /* O_EXCL proves that the file to be given away is a new one. */
+    const int descriptor = openat(place->directory, place->name,
+                                  O_WRONLY | O_CREAT | O_EXCL | O_APPEND | O_CLOEXEC, DEFFILEMODE);
+    if (descriptor >= 0)
         owner_give(descriptor);
-    }
     return descriptor;
 }
 
 /* /dev/stdout and /dev/fd/N: opening them again would lose the offset, and fails on a socket. */
-static int open_inherited(const char *name, const struct stat *wanted)
+static int open_inherited(int number)
 {
-    const int number = (int)strtol(name, NULL, 10);
-    struct stat found;
-    if (fstat(number, &found) != 0 || found.st_dev != wanted->st_dev ||
-        found.st_ino != wanted->st_ino || (fcntl(number, F_GETFL) & O_ACCMODE) == O_RDONLY) {
-        errno = EBADF;
-        return -1;
-    }
-    return fcntl(number, F_DUPFD_CLOEXEC, 0);
+    if (number >= 0 && (fcntl(number, F_GETFL) & O_ACCMODE) != O_RDONLY)
+        return fcntl(number, F_DUPFD_CLOEXEC, 0);
+    errno = EBADF;
+    return -1;
 }
 
 static int open_path(struct output_file *file, const char *path, enum output_mode mode)
 {
-    /* stat() also applies the kernel's rule on following other users' links. */
-    struct stat former;
-    const bool exists = stat(path, &former) == 0;
-    if ((!exists && errno != ENOENT) || !locate(&file->draft, path))
+    struct place *place = &file->place;
+    if (!user_path_find(path, mode == OUTPUT_IN_PLACE ? PATH_TO_WRITE : PATH_TO_REPLACE, place))
         return -1;
-    if (exists && is_on_proc(file->draft.directory))
-        return open_inherited(file->draft.name, &former);
-    if (exists && !S_ISREG(former.st_mode))
-        return open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    if (place->file >= 0 && place->is_on_proc)
+        return open_inherited(place->inherited);
+    if (place->file >= 0 && !S_ISREG(place->status.st_mode))
+        return open_existing(place, 0);
     if (mode == OUTPUT_IN_PLACE)
-        return open_in_place(file, path, exists);
-    return open_replacement(file, exists ? &former : NULL, mode == OUTPUT_REPLACE_UNPRIVILEGED);
+        return open_in_place(file);
+    return open_replacement(file, mode == OUTPUT_REPLACE_UNPRIVILEGED);
 }
 
 struct output_file *output_file_open(const char *path, enum output_mode mode, struct error *error)
 {
     const bool standard = !path || strcmp(path, "-") == 0;
     struct output_file *file = memory_new(1, sizeof *file);
-    file->label = standard ? "standard output" : path;
-    file->draft.directory = -1;
-
+    *file = (struct output_file){
+        .label = standard ? "standard output" : path,
+        .place = {.directory = -1, .file = -1},
+        .fate = DRAFT_PUBLISH,
+        .former = -1,
+    };
     const int descriptor =
         standard ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : open_path(file, path, mode);
     file->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w");
@@ -190,6 +137,28 @@ struct output_file *output_file_open(const char *path, enum output_mode mode, st
         close(descriptor);
     output_file_discard(file);
     return NULL;
+}
+
+bool output_file_is_regular(const struct output_file *file)
+{
+    return file->drafted || file->in_place;
+}
+
+bool output_file_has_former(const struct output_file *file)
+{
+    return S_ISREG(file->place.status.st_mode) && file->place.status.st_size > 0;
+}
+
+FILE *output_file_read_former(const struct output_file *file)
+{
+    const int descriptor = place_open(&file->place, O_RDONLY);
+    return descriptor < 0 ? NULL : memory_checked(fdopen(descriptor, "r"));
+}
+
+const char *output_file_spare_former(struct output_file *file)
+{
+    file->fate = DRAFT_PUBLISH_AND_SPARE;
+    return file->draft.spare;
 }
 
 FILE *output_file_stream(const struct output_file *file)
@@ -211,32 +180,51 @@ bool output_file_flush(struct output_file *file, struct error *error)
     return !file->failure || explain(file, file->failure, error);
 }
 
+/* Only root can give a draft to another user, so this is how such a user's file keeps its owner.
+ * The room is claimed first, so that a full disk leaves the old contents. Returns 0 or an errno. */
+static int copy_into_former(const struct output_file *file)
+{
+    const int draft = fileno(file->stream);
+    const off_t size = lseek(draft, 0, SEEK_END);
+    if (size > 0 && fallocate(file->former, FALLOC_FL_KEEP_SIZE, 0, size) != 0 &&
+        errno != EOPNOTSUPP)
+        return errno;
+    for (off_t done = 0; done < size;) {
+        const ssize_t sent = sendfile(file->former, draft, &done, (size_t)(size - done));
+        if (sent <= 0)
+            return sent < 0 ? errno : EIO;
+    }
+    return ftruncate(file->former, size) == 0 && fsync(file->former) == 0 ? 0 : errno;
+}
+
 /* Closes the file, puts a draft in its place or removes it, and returns 0 or an errno. */
-static int finish(struct output_file *file, bool publish)
+static int finish(struct output_file *file, enum draft_fate fate)
 {
     int failure = 0;
+    if (file->former >= 0 && fate == DRAFT_PUBLISH) {
+        file->failure = copy_into_former(file);
+        fate = DRAFT_REMOVE;
+    }
     if (file->keeper.process)
-        failure = rename_keeper_finish(&file->keeper, publish);
-    else if (file->drafted && publish)
-        failure = draft_publish(&file->draft);
+        failure = rename_keeper_finish(&file->keeper, fate);
     else if (file->drafted)
-        draft_remove(&file->draft);
+        failure = draft_finish(&file->draft, fate);
 
     if (file->stream && fclose(file->stream) != 0 && !failure)
         failure = errno;
-    if (file->draft.directory >= 0)
-        close(file->draft.directory);
-    free(file->draft.name);
+    if (file->former >= 0)
+        close(file->former);
+    place_free(&file->place);
     return failure;
 }
 
 bool output_file_commit(struct output_file *file, struct error *error)
 {
     /* Some file systems admit only now that they are full. */
-    if (output_file_flush(file, error) && (file->drafted || file->in_place) &&
+    if (output_file_flush(file, error) && output_file_is_regular(file) &&
         fsync(fileno(file->stream)) != 0 && errno != EINVAL)
         file->failure = errno;
-    const int late_failure = finish(file, !file->failure);
+    const int late_failure = finish(file, file->failure ? DRAFT_REMOVE : file->fate);
     const int failure = file->failure ? file->failure : late_failure;
     const bool saved = !failure || explain(file, failure, error);
     free(file);
@@ -245,10 +233,11 @@ bool output_file_commit(struct output_file *file, struct error *error)
 
 void output_file_discard(struct output_file *file)
 {
+    const bool created = file->in_place && file->place.file < 0 && file->stream;
     struct stat status;
-    if (file->created && file->stream && fflush(file->stream) == 0 &&
-        fstat(fileno(file->stream), &status) == 0 && status.st_size == 0)
-        unlinkat(file->draft.directory, file->draft.name, 0);
-    finish(file, false);
+    if (created && fflush(file->stream) == 0 && fstat(fileno(file->stream), &status) == 0 &&
+        status.st_size == 0)
+        unlinkat(file->place.directory, file->place.name, 0);
+    finish(file, DRAFT_REMOVE);
     free(file);
 }

@@ -1,4 +1,5 @@
-/* A file that the user asked to have written. Under sudo it belongs to the invoking user. */
+/* A file that the user asked to have written. Under sudo a new one belongs to the invoking user.
+ * One that was there before keeps its owner and mode. */
 #ifndef TPROBE_CLI_FILES_OUTPUT_FILE_H
 #define TPROBE_CLI_FILES_OUTPUT_FILE_H
 
@@ -18,10 +19,23 @@ enum output_mode {
 struct output_file;
 
 /* NULL or "-" is standard output. A device or FIFO is written directly, and a
- * symbolic link is followed. What the file holds is not touched yet. */
+ * link is followed as base/user_path.h says. What the file holds is not touched yet. */
 struct output_file *output_file_open(const char *path, enum output_mode mode, struct error *error);
 
 FILE *output_file_stream(const struct output_file *file);
+
+/* False for standard output, a device or a FIFO, where writing replaces nothing. */
+bool output_file_is_regular(const struct output_file *file);
+
+/* Whether the file held anything when it was opened. */
+bool output_file_has_former(const struct output_file *file);
+
+/* Opens what it held, before any privilege is given up. NULL comes with errno. */
+FILE *output_file_read_former(const struct output_file *file);
+
+/* For a regular file that is replaced: the commit will keep what it held in the same directory,
+ * under a name that was free. Returns that name, which lasts until the commit. */
+const char *output_file_spare_former(struct output_file *file);
 
 /* For OUTPUT_IN_PLACE, before the first write: drops all but the first `size` bytes. */
 bool output_file_keep(struct output_file *file, long long size, struct error *error);

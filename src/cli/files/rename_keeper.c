@@ -1,33 +1,12 @@
 #include "cli/files/rename_keeper.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "net/privilege.h"
-
-int draft_publish(const struct draft *draft)
-{
-    /* A link cannot replace a file, so a nameless draft gets a name first. */
-    if (draft->handle[0] &&
-        linkat(AT_FDCWD, draft->handle, draft->directory, draft->temporary, AT_SYMLINK_FOLLOW) != 0)
-        return errno;
-    if (renameat(draft->directory, draft->temporary, draft->directory, draft->name) == 0)
-        return 0;
-    const int failure = errno;
-    unlinkat(draft->directory, draft->temporary, 0);
-    return failure;
-}
-
-void draft_remove(const struct draft *draft)
-{
-    if (!draft->handle[0])
-        unlinkat(draft->directory, draft->temporary, 0);
-}
 
 static _Noreturn void keep(int channel, const struct draft *draft)
 {
@@ -40,12 +19,9 @@ static _Noreturn void keep(int channel, const struct draft *draft)
         close(standard);
 
     /* The end of the channel means that the parent is gone. */
-    char publish = 0;
-    int outcome = 0;
-    if (read(channel, &publish, 1) == 1 && publish)
-        outcome = draft_publish(draft);
-    else
-        draft_remove(draft);
+    unsigned char order = DRAFT_REMOVE;
+    (void)!read(channel, &order, 1);
+    const int outcome = draft_finish(draft, (enum draft_fate)order);
     send(channel, &outcome, sizeof outcome, MSG_NOSIGNAL);
     _exit(0);
 }
@@ -69,9 +45,9 @@ bool rename_keeper_start(struct rename_keeper *keeper, const struct draft *draft
     return true;
 }
 
-int rename_keeper_finish(struct rename_keeper *keeper, bool publish)
+int rename_keeper_finish(struct rename_keeper *keeper, enum draft_fate fate)
 {
-    const char order = publish ? 1 : 0;
+    const unsigned char order = (unsigned char)fate;
     int outcome = ECHILD;
     if (send(keeper->channel, &order, 1, MSG_NOSIGNAL) == 1)
         while (recv(keeper->channel, &outcome, sizeof outcome, 0) < 0 && errno == EINTR)

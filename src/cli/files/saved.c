@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "base/user_path.h"
 #include "capture/reader.h"
 #include "cli/files/plain_text.h"
 #include "cli/message.h"
@@ -21,9 +22,10 @@ enum saved_use {
 
 FILE *saved_open(const char *path)
 {
-    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
+    FILE *stream = strcmp(path, "-") == 0 ? stdin : user_path_stream(path);
     if (!stream)
-        fail(EXIT_NOT_MEASURED, "cannot read %s: %s; check the path", path, strerror(errno));
+        fail(EXIT_NOT_MEASURED, "cannot read %s: %s", path,
+             user_path_problem(errno, "check the path").message);
     return stream;
 }
 

@@ -119,10 +119,10 @@ bool live_open_writer(struct live *live, struct capture_writer **writer, struct 
 {
     if (!live->capture)
         return true;
-    if (!output_file_keep(live->capture, 0, error))
-        return false;
+    const bool holds_older =
+        output_file_is_regular(live->capture) && output_file_has_former(live->capture);
     const int descriptor = fcntl(fileno(output_file_stream(live->capture)), F_DUPFD_CLOEXEC, 0);
-    *writer = capture_writer_open(descriptor, live->options->write, LINK_RAW, error);
+    *writer = capture_writer_open(descriptor, holds_older, live->options->write, LINK_RAW, error);
     struct output_file *file = live->capture;
     live->capture = NULL;
     struct error unused;

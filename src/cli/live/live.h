@@ -26,7 +26,7 @@ struct live_work {
  * namespace. These functions print their own errors. */
 bool live_open(struct live *live, const struct options *options);
 
-/* Empties the file of -w and begins the capture. Without -w it does nothing. */
+/* Begins the capture, whose first packet empties the file of -w. Without -w it does nothing. */
 bool live_open_writer(struct live *live, struct capture_writer **writer, struct error *error);
 
 enum exit_status live_run(struct live *live, const struct live_work *work);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/array.h"
+#include "base/user_path.h"
 
 /* In a pattern, x is any byte but zero: with no mark, the zeros of ASCII tell the encoding. */
 static const struct {
@@ -117,13 +118,13 @@ static char *read_stream(FILE *stream, struct error *error)
 char *text_file_read(const char *path, struct error *error)
 {
     const bool is_stdin = strcmp(path, "-") == 0;
-    FILE *stream = is_stdin ? stdin : fopen(path, "rbe");
+    FILE *stream = is_stdin ? stdin : user_path_stream(path);
     struct error cause;
     char *text = NULL;
     if (stream)
         text = read_stream(stream, &cause);
     else
-        error_set(&cause, "%s; check the name", strerror(errno));
+        cause = user_path_problem(errno, "check the name");
     if (stream && !is_stdin)
         fclose(stream);
     if (!text)
