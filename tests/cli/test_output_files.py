@@ -4,6 +4,7 @@ import json
 import os
 import resource
 import signal
+import struct
 import subprocess
 
 import pytest
@@ -51,6 +52,56 @@ def test_a_file_is_replaced_and_keeps_its_mode(tprobe, save, old):
 def test_bad_input_leaves_the_old_file(tprobe, old):
     tprobe("report", "-o", old, "-", input="nonsense", status=3)
     assert untouched(old)
+
+
+PCAP_HEADER = struct.pack("<IHHiIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 1)
+USELESS = {
+    "no bytes": b"",
+    "a blank line": b"\n",
+    "an empty list": b"[]",
+    "no results": b'{"schema": 1, "results": []}',
+    "no rehearsals": b'{"schema": 1, "results": [], "rehearsals": []}',
+    "no rehearsals, then nonsense": b'{"schema": 1, "results": [], "rehearsals": []} nonsense',
+    "half a line": b'{"schema": 1, "a',
+    "no packets": PCAP_HEADER,
+    "half a packet": PCAP_HEADER + bytes(7),
+    "missing": None,
+}
+
+
+@pytest.mark.parametrize("kind", USELESS)
+@pytest.mark.parametrize("arguments", [["report", "in"], ["analyze", "in"], ["compare", "in", "in"],
+                                       ["compare", "results.jsonl", "in"]], ids=" ".join)
+def test_an_input_with_nothing_in_it_leaves_the_old_file(tprobe, save, tmp_path, old, arguments, kind):
+    save(probed())
+    if USELESS[kind] is not None:
+        (tmp_path / "in").write_bytes(USELESS[kind])
+    last_line = tprobe(*arguments, "-o", old, status=3).stderr.splitlines()[-1]
+    assert untouched(old) and "; " in last_line and "warning" not in last_line
+
+
+@pytest.mark.parametrize("form", ["json", "jsonl"])
+@pytest.mark.parametrize("arguments, status", [
+    (["probe", "--targets", "/dev/null"], 3), (["probe", "--targets", "missing"], 3),
+    (["probe", "--targets", "/dev/null", "--exclude", "missing"], 3),
+    (["lab", "--sysctl", "nonsense"], 2), (["rehearse", "--port", "80"], 2), (["sft"], 2),
+], ids=str)
+def test_a_command_that_cannot_begin_leaves_the_old_file(tprobe, old, arguments, status, form):
+    tprobe(*arguments, "-f", form, "-o", old, status=status)
+    assert untouched(old)
+
+
+def test_an_empty_part_does_not_stop_a_merge(tprobe, save, old):
+    tprobe("report", "-o", old, save(name="empty.jsonl"), save(probed()))
+    assert json.loads(old.read_text())["results"] == [probed()]
+
+
+def test_packets_without_a_stall_are_a_finding_and_are_written(tprobe, tmp_path, old):
+    arp = bytes(12) + b"\x08\x06" + bytes(28)
+    (tmp_path / "in").write_bytes(PCAP_HEADER + struct.pack("<IIII", 1, 0, len(arp), len(arp)) + arp)
+    tprobe("analyze", "-o", old, "in")
+    tprobe("report", "-o", "again.json", old)
+    assert json.loads((tmp_path / "again.json").read_text())["capture"]["packets"] == 1
 
 
 def test_a_full_disk_is_an_error_and_leaves_the_old_file(tprobe, save, old):

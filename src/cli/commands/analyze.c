@@ -140,7 +140,12 @@ enum exit_status command_analyze(const struct options *options)
     if (!output)
         return EXIT_NOT_MEASURED;
     struct capture_counts counts;
-    const enum exit_status status = analyze_captures(
-        options->operands.items, options->operands.count, options, write_result, output, &counts);
+    enum exit_status status = analyze_captures(options->operands.items, options->operands.count,
+                                               options, write_result, output, &counts);
+    if (status == EXIT_DONE && output_would_be_blank(output, &counts))
+        status = fail(EXIT_NOT_MEASURED,
+                      "the capture holds no packets to report on in %s; check the interface and "
+                      "the filter that it was made with",
+                      options->output);
     return output_close(output, &counts, status);
 }

@@ -11,6 +11,7 @@ struct operand {
     FILE *stream; /* until it has been read */
     bool is_capture;
     result_list results;
+    struct capture_counts counts;
 };
 
 /* Ladders are not compared, and they are most of a result's size. */
@@ -26,14 +27,21 @@ static bool keep(void *context, struct result *result)
     return true;
 }
 
+static enum exit_status refuse_empty(const struct operand *operand)
+{
+    return fail(EXIT_NOT_MEASURED,
+                "%s holds no results; give a result file, or a capture with packets",
+                operand->path);
+}
+
 static enum exit_status read_saved(struct operand *operand)
 {
     struct results_reading reading = {.take = keep, .context = operand};
     const bool valid = saved_read(operand->stream, operand->path, &reading);
     operand->stream = NULL;
+    operand->counts = reading.capture;
     if (valid && reading.whole_size == 0)
-        return fail(EXIT_NOT_MEASURED, "%s holds no results; give a result file or a capture",
-                    operand->path);
+        return refuse_empty(operand);
     return valid ? EXIT_DONE : EXIT_NOT_MEASURED;
 }
 
@@ -50,9 +58,8 @@ static enum standard standard_of(const struct operand *other, enum standard othe
 static enum exit_status read_capture(struct operand *operand, const struct operand *other,
                                      struct options options)
 {
-    struct capture_counts counts;
     options.standard = standard_of(other, options.standard);
-    return analyze_captures(&operand->path, 1, &options, keep, operand, &counts);
+    return analyze_captures(&operand->path, 1, &options, keep, operand, &operand->counts);
 }
 
 static enum exit_status read_both(struct operand pair[2], const struct options *options)
@@ -93,6 +100,9 @@ enum exit_status command_compare(const struct options *options)
     struct operand pair[2] = {{.path = options->operands.items[0]},
                               {.path = options->operands.items[1]}};
     enum exit_status status = read_both(pair, options);
+    for (size_t i = 0; i < 2 && status == EXIT_DONE; i++)
+        if (pair[i].results.count == 0 && output_would_be_blank(output, &pair[i].counts))
+            status = refuse_empty(&pair[i]);
     if (status == EXIT_DONE)
         status = write_changes(output, options->format, pair);
     for (size_t i = 0; i < 2; i++) {

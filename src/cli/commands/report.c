@@ -71,5 +71,9 @@ enum exit_status command_report(const struct options *options)
         if (*result)
             output_add(merge.output, *result);
     ARRAY_FREE(merge.interrupted);
+    if (status == EXIT_DONE && output_would_be_blank(merge.output, &reading.capture))
+        status = fail(EXIT_NOT_MEASURED,
+                      "the input holds no results to put in %s; check the run that wrote it",
+                      options->output);
     return output_close(merge.output, reading.has_capture ? &reading.capture : NULL, status);
 }

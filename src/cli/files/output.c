@@ -16,6 +16,7 @@ struct output {
     struct backup backup;
     long long kept_size; /* of the file to resume from */
     bool started;
+    bool has_content;
     bool free_form; /* the command writes for itself */
     enum exit_status status;
 };
@@ -151,6 +152,7 @@ struct terminal output_terminal(struct output *output)
 {
     FILE *stream = output_file_stream(output->file);
     output->free_form = true;
+    output->has_content = true;
     return (struct terminal){.stream = stream, .colour = wants_colour(stream)};
 }
 
@@ -165,11 +167,13 @@ void output_announce(const struct output *output, const struct result *result, b
 
 void output_add_entries(struct output *output, const struct section *section, entry_list entries)
 {
+    output->has_content |= entries.count > 0;
     report_add_entries(report_of(output), section, entries);
 }
 
 bool output_add(struct output *output, struct result *result)
 {
+    output->has_content = true;
     count_result(output, result);
     if (output->options->output && is_live(output->options))
         backup_add(&output->backup, result);
@@ -178,20 +182,31 @@ bool output_add(struct output *output, struct result *result)
     return output_file_flush(output->file, &reported_on_close);
 }
 
+bool output_would_be_blank(const struct output *output, const struct capture_counts *capture)
+{
+    return output_file_is_regular(output->file) && !output->has_content &&
+           !(capture && capture->packets > 0);
+}
+
+static void commit(struct output *output)
+{
+    struct error error;
+    const bool saved = output_file_commit(output->file, &error);
+    if (!saved)
+        raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
+    backup_close(&output->backup, !saved);
+}
+
 enum exit_status output_close(struct output *output, const struct capture_counts *capture,
                               enum exit_status status)
 {
-    if (!output->report && !output->free_form && status != EXIT_DONE) {
+    const bool wanted = output->has_content || status == EXIT_DONE;
+    if (output->report || (wanted && !output->free_form))
+        report_close(report_of(output), capture);
+    if (wanted)
+        commit(output);
+    else
         output_file_discard(output->file);
-    } else {
-        struct error error;
-        if (!output->free_form)
-            report_close(report_of(output), capture);
-        const bool saved = output_file_commit(output->file, &error);
-        if (!saved)
-            raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
-        backup_close(&output->backup, !saved);
-    }
     raise_status(output, status);
     status = output->status;
     free(output);

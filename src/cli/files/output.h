@@ -35,8 +35,12 @@ bool output_add(struct output *output, struct result *result);
 /* For a command that writes something other than results: it writes here. */
 struct terminal output_terminal(struct output *output);
 
+/* Whether closing now would leave a file that says nothing, in the place of one that may. A command
+ * whose input was empty fails if so. `capture` may be NULL. */
+bool output_would_be_blank(const struct output *output, const struct capture_counts *capture);
+
 /* Finishes the file and frees the output. Returns the gravest of `status`, the
- * results' own and a write error's. `capture` may be NULL. With no result and
+ * results' own and a write error's. `capture` may be NULL. With no result or entry and
  * a `status` other than EXIT_DONE, nothing is written and an old file stays. */
 enum exit_status output_close(struct output *output, const struct capture_counts *capture,
                               enum exit_status status);
