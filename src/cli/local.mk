@@ -22,8 +22,12 @@ tprobe_SOURCES = \
 	src/cli/files/capture_losses.h \
 	src/cli/files/draft.c \
 	src/cli/files/draft.h \
+	src/cli/files/failed_run.c \
+	src/cli/files/failed_run.h \
 	src/cli/files/feeder.c \
 	src/cli/files/feeder.h \
+	src/cli/files/intended_output.c \
+	src/cli/files/intended_output.h \
 	src/cli/files/judges.c \
 	src/cli/files/judges.h \
 	src/cli/files/output.c \

@@ -7,6 +7,8 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "cli/files/intended_output.h"
+#include "cli/files/output.h"
 #include "cli/message.h"
 #include "cli/options/help.h"
 #include "net/privilege.h"
@@ -78,14 +80,18 @@ static enum exit_status run(const struct command *command, bool implied, int arg
         valid = check_implied_target(options.operands.items[0], &error) && valid;
 
     enum exit_status status = EXIT_DONE;
-    if (!valid)
+    if (!valid) {
         status = fail(EXIT_USAGE, "%s", error.message);
-    else if (options.help)
+        const struct options intended = intended_output(command->id, argv);
+        output_record_failure(&intended);
+    } else if (options.help) {
         status = show_help(implied && argc == 2 ? NULL : command);
-    else if (options.version)
+    } else if (options.version) {
         status = show_version();
-    else
+    } else {
         status = command->run(&options);
+        output_record_failure(&options);
+    }
     options_free(&options);
     return status;
 }

@@ -4,12 +4,21 @@
 
 #include "base/text.h"
 
-static void say(const char *prefix, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+enum {
+    LONGEST_LINE = 2048,
+    MOST_REMEMBERED = 32,
+};
 
-static void say(const char *prefix, const char *format, va_list arguments)
+/* Like standard error itself, these belong to the process. Only its first thread calls fail(). */
+static char failures[MOST_REMEMBERED][LONGEST_LINE];
+static size_t failure_count;
+
+static void say(const char *prefix, char line[LONGEST_LINE], const char *format, va_list arguments)
+    PRINTF_LIKE(3, 0);
+
+static void say(const char *prefix, char line[LONGEST_LINE], const char *format, va_list arguments)
 {
-    char line[2048];
-    vsnprintf(line, sizeof line, format, arguments);
+    vsnprintf(line, LONGEST_LINE, format, arguments);
     char *printable = text_printable(line);
     fprintf(stderr, "tprobe: %s%s\n", prefix, printable);
     free(printable);
@@ -17,17 +26,38 @@ static void say(const char *prefix, const char *format, va_list arguments)
 
 enum exit_status fail(enum exit_status status, const char *format, ...)
 {
+    char line[LONGEST_LINE];
     va_list arguments;
     va_start(arguments, format);
-    say("", format, arguments);
+    say("", failure_count < MOST_REMEMBERED ? failures[failure_count++] : line, format, arguments);
     va_end(arguments);
     return status;
 }
 
-void warning(const char *format, ...)
+const char *failure_at(size_t index)
 {
+    return index < failure_count ? failures[index] : NULL;
+}
+
+void failures_forget(void)
+{
+    failure_count = 0;
+}
+
+void repeat_error(const char *format, ...)
+{
+    char line[LONGEST_LINE];
     va_list arguments;
     va_start(arguments, format);
-    say("warning: ", format, arguments);
+    say("", line, format, arguments);
+    va_end(arguments);
+}
+
+void warning(const char *format, ...)
+{
+    char line[LONGEST_LINE];
+    va_list arguments;
+    va_start(arguments, format);
+    say("warning: ", line, format, arguments);
     va_end(arguments);
 }

@@ -109,6 +109,13 @@ def test_a_colleague_s_file_keeps_its_owner_without_root_too(run, public):
     assert sorted(os.listdir(public)) == ["table.txt", "tprobe"]
 
 
+def test_a_colleague_s_junit_file_tells_a_failure_and_keeps_its_owner(run, public):
+    file = make(public / "junit.xml", STRANGER, 0o666, "<testsuites/>")
+    assert run(AS_USER, ["report", "missing", "-o", file], program=public / "tprobe").returncode == 3
+    assert state(file) == (STRANGER, STRANGER, 0o666) and "<error" in file.read_text()
+    assert (public / "junit.xml.old").read_text() == "<testsuites/>"
+
+
 def test_sudo_reads_and_writes_in_root_s_own_directory(run, public):
     private = make(public / "root", 0, 0o700, None)
     saved = make(private / "saved.json", text=SAVED.read_text())

@@ -5,6 +5,7 @@
 
 #include "base/user_path.h"
 #include "cli/files/backup.h"
+#include "cli/files/failed_run.h"
 #include "cli/files/output_file.h"
 #include "cli/files/saved.h"
 #include "cli/message.h"
@@ -14,7 +15,8 @@ struct output {
     struct output_file *file;
     struct report *report; /* once there is something to write */
     struct backup backup;
-    long long kept_size; /* of the file to resume from */
+    enum former_report former; /* FORMER_OTHER unless the format is JUnit */
+    long long kept_size;       /* of the file to resume from */
     bool started;
     bool has_content;
     bool free_form; /* the command writes for itself */
@@ -59,17 +61,25 @@ static enum output_mode mode_for(const struct options *options)
     return options->format == FORMAT_JSONL ? OUTPUT_IN_PLACE : OUTPUT_REPLACE_UNPRIVILEGED;
 }
 
+static struct output *output_new(const struct options *options, struct output_file *file)
+{
+    struct output *output = memory_new(1, sizeof *output);
+    *output = (struct output){
+        .options = options,
+        .file = file,
+        .former = options->format == FORMAT_JUNIT ? failed_run_inspect(file) : FORMER_OTHER,
+    };
+    return output;
+}
+
 struct output *output_open(const struct options *options)
 {
     struct error error;
     struct output_file *file = output_file_open(options->output, mode_for(options), &error);
-    if (!file) {
-        fail(EXIT_NOT_MEASURED, "%s", error.message);
-        return NULL;
-    }
-    struct output *output = memory_new(1, sizeof *output);
-    *output = (struct output){.options = options, .file = file};
-    return output;
+    if (file)
+        return output_new(options, file);
+    fail(EXIT_NOT_MEASURED, "%s", error.message);
+    return NULL;
 }
 
 struct resumption {
@@ -162,7 +172,7 @@ void output_announce(const struct output *output, const struct result *result, b
                                   isatty(fileno(output_file_stream(output->file))) &&
                                   isatty(STDERR_FILENO);
     if (result->error && strcmp(result->status, "excluded") != 0 && !about_to_be_seen)
-        fail(EXIT_NOT_MEASURED, "%s", result->error);
+        repeat_error("%s", result->error);
 }
 
 void output_add_entries(struct output *output, const struct section *section, entry_list entries)
@@ -188,29 +198,59 @@ bool output_would_be_blank(const struct output *output, const struct capture_cou
            !(capture && capture->packets > 0);
 }
 
-static void commit(struct output *output)
+static void finish_report(struct output *output, const struct capture_counts *capture)
 {
+    struct report *report = report_of(output);
+    if (output->options->format == FORMAT_JUNIT)
+        failed_run_write(output_file_stream(output->file));
+    report_close(report, capture);
+}
+
+static void commit(struct output *output, bool spare_former)
+{
+    char *spare = spare_former ? memory_copy_text(output_file_spare_former(output->file)) : NULL;
     struct error error;
     const bool saved = output_file_commit(output->file, &error);
     if (!saved)
         raise_status(output, fail(EXIT_NOT_MEASURED, "%s", error.message));
+    else if (spare)
+        warning("%s now reports this failure; the earlier report is kept as %s",
+                output->options->output, spare);
+    free(spare);
     backup_close(&output->backup, !saved);
 }
 
 enum exit_status output_close(struct output *output, const struct capture_counts *capture,
                               enum exit_status status)
 {
-    const bool wanted = output->has_content || status == EXIT_DONE;
-    if (output->report || (wanted && !output->free_form))
-        report_close(report_of(output), capture);
-    if (wanted)
-        commit(output);
+    const bool has_answer = output->has_content || status == EXIT_DONE;
+    const bool tells_failure = !has_answer && output->former != FORMER_OTHER;
+    if (tells_failure && !failure_at(0))
+        fail(status, "the run ended before it had a result; run it again");
+    if (!output->free_form && (has_answer || tells_failure || output->report))
+        finish_report(output, capture);
+    failures_forget();
+    if (has_answer || tells_failure)
+        commit(output, tells_failure && output->former == FORMER_RESULTS);
     else
         output_file_discard(output->file);
     raise_status(output, status);
     status = output->status;
     free(output);
     return status;
+}
+
+void output_record_failure(const struct options *options)
+{
+    /* Opening a FIFO would wait for a reader. */
+    struct stat status;
+    if (!failure_at(0) || options->format != FORMAT_JUNIT || options->dry_run || !options->output ||
+        (stat(options->output, &status) == 0 && !S_ISREG(status.st_mode)))
+        return;
+    struct error unused; /* the user has one failure to mend already, and it may be this one */
+    struct output_file *file = output_file_open(options->output, OUTPUT_REPLACE, &unused);
+    if (file)
+        output_close(output_new(options, file), NULL, EXIT_NOT_MEASURED);
 }
 
 bool wants_colour(FILE *stream)

@@ -41,9 +41,14 @@ bool output_would_be_blank(const struct output *output, const struct capture_cou
 
 /* Finishes the file and frees the output. Returns the gravest of `status`, the
  * results' own and a write error's. `capture` may be NULL. With no result or entry and
- * a `status` other than EXIT_DONE, nothing is written and an old file stays. */
+ * a `status` other than EXIT_DONE, nothing is written and an old file stays; but a JUnit file
+ * then tells the failure, as failed_run.h says. */
 enum exit_status output_close(struct output *output, const struct capture_counts *capture,
                               enum exit_status status);
+
+/* For the very end: if JUnit was to go to a file, and there were failures that no output_close()
+ * has seen, writes them there. */
+void output_record_failure(const struct options *options);
 
 /* True on a terminal that has colours, unless NO_COLOR is set. */
 bool wants_colour(FILE *stream);

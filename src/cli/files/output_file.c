@@ -180,29 +180,48 @@ bool output_file_flush(struct output_file *file, struct error *error)
     return !file->failure || explain(file, file->failure, error);
 }
 
-/* Only root can give a draft to another user, so this is how such a user's file keeps its owner.
- * The room is claimed first, so that a full disk leaves the old contents. Returns 0 or an errno. */
-static int copy_into_former(const struct output_file *file)
+/* The room is claimed first, so that a full disk leaves the old contents. Returns 0 or an errno. */
+static int copy_contents(int from, int into)
 {
-    const int draft = fileno(file->stream);
-    const off_t size = lseek(draft, 0, SEEK_END);
-    if (size > 0 && fallocate(file->former, FALLOC_FL_KEEP_SIZE, 0, size) != 0 &&
-        errno != EOPNOTSUPP)
+    const off_t size = lseek(from, 0, SEEK_END);
+    if (size > 0 && fallocate(into, FALLOC_FL_KEEP_SIZE, 0, size) != 0 && errno != EOPNOTSUPP)
         return errno;
     for (off_t done = 0; done < size;) {
-        const ssize_t sent = sendfile(file->former, draft, &done, (size_t)(size - done));
+        const ssize_t sent = sendfile(into, from, &done, (size_t)(size - done));
         if (sent <= 0)
             return sent < 0 ? errno : EIO;
     }
-    return ftruncate(file->former, size) == 0 && fsync(file->former) == 0 ? 0 : errno;
+    return ftruncate(into, size) == 0 && fsync(into) == 0 ? 0 : errno;
+}
+
+static int copy_former_to_spare(const struct output_file *file)
+{
+    const int from = place_open(&file->place, O_RDONLY);
+    if (from < 0)
+        return errno;
+    const int into =
+        openat(file->place.directory, file->draft.spare, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+               file->place.status.st_mode & DEFFILEMODE);
+    const int failure = into < 0 ? errno : copy_contents(from, into);
+    if (into >= 0)
+        close(into);
+    close(from);
+    return failure;
+}
+
+/* Only root can give a draft to another user, so this is how that user's file keeps its owner. */
+static int publish_by_copying(const struct output_file *file, enum draft_fate fate)
+{
+    const int failure = fate == DRAFT_PUBLISH_AND_SPARE ? copy_former_to_spare(file) : 0;
+    return failure ? failure : copy_contents(fileno(file->stream), file->former);
 }
 
 /* Closes the file, puts a draft in its place or removes it, and returns 0 or an errno. */
 static int finish(struct output_file *file, enum draft_fate fate)
 {
     int failure = 0;
-    if (file->former >= 0 && fate == DRAFT_PUBLISH) {
-        file->failure = copy_into_former(file);
+    if (file->former >= 0 && fate != DRAFT_REMOVE) {
+        file->failure = publish_by_copying(file, fate);
         fate = DRAFT_REMOVE;
     }
     if (file->keeper.process)

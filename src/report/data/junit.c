@@ -37,12 +37,21 @@ static void write_lines(FILE *stream, const char *const *lines, size_t count)
             markup(stream, "%s\n", lines[i]);
 }
 
+static bool lines_hold(const struct junit_case *test, const char *text)
+{
+    for (size_t i = 0; i < COUNT_OF(test->lines); i++)
+        if (test->lines[i] && strstr(test->lines[i], text))
+            return true;
+    return false;
+}
+
 void junit_add(struct junit_suite *suite, const struct junit_case *test)
 {
     if (!suite->body)
         suite->body = memory_checked(open_memstream(&suite->body_text, &suite->body_size));
     suite->outcomes[test->outcome]++;
 
+    const char *reason = test->message ? test->message : test->type;
     FILE *body = suite->body;
     markup(body, "    <testcase classname=\"%s\" name=\"%s\" time=\"0\">\n      <%s",
            class_name(suite->name).text, unique_name(suite, test->name).text,
@@ -50,8 +59,11 @@ void junit_add(struct junit_suite *suite, const struct junit_case *test)
     if (test->outcome == JUNIT_FAILED || test->outcome == JUNIT_ERROR)
         markup(body, " type=\"%s\"", test->type);
     if (test->outcome != JUNIT_PASSED)
-        markup(body, " message=\"%s\"", test->message);
+        markup(body, " message=\"%s\"", reason);
     fputc('>', body);
+    /* GitLab shows an element's text, and not its message. */
+    if (test->outcome != JUNIT_PASSED && reason && !lines_hold(test, reason))
+        write_lines(body, &reason, 1);
     write_lines(body, test->lines, COUNT_OF(test->lines));
     markup(body, "</%s>\n    </testcase>\n", elements[test->outcome]);
 }

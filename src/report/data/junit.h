@@ -19,7 +19,7 @@ struct junit_case {
     const char *name;
     enum junit_outcome outcome;
     const char *type;     /* of a failure or an error */
-    const char *message;  /* one line */
+    const char *message;  /* one line, which is also put in the text; the type stands in for NULL */
     const char *lines[6]; /* the evidence */
 };
 
