@@ -46,6 +46,8 @@ libtprobe_a_SOURCES += \
 	src/net/lab/supervisor.h \
 	src/net/lab/sysctl.c \
 	src/net/lab/sysctl.h \
+	src/net/lab/tty.c \
+	src/net/lab/tty.h \
 	src/net/lab/user_server.c \
 	src/net/lab/user_server.h \
 	src/net/privilege.c \

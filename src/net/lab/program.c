@@ -8,7 +8,7 @@
 bool program_open(struct program *program, const struct program_settings *settings,
                   struct error *error)
 {
-    *program = (struct program){0};
+    *program = (struct program){.has_terminal = !settings->background};
     struct supervisor_event event = {EVENT_READY, ECHILD};
     if (child_start(&program->supervisor, supervisor_job, settings))
         recv(program->supervisor.channel, &event, sizeof event, 0);
@@ -29,7 +29,12 @@ static void order(const struct program *program, enum supervisor_order what)
 
 void program_start(struct program *program)
 {
-    *program = (struct program){.supervisor = program->supervisor, .running = true};
+    *program = (struct program){
+        .supervisor = program->supervisor,
+        .has_terminal = program->has_terminal,
+        .tty = program->has_terminal ? tty_save() : (struct tty_modes){0},
+        .running = true,
+    };
     order(program, ORDER_START);
 }
 
@@ -54,6 +59,8 @@ void program_update(struct program *program)
         program->exited |= event.kind == EVENT_EXITED;
         program->killed |= event.kind == EVENT_KILLED;
         program->running = event.kind != EVENT_EMPTY;
+        if (!program->running)
+            tty_restore(&program->tty);
     }
 }
 

@@ -6,10 +6,13 @@
 #include "base/error.h"
 #include "net/lab/child.h"
 #include "net/lab/supervisor.h"
+#include "net/lab/tty.h"
 
-/* All but the first member are about the latest run, as of program_update(). */
+/* All but the first two members are about the latest run, as of program_update(). */
 struct program {
     struct child supervisor; /* its channel is readable when there is an event */
+    bool has_terminal;       /* it may change the terminal's modes */
+    struct tty_modes tty;    /* from before it started; they are put back when it has ended */
     int not_run;             /* exec's errno, or 0 */
     bool exited;
     int status;   /* as a shell gives it */

@@ -17,6 +17,7 @@
 
 #include "base/array.h"
 #include "net/lab/sysctl.h"
+#include "net/lab/tty.h"
 #include "net/privilege.h"
 #include "net/wire/timeline.h"
 
@@ -196,9 +197,12 @@ static void run_as_first_process(int channel, const struct program_settings *set
 /* A new PID namespace is for children only, so this process forks once more, and waits. */
 void supervisor_job(int channel, const void *context)
 {
+    const struct program_settings *settings = context;
+    const struct tty_modes tty = settings->background ? (struct tty_modes){0} : tty_save();
+    const pid_t tprobe = getppid();
     const pid_t first = unshare(CLONE_NEWPID) == 0 ? fork() : -1;
     if (first == 0) {
-        run_as_first_process(channel, context);
+        run_as_first_process(channel, settings);
         return;
     }
     if (first < 0)
@@ -207,4 +211,6 @@ void supervisor_job(int channel, const void *context)
     struct error unused;
     privilege_drop(&unused);
     waitpid(first, NULL, 0);
+    if (getppid() != tprobe) /* it was killed before it could do this */
+        tty_restore(&tty);
 }
