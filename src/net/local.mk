@@ -19,12 +19,18 @@ libtprobe_a_SOURCES += \
 	src/net/fleet/recorder.h \
 	src/net/lab/child.c \
 	src/net/lab/child.h \
+	src/net/lab/claims.c \
+	src/net/lab/claims.h \
+	src/net/lab/cover.c \
+	src/net/lab/cover.h \
 	src/net/lab/delay.c \
 	src/net/lab/delay.h \
 	src/net/lab/divert.c \
 	src/net/lab/divert.h \
 	src/net/lab/frames.c \
 	src/net/lab/frames.h \
+	src/net/lab/holdings.c \
+	src/net/lab/holdings.h \
 	src/net/lab/lab.c \
 	src/net/lab/lab.h \
 	src/net/lab/link.c \
@@ -32,16 +38,24 @@ libtprobe_a_SOURCES += \
 	src/net/lab/namespace.c \
 	src/net/lab/namespace.h \
 	src/net/lab/path.h \
+	src/net/lab/paths.c \
+	src/net/lab/paths.h \
 	src/net/lab/program.c \
 	src/net/lab/program.h \
 	src/net/lab/relay.c \
 	src/net/lab/relay.h \
 	src/net/lab/ring.c \
 	src/net/lab/ring.h \
+	src/net/lab/runtime_file.c \
+	src/net/lab/runtime_file.h \
 	src/net/lab/server.c \
 	src/net/lab/server.h \
+	src/net/lab/shelter.c \
+	src/net/lab/shelter.h \
 	src/net/lab/sock_diag.c \
 	src/net/lab/sock_diag.h \
+	src/net/lab/stand_in.c \
+	src/net/lab/stand_in.h \
 	src/net/lab/supervisor.c \
 	src/net/lab/supervisor.h \
 	src/net/lab/sysctl.c \

@@ -16,6 +16,8 @@
 
 struct lab {
     struct server server;
+    claim_list claims;
+    struct shelter shelter;
     struct user_server user_server;
     struct relay relay;
     bool has_relay;
@@ -80,7 +82,8 @@ static bool start_user_server(struct lab *lab, const struct lab_settings *settin
                               struct error *error)
 {
     struct user_server *server = &lab->user_server;
-    if (!user_server_open(server, settings->server, settings->port, error))
+    if (!shelter_open(&lab->shelter, &lab->claims, error) ||
+        !user_server_open(server, settings->server, settings->port, &lab->shelter, error))
         return false;
     const struct timeline timeline = timeline_start(clock_read());
     user_server_start(server, timeline_now(&timeline), settings->patience);
@@ -108,6 +111,8 @@ static bool set_up_target(struct lab *lab, const struct lab_settings *settings,
 static bool build(struct lab *lab, const struct lab_settings *settings, struct places *places,
                   bool *misuse, struct error *error)
 {
+    if (settings->server)
+        lab->claims = claims_find(settings->server, NULL, settings->port);
     if (!namespace_acquire_right(error))
         return false;
     places->target = namespace_new();
@@ -172,6 +177,8 @@ bool lab_close(struct lab *lab, struct error *error)
     for (size_t i = 0; i < lab->thread_count; i++)
         pthread_join(lab->threads[i], NULL);
     const bool stopped = user_server_close(&lab->user_server, error);
+    const bool kept = shelter_close(&lab->shelter, error);
+    claims_free(&lab->claims);
     for (enum relay_side side = 0; side < RELAY_SIDES; side++)
         ring_close(lab->relay.rings[side]);
     const int descriptors[] = {lab->stop, lab->server.listener, lab->relay.alarm};
@@ -180,5 +187,5 @@ bool lab_close(struct lab *lab, struct error *error)
             close(descriptors[i]);
     }
     free(lab);
-    return stopped;
+    return stopped && kept;
 }

@@ -32,7 +32,8 @@ struct lab *lab_open(const struct lab_settings *settings, bool *misuse, struct e
 /* Starts the server and the relay, which need no privilege. */
 bool lab_start(struct lab *lab, struct error *error);
 
-/* False if the user's server had to be killed, which the error then says. */
+/* False if the user's server had to be killed or a file of its was lost, which the error then says.
+ */
 bool lab_close(struct lab *lab, struct error *error);
 
 #endif

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/capability.h>
+#include <sys/mount.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -74,4 +75,9 @@ int namespace_new(void)
 bool namespace_enter(int descriptor)
 {
     return setns(descriptor, CLONE_NEWNET) == 0;
+}
+
+bool namespace_own_mounts(void)
+{
+    return unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0;
 }

@@ -1,4 +1,4 @@
-/* Nameless network namespaces. */
+/* Nameless namespaces. */
 #ifndef TPROBE_NET_LAB_NAMESPACE_H
 #define TPROBE_NET_LAB_NAMESPACE_H
 
@@ -12,5 +12,8 @@ bool namespace_acquire_right(struct error *error);
 int namespace_new(void);
 
 bool namespace_enter(int descriptor);
+
+/* Gives the caller a mount namespace whose new mounts no other sees. False comes with errno. */
+bool namespace_own_mounts(void);
 
 #endif

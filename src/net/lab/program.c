@@ -16,7 +16,7 @@ bool program_open(struct program *program, const struct program_settings *settin
         event.value = errno;
     return event.value == 0 ||
            error_set(error,
-                     "cannot run programs in a PID namespace of their own (%s); check that "
+                     "cannot run programs in namespaces of their own (%s); check that "
                      "user.max_pid_namespaces and `ulimit -u` allow more",
                      strerror(event.value));
 }

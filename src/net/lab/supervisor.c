@@ -16,6 +16,7 @@
 #include <unistd.h>
 
 #include "base/array.h"
+#include "net/lab/namespace.h"
 #include "net/lab/sysctl.h"
 #include "net/lab/tty.h"
 #include "net/privilege.h"
@@ -165,7 +166,7 @@ static void settle_process_numbers(void)
     char outside[16] = "";
     if (readlink("/proc/self", outside, sizeof outside - 1) > 0)
         proc_write("/proc/sys/kernel/ns_last_pid", outside);
-    if (unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0)
+    if (namespace_own_mounts())
         mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL);
 }
 
@@ -200,7 +201,8 @@ void supervisor_job(int channel, const void *context)
     const struct program_settings *settings = context;
     const struct tty_modes tty = settings->background ? (struct tty_modes){0} : tty_save();
     const pid_t tprobe = getppid();
-    const pid_t first = unshare(CLONE_NEWPID) == 0 ? fork() : -1;
+    const pid_t first =
+        shelter_enter(settings->shelter) && unshare(CLONE_NEWPID) == 0 ? fork() : -1;
     if (first == 0) {
         run_as_first_process(channel, settings);
         return;

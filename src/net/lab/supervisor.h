@@ -4,10 +4,12 @@
 #define TPROBE_NET_LAB_SUPERVISOR_H
 
 #include "base/time.h"
+#include "net/lab/shelter.h"
 
 struct program_settings {
     const char *const *argv; /* ends in NULL */
-    bool background;         /* no input, and deaf to the terminal's Ctrl-C */
+    const struct shelter *shelter;
+    bool background; /* no input, and deaf to the terminal's Ctrl-C */
     bool output_to_stderr;
     duration grace; /* from SIGTERM to SIGKILL */
 };

@@ -15,15 +15,17 @@ enum {
 };
 
 bool user_server_open(struct user_server *server, const char *command, uint16_t port,
-                      struct error *error)
+                      const struct shelter *shelter, struct error *error)
 {
     const struct program_settings settings = {
         .argv = (const char *const[]){"/bin/sh", "-c", command, NULL},
+        .shelter = shelter,
         .background = true,
         .output_to_stderr = true,
         .grace = SERVER_GRACE,
     };
-    *server = (struct user_server){.port = port, .sockets = sock_diag_open(error)};
+    *server =
+        (struct user_server){.shelter = shelter, .port = port, .sockets = sock_diag_open(error)};
     return server->sockets && program_open(&server->program, &settings, error);
 }
 
@@ -71,6 +73,13 @@ static void explain_exit(const struct user_server *server, struct error *error)
                   "the server's program %s (status %d); check the --server command and PATH, or "
                   "give the program's full path",
                   status == SHELL_NOT_FOUND ? "was not found" : "cannot be run", status);
+    else if (*server->shelter->contested)
+        error_set(error,
+                  "the server exited with status %d before it listened on port %u; see its "
+                  "messages above. It may not take %.200s or any other file that a running process "
+                  "holds: give it a data directory, socket and pid file of its own, or stop that "
+                  "process",
+                  status, server->port, server->shelter->contested);
     else
         error_set(error,
                   "the server exited with status %d before it listened on port %u; see its "

@@ -13,6 +13,7 @@
 struct user_server {
     struct program program;
     struct netlink *sockets;
+    const struct shelter *shelter;
     uint16_t port;
     struct address address; /* one at which it listens, once it does */
     instant started, listening_since;
@@ -27,7 +28,7 @@ enum server_state {
 
 /* As program_open(). Call user_server_close() whatever the outcome. */
 bool user_server_open(struct user_server *server, const char *command, uint16_t port,
-                      struct error *error);
+                      const struct shelter *shelter, struct error *error);
 
 /* Starts it, unless it runs already. It may take up to `most` to listen. */
 void user_server_start(struct user_server *server, instant now, duration most);

@@ -36,6 +36,7 @@ static bool start_forwarder(struct testbed *testbed, bool *misuse, struct error 
 static bool build_network(struct testbed *testbed, bool *misuse, struct error *error)
 {
     const struct testbed_settings *settings = testbed->settings;
+    testbed->claims = claims_find(settings->server, settings->client, settings->port);
     if (!namespace_acquire_right(error))
         return false;
     testbed->emulator.ring = divert_open(settings->port, error);
@@ -52,11 +53,14 @@ static bool open_programs(struct testbed *testbed, struct error *error)
     if (settings->forward && !(upstream_redirect(&testbed->upstream, error) &&
                                forwarder_listen(&testbed->forwarder, settings->port, error)))
         return false;
-    if (settings->server &&
-        !user_server_open(&testbed->server, settings->server, settings->port, error))
+    if (!shelter_open(&testbed->shelter, &testbed->claims, error))
+        return false;
+    if (settings->server && !user_server_open(&testbed->server, settings->server, settings->port,
+                                              &testbed->shelter, error))
         return false;
     const struct program_settings client = {
         .argv = settings->client,
+        .shelter = &testbed->shelter,
         .output_to_stderr = settings->client_output_to_stderr,
         .grace = CLIENT_GRACE,
     };
@@ -80,10 +84,12 @@ bool testbed_close(struct testbed *testbed, struct error *error)
 {
     program_close(&testbed->client);
     const bool stopped = user_server_close(&testbed->server, error);
+    const bool kept = shelter_close(&testbed->shelter, error);
+    claims_free(&testbed->claims);
     child_finish(&testbed->forwarder);
     upstream_free(&testbed->upstream);
     netlink_close(testbed->sockets);
     emulator_clear(&testbed->emulator);
     ring_close(testbed->emulator.ring);
-    return stopped;
+    return stopped && kept;
 }

@@ -25,6 +25,8 @@ struct testbed {
     struct emulator emulator;
     struct netlink *sockets;
     struct retry_settings kernel;
+    claim_list claims;
+    struct shelter shelter;
     struct program client;
     struct user_server server;
     struct upstream upstream;
@@ -37,7 +39,8 @@ struct testbed {
 bool testbed_open(struct testbed *testbed, const struct testbed_settings *settings, bool *misuse,
                   struct error *error);
 
-/* Stops what still runs. False if the server had to be killed, which the error then says. */
+/* Stops what still runs. False if the server had to be killed or a program's file was lost, which
+ * the error then says. */
 bool testbed_close(struct testbed *testbed, struct error *error);
 
 #endif

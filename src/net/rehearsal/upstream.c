@@ -1,7 +1,6 @@
 #include "net/rehearsal/upstream.h"
 
 #include <errno.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mount.h>
@@ -9,6 +8,7 @@
 #include <unistd.h>
 
 #include "net/lab/link.h"
+#include "net/lab/namespace.h"
 
 #define HOSTS "/etc/hosts"
 
@@ -72,8 +72,7 @@ static int cover_hosts(const struct upstream *upstream)
     const int descriptor = mkstemp(path);
     if (descriptor < 0)
         return errno;
-    const bool covered = write_hosts(upstream, descriptor) && unshare(CLONE_NEWNS) == 0 &&
-                         mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0 &&
+    const bool covered = write_hosts(upstream, descriptor) && namespace_own_mounts() &&
                          mount(path, HOSTS, NULL, MS_BIND, NULL) == 0;
     const int failure = covered ? 0 : errno;
     unlink(path);
