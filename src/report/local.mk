@@ -15,6 +15,8 @@ libtprobe_a_SOURCES += \
 	src/report/data/json.h \
 	src/report/data/json_buffer.c \
 	src/report/data/json_buffer.h \
+	src/report/data/json_events.c \
+	src/report/data/json_events.h \
 	src/report/data/json_read.c \
 	src/report/data/json_source.c \
 	src/report/data/json_source.h \
@@ -68,6 +70,8 @@ libtprobe_a_SOURCES += \
 	src/report/summary/columns.h \
 	src/report/summary/digest.c \
 	src/report/summary/digest.h \
+	src/report/summary/event_wording.c \
+	src/report/summary/event_wording.h \
 	src/report/summary/headline.c \
 	src/report/summary/headline.h \
 	src/report/summary/selection.c \

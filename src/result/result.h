@@ -152,6 +152,7 @@ struct result {
     ARRAY(struct outage) outages;
     struct survival survival;
     ARRAY(struct run_event) events; /* the earliest first */
+    bool predates_events;           /* it was saved by a release that looked for none */
     ARRAY(const char *) notes;      /* sentences that qualify the numbers */
     ARRAY(char *) texts;
 };

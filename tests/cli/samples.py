@@ -95,6 +95,17 @@ def failed(target, status="unresolved"):
     return result(None, target=target, status=status, error=f"{target} has no address; check it")
 
 
+def event(kind, at, length=None, frames=(1413,)):
+    return {"kind": kind, "at": at, "length": length, "frames": list(frames)}
+
+
+def silent(address="192.0.2.2", **more):
+    """A host that was measured for 48.2 s, and then stopped answering."""
+    error = f"{address}:80 fell silent 48.2 s into the run. tprobe had just sent a SYN; check it"
+    return assessed(address, **{"status": "went_silent", "error": error,
+                                "events": [event("target_silent", 48.2)], **more})
+
+
 def outage(duration, survived, stall=None):
     return {"duration": duration, "survived": survived, "stall": stall}
 

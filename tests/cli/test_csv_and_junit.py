@@ -13,7 +13,7 @@ COLUMNS = """target address port status error sft sft_at_least standard conforma
     outage_survived outage_died""".split() + [
     name + suffix for name in MEASURES
     for suffix in ("", "_kind", "_low", "_high", "_at_least", "_at_most")] + [
-    "limited_by", "states_not_tried", "before_login"]
+    "limited_by", "states_not_tried", "before_login", "events"]
 
 
 def test_csv_has_the_same_columns_whatever_it_holds(tprobe, save):

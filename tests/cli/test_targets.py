@@ -148,6 +148,14 @@ def test_a_dry_run_shows_what_a_resumed_run_has_left(dry_run, tmp_path):
     assert (tmp_path / "out.jsonl").read_text() == done + '\n{"sch'
 
 
+def test_a_resumed_run_spares_a_server_that_went_silent_under_any_name(dry_run, tmp_path):
+    done = {"schema": 1, "target": "127.0.0.1:443", "address": "127.0.0.1", "port": 443,
+            "status": "went_silent", "error": "it fell silent", "measures": {}}
+    (tmp_path / "out.jsonl").write_text(json.dumps(done) + "\n")
+    run = dry_run(CLEAN + "127.0.0.1:443\n", "--resume", "-o", "out.jsonl", "--outage", "2s")
+    assert listed(run) == CLEAN.split()[:2]
+
+
 @pytest.mark.parametrize("saved, asked, status", [
     ([2], ["2s"], 0), ([2], ["2s", "10s"], 2), ([], ["2s"], 2), ([2], [], 2)])
 def test_a_run_resumes_only_from_the_same_outage_trials(dry_run, tmp_path, saved, asked, status):

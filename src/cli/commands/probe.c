@@ -37,10 +37,11 @@ static void note_done(void *context, const struct result *result)
         return;
     if (result->target && target_parse(result->target, &target, &unused))
         target_list_mark_done(&probe->targets, &target);
-    if (!result_is_ok(result))
-        return;
-    ARRAY_PUSH(probe->servers_done, result->endpoint);
-    probe->other_trials |= !ran_the_same_trials(probe->options, result);
+    /* A server that a probe may have crashed is not probed again under another of its names. */
+    if (result_is_ok(result) || result_went_silent(result))
+        ARRAY_PUSH(probe->servers_done, result->endpoint);
+    if (result_is_ok(result))
+        probe->other_trials |= !ran_the_same_trials(probe->options, result);
 }
 
 static bool take_done(void *context, struct result *result)

@@ -39,8 +39,8 @@ static bool is_live(const struct options *options)
 static void count_result(struct output *output, const struct result *result)
 {
     const struct options *options = output->options;
-    /* A saved failure was still read, and an exclusion is what the user asked for. */
-    const bool judged = options->command != COMMAND_REPORT || options->fail_on != GATE_NONE;
+    /* A failure in a file was still read, and an exclusion is what the user asked for. */
+    const bool judged = is_live(options) || options->fail_on != GATE_NONE;
     if (judged && !result_is_ok(result) && strcmp(result->status, "excluded") != 0)
         raise_status(output, EXIT_NOT_MEASURED);
     ARRAY_EACH(check, result->checks)

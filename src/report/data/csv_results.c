@@ -22,6 +22,7 @@ static void write_header(FILE *stream)
     csv_text(&csv, "limited_by");
     csv_text(&csv, "states_not_tried");
     csv_text(&csv, "before_login");
+    csv_text(&csv, "events");
     csv_end_row(&csv);
 }
 
@@ -69,6 +70,15 @@ static void write_survival(struct csv *csv, const struct result *result)
     csv_text(csv, survival->before_login ? "true" : NULL);
 }
 
+static void write_events(struct csv *csv, const struct result *result)
+{
+    struct phrase kinds = {""};
+    ARRAY_EACH(event, result->events)
+        if (!strstr(kinds.text, run_event_names[event->kind]))
+            phrase_append(&kinds, "%s%s", kinds.text[0] ? " " : "", run_event_names[event->kind]);
+    csv_text(csv, kinds.text);
+}
+
 static void write_row(FILE *stream, const struct result *result)
 {
     struct csv csv = {.stream = stream};
@@ -95,6 +105,7 @@ static void write_row(FILE *stream, const struct result *result)
     for (size_t i = 0; i < MEASURE_COUNT; i++)
         write_measure(&csv, &result->measures[i]);
     write_survival(&csv, result);
+    write_events(&csv, result);
     csv_end_row(&csv);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "report/data/json_buffer.h"
+#include "report/data/json_events.h"
 #include "report/data/json_survival.h"
 #include "report/stalls/stall_json.h"
 #include "report/writer.h"
@@ -219,6 +220,7 @@ static void print_result(FILE *stream, const struct result *result)
     struct json_buffer buffer = {.stream = stream};
     json_add(&buffer, "{");
     add_head(&buffer, result);
+    json_add_events(&buffer, result);
     add_measures(&buffer, result);
     add_checks(&buffer, result);
     add_survival_and_notes(&buffer, result);

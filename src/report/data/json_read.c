@@ -1,6 +1,7 @@
 /* From JSON values back to results. Unknown keys are passed over, because a
  * later release may add some without changing the schema's number. */
 #include "report/data/json.h"
+#include "report/data/json_events.h"
 #include "report/data/json_survival.h"
 #include "report/section.h"
 #include "report/stalls/stall_json.h"
@@ -88,6 +89,8 @@ static void read_result(struct json_source *source, struct result *result, const
     read_each(source, result, object, "ladders", read_ladder);
     read_each(source, result, object, "stalls", json_read_stall);
     result->predates_stalls = !source_member(object, "stalls");
+    read_each(source, result, object, "events", json_read_event);
+    result->predates_events = !source_member(object, "events");
     source_survival(source, object, result);
     read_each(source, result, object, "notes", read_note);
 }

@@ -1,6 +1,7 @@
 /* The JUnit report: a suite per host, a case per rule and per outage trial. When the run has a
  * gate, the failures are what breaks it, so that a CI server agrees with the exit status. */
 #include "report/data/junit.h"
+#include "report/summary/event_wording.h"
 #include "report/summary/survival_wording.h"
 #include "report/writer.h"
 
@@ -58,6 +59,25 @@ static enum gate rule_gate(const struct report *report, const struct result *res
     return report->settings.gate != GATE_NONE || asks_outage ? report->settings.gate : GATE_SHOULD;
 }
 
+static void end_suite(struct junit_suite *suite, const struct result *result)
+{
+    const struct headline headline = headline_of(result);
+    ARRAY(struct phrase) events = {0};
+    ARRAY_EACH(event, result->events)
+        ARRAY_PUSH(events, event_sentence(result, event));
+
+    ARRAY(const char *) lines = {0};
+    ARRAY_PUSH(lines, headline.sentence.text);
+    ARRAY_PUSH(lines, headline.detail.text);
+    ARRAY_EACH(sentence, events)
+        ARRAY_PUSH(lines, sentence->text);
+    ARRAY_EACH(note, result->notes)
+        ARRAY_PUSH(lines, *note);
+    junit_end(suite, lines.items, lines.count);
+    ARRAY_FREE(lines);
+    ARRAY_FREE(events);
+}
+
 static void write_suite(struct report *report, const struct result *result)
 {
     const struct report_settings *settings = &report->settings;
@@ -75,15 +95,7 @@ static void write_suite(struct report *report, const struct result *result)
         add_check(&suite, check, rule_gate(report, result));
     ARRAY_EACH(outage, result->outages)
         add_outage(&suite, outage, settings->gates_outages || settings->gate == GATE_NONE);
-
-    const struct headline headline = headline_of(result);
-    ARRAY(const char *) lines = {0};
-    ARRAY_PUSH(lines, headline.sentence.text);
-    ARRAY_PUSH(lines, headline.detail.text);
-    ARRAY_EACH(note, result->notes)
-        ARRAY_PUSH(lines, *note);
-    junit_end(&suite, lines.items, lines.count);
-    ARRAY_FREE(lines);
+    end_suite(&suite, result);
 }
 
 static void begin(struct report *report)

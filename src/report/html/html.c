@@ -33,7 +33,7 @@ static bool is_featured(const struct digest *digest, const struct row *row)
 {
     ARRAY_EACH(featured, digest->featured)
         if (featured->row.number == row->number)
-            return row->kind != ROW_FAILED;
+            return row_has_detail(row);
     return false;
 }
 
@@ -43,9 +43,12 @@ static void write_row(FILE *stream, const struct digest *digest, const struct ro
     struct cell cells[MOST_COLUMNS];
     layout->fill(row, cells);
     if (is_featured(digest, row))
-        markup(stream, "<tr><td><a href=\"#host-%zu\">%s</a></td>", row->number, row->name);
+        markup(stream, "<tr><td><a href=\"#host-%zu\">%s</a>", row->number, row->name);
     else
-        markup(stream, "<tr><td>%s</td>", row->name);
+        markup(stream, "<tr><td>%s", row->name);
+    if (row->events)
+        markup(stream, " <br><small class=\"deviates\">%s</small>", row->events);
+    fputs("</td>", stream);
     for (size_t i = 0; layout->columns[i].title; i++) {
         const struct cell *cell = &cells[i];
         const char *text = cell->text.text;
@@ -84,13 +87,13 @@ static void write_table(FILE *stream, const struct digest *digest, enum row_kind
 
 static void write_featured(FILE *stream, const struct digest *digest)
 {
-    const size_t measured = digest->rows.count - digest->kinds[ROW_FAILED];
+    const size_t measured = digest_count_detailed(digest);
     if (measured > FEATURED)
         markup(stream, "<h2>The first %d in detail</h2>\n", FEATURED);
     else if (measured > 0)
         fputs("<h2>In detail</h2>\n", stream);
     ARRAY_EACH(featured, digest->featured) {
-        if (featured->row.kind == ROW_FAILED)
+        if (!row_has_detail(&featured->row))
             continue;
         const struct headline headline = headline_of(featured->result);
         markup(stream, "<details id=\"host-%zu\"%s><summary><strong>%s</strong> %s</summary>\n",

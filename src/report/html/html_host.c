@@ -2,6 +2,7 @@
 
 #include "report/html/markup.h"
 #include "report/html/plots.h"
+#include "report/summary/event_wording.h"
 #include "report/summary/survival_wording.h"
 #include "report/summary/unsettled.h"
 
@@ -165,8 +166,13 @@ static void write_ladders(FILE *stream, const struct result *result)
 
 void html_host(FILE *stream, const struct result *result)
 {
-    if (result->error)
+    if (error_below_headline(result))
         markup(stream, "<p>%s</p>\n", result->error);
+    ARRAY_EACH(event, result->events) {
+        const struct phrase sentence = event_sentence(result, event);
+        if (sentence.text[0])
+            markup(stream, "<p class=\"deviates\">%s</p>\n", sentence.text);
+    }
     if (result->checks.count > 0 && result->outages.count == 0)
         markup(stream, "<p><b class=\"badge %s\">%s</b> <span class=\"tally\">%s</span></p>\n",
                conformance_names[result->conformance], conformance_phrase(result).text,

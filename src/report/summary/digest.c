@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "report/summary/event_wording.h"
 #include "result/stall.h"
 
 static struct figure figure_of(const struct measure *measure)
@@ -49,14 +50,18 @@ static void describe_seen(struct row *row, const struct result *result)
 
 static struct row row_of(const struct result *result, size_t number)
 {
+    const struct phrase events = events_mention(result);
     struct row row = {
         .name = memory_copy_text(host_phrase(result).text),
         .conformance = result->conformance,
         .partly_tried = !result_tried_everything(result),
+        .went_silent = result_went_silent(result),
+        .events = events.text[0] ? memory_copy_text(events.text) : NULL,
         .number = number,
     };
-    if (result_is_unanswered(result)) {
+    if (row.went_silent || result_is_unanswered(result)) {
         row.kind = ROW_FAILED;
+        row.rank = row.went_silent ? 0 : 1;
         row.status = memory_copy_text(result->status);
         row.error = memory_copy_text(result->error ? result->error : "");
     } else if (result->outages.count > 0) {
@@ -92,11 +97,22 @@ void digest_add(struct digest *digest, struct result *result, size_t most_featur
 {
     const struct row row = row_of(result, digest->rows.count);
     digest->kinds[row.kind]++;
+    digest->silent += row.went_silent;
     ARRAY_PUSH(digest->rows, row);
     ARRAY_PUSH(digest->featured, (struct featured){result, row});
     ARRAY_SORT(digest->featured, order_featured);
     if (digest->featured.count > most_featured)
         result_free(digest->featured.items[--digest->featured.count].result);
+}
+
+bool row_has_detail(const struct row *row)
+{
+    return row->kind != ROW_FAILED || row->went_silent;
+}
+
+size_t digest_count_detailed(const struct digest *digest)
+{
+    return digest->rows.count - digest->kinds[ROW_FAILED] + digest->silent;
 }
 
 void digest_sort(struct digest *digest)
@@ -108,6 +124,7 @@ void digest_free(struct digest *digest)
 {
     ARRAY_EACH(row, digest->rows) {
         free(row->name);
+        free(row->events);
         free(row->status);
         free(row->error);
     }
@@ -176,21 +193,42 @@ static struct headline tell_fleet(const struct digest *digest)
     return headline;
 }
 
+/* A host that a probe may have crashed matters more than any measure of the others. */
+static struct headline tell_silent(const struct digest *digest, const struct headline *others)
+{
+    const struct row *first = digest->rows.items + digest->rows.count - digest->kinds[ROW_FAILED];
+    struct headline headline = {
+        .sentence = digest->silent == 1
+                        ? phrase("%.300s went silent while it was probed.", first->name)
+                        : phrase("%s went silent while they were probed.",
+                                 counted(digest->silent, "host", "hosts").text),
+        .alarming = true,
+    };
+    if (digest->rows.items->kind != ROW_FAILED)
+        headline.detail = phrase("%s%s%s", others->sentence.text, others->detail.text[0] ? " " : "",
+                                 others->detail.text);
+    return headline;
+}
+
 struct headline digest_headline(const struct digest *digest)
 {
     if (digest->rows.count == 0)
         return (struct headline){.sentence = phrase("There are no results.")};
     const enum row_kind leading = digest->rows.items[0].kind;
-    const size_t failed = digest->kinds[ROW_FAILED];
-    if (leading == ROW_FAILED && failed > 1)
+    const size_t failed = digest->kinds[ROW_FAILED] - digest->silent;
+    if (failed > 1 && failed == digest->rows.count)
         return (struct headline){
             .sentence = phrase("None of %s was measured.", counted(failed, "host", "hosts").text),
             .alarming = true};
 
     struct headline headline = headline_of(digest->featured.items[0].result);
-    if (digest->kinds[leading] > 1 && leading != ROW_SEEN)
+    if (digest->rows.count == 1)
+        return headline;
+    if (digest->kinds[leading] > 1 && leading <= ROW_PROBED)
         headline = leading == ROW_TRIAL ? tell_trials(digest) : tell_fleet(digest);
-    if (failed > 0 && leading != ROW_FAILED)
+    if (digest->silent > 0)
+        headline = tell_silent(digest, &headline);
+    if (failed > 0)
         phrase_append(&headline.detail, "%s%s not measured.", headline.detail.text[0] ? " " : "",
                       counted(failed, "other host was", "other hosts were").text);
     return headline;

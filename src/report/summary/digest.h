@@ -33,7 +33,9 @@ struct row {
     enum row_kind kind;
     enum conformance conformance;
     bool partly_tried; /* its answer leaves out a state, or is from before a login */
+    bool went_silent;  /* a ROW_FAILED that still holds what was measured before */
     char *name;
+    char *events;         /* what disturbed its run; or NULL */
     char *status, *error; /* ROW_FAILED only */
     size_t number;        /* in the order of arrival */
     double rank;          /* the lower, the more a reader needs to see it */
@@ -60,7 +62,14 @@ struct digest {
     ARRAY(struct row) rows;
     ARRAY(struct featured) featured; /* in the order of digest_sort() */
     size_t kinds[ROW_KIND_COUNT];
+    size_t silent; /* how many of the failed rows went silent; they are the first of those */
 };
+
+/* Whether a full account of the host would say more than its row. */
+bool row_has_detail(const struct row *row);
+
+/* How many rows have. */
+size_t digest_count_detailed(const struct digest *digest);
 
 /* Takes the result. At most `most_featured` stay whole. */
 void digest_add(struct digest *digest, struct result *result, size_t most_featured);

@@ -25,15 +25,46 @@ static struct headline tell_stall(const struct result *result)
     };
 }
 
+/* A headline has little room, and the error of a saved result may be of any length. */
+static bool error_leads(const struct result *result)
+{
+    return result_went_silent(result) && result->error &&
+           strlen(result->error) + sizeof "." <= sizeof(struct phrase);
+}
+
+const char *error_below_headline(const struct result *result)
+{
+    return error_leads(result) ? NULL : result->error;
+}
+
+static struct headline tell_answer(const struct result *result)
+{
+    if (result->outages.count > 0)
+        return trials_headline(result);
+    return result_was_probed(result) ? sft_headline(result) : tell_stall(result);
+}
+
+static struct headline tell_silence(const struct result *result)
+{
+    struct headline headline = {
+        .sentence = error_leads(result) ? phrase("%s.", result->error)
+                                        : phrase("%.300s went silent.", host_phrase(result).text),
+        .alarming = true,
+    };
+    if (!result_is_unanswered(result))
+        headline.detail = phrase("Measured before that: %s", tell_answer(result).sentence.text);
+    return headline;
+}
+
 struct headline headline_of(const struct result *result)
 {
+    if (result_went_silent(result))
+        return tell_silence(result);
     if (result_is_unanswered(result))
         return (struct headline){
             .sentence = phrase("%.300s was not measured (%.40s).", host_phrase(result).text,
                                result->status),
             .alarming = strcmp(result->status, "excluded") != 0,
         };
-    if (result->outages.count > 0)
-        return trials_headline(result);
-    return result_was_probed(result) ? sft_headline(result) : tell_stall(result);
+    return tell_answer(result);
 }

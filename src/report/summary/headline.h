@@ -13,4 +13,7 @@ struct headline {
 
 struct headline headline_of(const struct result *result);
 
+/* The result's error; NULL if it has none, or if its headline says it already. */
+const char *error_below_headline(const struct result *result);
+
 #endif

@@ -20,7 +20,7 @@ bool result_is_unanswered(const struct result *result)
 bool result_was_profiled(const struct result *result)
 {
     return result_was_probed(result) && result->outages.count == 0 &&
-           (result_is_ok(result) || result->ladders.count > 0);
+           (result_is_ok(result) || result_went_silent(result) || result->ladders.count > 0);
 }
 
 const struct check *next_check(const struct result *result, const struct check *previous)

@@ -56,7 +56,8 @@ static double time_for_further_gaps(const struct result *result, const struct re
 struct phrase unsettled_phrase(const struct result *result)
 {
     const struct phrase list = list_unsettled(result);
-    if (!result_was_profiled(result) || !list.text[0])
+    /* More time would not have helped with a host that stopped answering. */
+    if (!result_was_profiled(result) || result_went_silent(result) || !list.text[0])
         return (struct phrase){""};
 
     /* The prober knows better what its queue needed. */

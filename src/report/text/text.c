@@ -62,6 +62,8 @@ static void write_table(struct terminal *terminal, const char *title, const stru
             write_failure(terminal, row);
         else
             write_cells(terminal, layout, row->name, cells);
+        if (row->events)
+            terminal_line(terminal, 2 * INDENT, STYLE_WARNING, "%s", row->events);
     }
 }
 
@@ -103,7 +105,7 @@ static void write_several(struct terminal *terminal, const struct digest *digest
 
     const bool few = digest->kinds[ROW_PROBED] + digest->kinds[ROW_TRIAL] <= FEATURED;
     ARRAY_EACH(featured, digest->featured)
-        if (featured->row.kind == ROW_SEEN || (few && featured->row.kind != ROW_FAILED))
+        if (featured->row.kind == ROW_SEEN || (few && row_has_detail(&featured->row)))
             write_featured(terminal, featured);
     write_table(terminal, "The other senders", other_senders, others);
 }
@@ -111,7 +113,7 @@ static void write_several(struct terminal *terminal, const struct digest *digest
 static void write_footer(struct terminal *terminal, const struct report *report, bool verbose)
 {
     const struct digest *digest = &report->digest;
-    const size_t measured = digest->rows.count - digest->kinds[ROW_FAILED];
+    const size_t measured = digest_count_detailed(digest);
     if (measured > 0 || report->capture)
         terminal_newline(terminal);
     const bool only_senders_table = !verbose && measured > 1 && measured == digest->kinds[ROW_SEEN];
