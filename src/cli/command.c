@@ -16,6 +16,7 @@ static const struct command commands[] = {
                     "tprobe probe --outage 40s https://www.example.com/\n"
                     "tprobe probe --send 'PING\\r\\n' 192.0.2.7:6379\n"
                     "tprobe probe --fail-on must -w run.pcap -o junit.xml 192.0.2.2\n"
+                    "tprobe probe --fail-on should --allow 2.4 --require 3,5.5 192.0.2.2\n"
                     "tprobe probe --targets hosts.txt --resume -o fleet.jsonl\n",
     },
     {
@@ -102,4 +103,9 @@ static const struct command commands[] = {
 const struct command *command_at(size_t index)
 {
     return index < COUNT_OF(commands) ? &commands[index] : NULL;
+}
+
+bool command_is_live(enum command_id command)
+{
+    return command & (COMMAND_PROBE | COMMAND_LAB | COMMAND_REHEARSE);
 }

@@ -26,6 +26,8 @@ tprobe_SOURCES = \
 	src/cli/files/failed_run.h \
 	src/cli/files/feeder.c \
 	src/cli/files/feeder.h \
+	src/cli/files/gatekeeper.c \
+	src/cli/files/gatekeeper.h \
 	src/cli/files/intended_output.c \
 	src/cli/files/intended_output.h \
 	src/cli/files/judges.c \
@@ -55,6 +57,8 @@ tprobe_SOURCES = \
 	src/cli/main.c \
 	src/cli/message.c \
 	src/cli/message.h \
+	src/cli/options/gate_options.c \
+	src/cli/options/gate_options.h \
 	src/cli/options/help.c \
 	src/cli/options/help.h \
 	src/cli/options/option_rules.c \

@@ -5,7 +5,7 @@
 #include "cli/command.h"
 
 /* Prints "tprobe: ..." and returns `status`, so that a command can `return fail(...)`.
- * The sentence is remembered, and becomes an error in a JUnit report. */
+ * The sentence is remembered, and becomes an error in a JUnit or JSON report. */
 enum exit_status fail(enum exit_status status, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* The first few sentences given to fail(), and NULL past the last. */

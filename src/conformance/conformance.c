@@ -64,6 +64,11 @@ static const struct rule *const standards[STANDARD_COUNT] = {
     [STANDARD_RFC1122] = rfc1122,
 };
 
+const char *standard_rule_name(enum standard standard, size_t index)
+{
+    return standards[standard][index].name;
+}
+
 static enum conformance sum_up(const struct result *result)
 {
     bool deviates = false;

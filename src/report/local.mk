@@ -17,6 +17,8 @@ libtprobe_a_SOURCES += \
 	src/report/data/json_buffer.h \
 	src/report/data/json_events.c \
 	src/report/data/json_events.h \
+	src/report/data/json_gate.c \
+	src/report/data/json_gate.h \
 	src/report/data/json_read.c \
 	src/report/data/json_source.c \
 	src/report/data/json_source.h \
@@ -27,6 +29,8 @@ libtprobe_a_SOURCES += \
 	src/report/data/junit_results.c \
 	src/report/data/reader.c \
 	src/report/data/reader.h \
+	src/report/data/run_errors.c \
+	src/report/data/run_errors.h \
 	src/report/html/html.c \
 	src/report/html/html_assets.h \
 	src/report/html/html_host.c \

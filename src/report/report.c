@@ -29,12 +29,6 @@ bool format_from_path(const char *path, enum report_format *format)
     return false;
 }
 
-bool check_breaks_gate(const struct check *check, enum gate gate)
-{
-    return check->verdict == VERDICT_FAIL &&
-           (gate == GATE_SHOULD || (gate == GATE_MUST && check->level == LEVEL_MUST));
-}
-
 struct report *report_open(FILE *stream, const struct report_settings *settings)
 {
     static const struct writer *const writers[FORMAT_COUNT] = {

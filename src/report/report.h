@@ -35,20 +35,9 @@ struct capture_counts {
     uint64_t evicted;                /* connections, as tracker_evicted() counts them */
 };
 
-/* The rules whose failure fails a run. */
-enum gate {
-    GATE_NONE,
-    GATE_MUST,
-    GATE_SHOULD,
-};
-
-bool check_breaks_gate(const struct check *check, enum gate gate);
-
 struct report_settings {
     enum report_format format;
     bool colour, verbose;
-    enum gate gate;
-    bool gates_outages;     /* a connection's death fails the run */
     bool entries_come_late; /* after results, as when files are read back */
 };
 

@@ -1,9 +1,11 @@
 #include "report/section.h"
 
+#include "report/data/run_errors.h"
 #include "report/rehearsal/rehearsals.h"
 
 static const struct section *const sections[] = {
     &rehearsals_section,
+    &run_errors_section,
 };
 
 const struct section *section_at(size_t index)

@@ -87,6 +87,17 @@ static enum verdict judge_time(const struct rehearsal *rehearsal,
     return rehearsal->watched >= rehearsal->within ? VERDICT_FAIL : VERDICT_UNKNOWN;
 }
 
+/* Data alone proves too little: a client may reconnect, and crash of the old connection's error. */
+static enum verdict judge_recovery(const struct rehearsal *rehearsal,
+                                   const struct rehearsal_outcome *outcome)
+{
+    if (rehearsal->exit_status > 0)
+        return VERDICT_FAIL;
+    if (!isnan(outcome->recovered))
+        return VERDICT_PASS;
+    return rehearsal->interrupted ? VERDICT_UNKNOWN : VERDICT_FAIL;
+}
+
 static enum verdict judge(const struct rehearsal *rehearsal,
                           const struct rehearsal_outcome *outcome)
 {
@@ -95,6 +106,8 @@ static enum verdict judge(const struct rehearsal *rehearsal,
                               (isfinite(rehearsal->outage) || isnan(rehearsal->within));
     if (outcome->in_time == VERDICT_FAIL || (must_survive && outcome->survived == VERDICT_FAIL))
         return VERDICT_FAIL;
+    if (rehearsal->requires_recovery && outcome->worked != VERDICT_PASS)
+        return outcome->worked;
     const bool untried = rehearsal->connections.count + rehearsal->reconnections.count == 0;
     return untried || outcome->counts[VERDICT_UNKNOWN] > 0 ? VERDICT_UNKNOWN : outcome->in_time;
 }
@@ -115,6 +128,7 @@ struct rehearsal_outcome rehearsal_outcome(const struct rehearsal *rehearsal)
     else if (outcome.counts[VERDICT_PASS] > 0 && outcome.counts[VERDICT_UNKNOWN] == 0)
         outcome.survived = VERDICT_PASS;
     outcome.in_time = judge_time(rehearsal, &outcome);
+    outcome.worked = judge_recovery(rehearsal, &outcome);
     outcome.verdict = judge(rehearsal, &outcome);
     return outcome;
 }

@@ -68,6 +68,7 @@ struct rehearsal {
     double outage; /* INFINITY for one that never ends */
     enum failover then;
     double within;
+    bool requires_recovery;
 
     double watched; /* when the rehearsal ended */
     bool interrupted;
@@ -109,6 +110,7 @@ struct rehearsal_outcome {
     double recovered;
     bool reconnected;     /* data first flowed on a new connection */
     enum verdict in_time; /* for --within; a pass without it */
+    enum verdict worked;  /* again: data flowed after the outage, and the client did not fail */
     enum verdict verdict; /* what the exit status says */
 };
 

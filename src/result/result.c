@@ -90,6 +90,7 @@ void result_free(struct result *result)
     ARRAY_FREE(result->outages);
     ARRAY_FREE(result->notes);
     ARRAY_FREE(result->texts);
+    gate_free(&result->gate);
     free(result);
 }
 
@@ -141,4 +142,21 @@ bool result_has_outage(const struct result *result, duration length)
         if (fabs(outage->duration - outage_seconds(length)) < 1e-6)
             return true;
     return false;
+}
+
+bool result_asks_outage(const struct result *result)
+{
+    return result->outages.count > 0 || result->gate.outages;
+}
+
+bool check_is_allowed(const struct check *check, const struct gate *gate)
+{
+    return check->verdict == VERDICT_FAIL && rule_is_among(check->rule, &gate->allowed);
+}
+
+bool check_breaks_gate(const struct check *check, const struct gate *gate)
+{
+    const bool at_level =
+        gate->fail_on == GATE_SHOULD || (gate->fail_on == GATE_MUST && check->level == LEVEL_MUST);
+    return check->verdict == VERDICT_FAIL && at_level && !check_is_allowed(check, gate);
 }

@@ -6,6 +6,7 @@
 #include "base/array.h"
 #include "base/error.h"
 #include "base/time.h"
+#include "result/gate.h"
 #include "result/measure.h"
 #include "result/run_event.h"
 #include "result/survival.h"
@@ -154,6 +155,7 @@ struct result {
     ARRAY(struct run_event) events; /* the earliest first */
     bool predates_events;           /* it was saved by a release that looked for none */
     ARRAY(const char *) notes;      /* sentences that qualify the numbers */
+    struct gate gate;               /* what the run asked of it */
     ARRAY(char *) texts;
 };
 
@@ -188,5 +190,12 @@ bool result_went_silent(const struct result *result);
 double outage_seconds(duration length);
 
 bool result_has_outage(const struct result *result, duration length);
+
+/* Whether the run's question was an outage, even if no trial got that far. */
+bool result_asks_outage(const struct result *result);
+
+/* Whether the rule failed, and --allow excuses that. */
+bool check_is_allowed(const struct check *check, const struct gate *gate);
+bool check_breaks_gate(const struct check *check, const struct gate *gate);
 
 #endif

@@ -81,11 +81,19 @@ def test_both_shells_complete_every_option(tprobe, root, binary, command):
     (["report", "-f", "js"], ["json", "jsonl"]),
     (["report", "--format", "=", "h"], ["html"]),
     (["lab", "--only", "synack,lad"], ["synack,ladder"]),
+    (["lab", "--require", "5.5,d"], ["5.5,download"]),
+    (["rehearse", "--require", ""], ["recovery"]),
     (["analyze", "LICEN"], ["LICENSE"]),
     (["sft", "--rto", ""], []),
 ])
 def test_bash_completes_values(root, binary, words, offered):
     assert bash_completes(root, binary, *words) == offered
+
+
+def test_both_shells_complete_every_rule(tprobe, root, binary):
+    rules = tprobe("probe", "--allow", "x", status=2).stderr.split(": ")[-1].replace(",", "").split()
+    assert bash_completes(root, binary, "probe", "--allow", "") == rules
+    assert f"$@ {' '.join(rules)}\n" in (root / "share/_tprobe").read_text()
 
 
 def keys_of(schema):

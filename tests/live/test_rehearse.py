@@ -190,3 +190,11 @@ def test_no_loopback_address_is_a_way_round_the_cut(user, address):
     run = user.rehearse(server(f"--host={address}"), "--outage=20s", status=1,
                         client=client("--host=localhost --user-timeout=1"))
     assert run.rehearsal["hang"] == about(failure(user, "client")["time"])
+
+
+@pytest.mark.parametrize("options, status", [("--reconnect", 0), ("", 1)])
+def test_recovery_is_more_than_letting_go(user, options, status):
+    run = user.rehearse(server(), "--outage=2s", "--then=reset", "--within=8s", "--require=recovery",
+                        client=client(f"--duration=9 {options}"), status=status)
+    junit = user.run(user.tprobe, "report", "-fjunit", "-", input=run.stdout).stdout
+    assert len(ElementTree.fromstring(junit).findall(".//failure")) == status

@@ -3,6 +3,7 @@
 import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
 
 import pytest
 
@@ -97,3 +98,15 @@ def test_results_that_do_not_fit_on_the_disk_go_to_standard_output(network):
     run = tprobe(network.host(), "lab", "--outage=1s", "-o", "/dev/full", status=3)
     assert "No space left" in run.stderr
     assert json.loads(run.stdout)["outages"][0]["survived"]
+
+
+def test_a_required_state_that_the_service_lacks_fails_the_run_and_its_report(network):
+    host = network.host()
+    gate = "--outage=1s", "--server", f"{sys.executable} -m http.server 80", "--port=80"
+    tprobe(host, "lab", *gate, "--require=reply")
+    run = tprobe(host, "lab", *gate, "--require=reply,download", status=3)
+    assert "download is required, and was not settled" in run.stderr
+    assert run.result["gate"] == {"fail_on": None, "outages": True, "allow": [],
+                                  "require": ["reply", "download"]}
+    suites = ElementTree.fromstring(host.run(TPROBE, "report", "-fjunit", "-", input=run.stdout).stdout)
+    assert [case.get("name") for case in suites.findall(".//error/..")] == ["require-download"]

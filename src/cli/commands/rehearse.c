@@ -22,12 +22,6 @@ struct recording {
     struct rehearse_progress progress;
 };
 
-static const enum exit_status statuses[VERDICT_COUNT] = {
-    [VERDICT_UNKNOWN] = EXIT_NOT_MEASURED,
-    [VERDICT_PASS] = EXIT_DONE,
-    [VERDICT_FAIL] = EXIT_GATE_FAILED,
-};
-
 static void take_packet(void *context, const struct frame *frame, const struct segment *segment)
 {
     struct recording *recording = context;
@@ -69,8 +63,6 @@ static enum exit_status rehearse_all(const struct options *options, struct run *
         }
         ARRAY_PUSH(rehearsal->notes, private_network_note("Rehearsal", options));
         ARRAY_PUSH(*rehearsals, rehearsal);
-        const enum exit_status own = statuses[rehearsal_outcome(rehearsal).verdict];
-        status = own > status ? own : status;
     }
     return run->interruptions ? EXIT_INTERRUPTED : status;
 }

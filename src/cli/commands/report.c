@@ -2,6 +2,7 @@
 #include "cli/files/output.h"
 #include "cli/files/saved.h"
 #include "cli/message.h"
+#include "report/data/run_errors.h"
 
 struct merge {
     struct output *output;
@@ -37,7 +38,8 @@ static bool take(void *context, struct result *result)
 static void take_entries(void *context, const struct section *section, entry_list entries)
 {
     struct merge *merge = context;
-    merge->count += entries.count;
+    if (section != &run_errors_section)
+        merge->count += entries.count;
     output_add_entries(merge->output, section, entries);
 }
 
@@ -47,6 +49,7 @@ enum exit_status command_report(const struct options *options)
     if (!merge.output)
         return EXIT_NOT_MEASURED;
 
+    const bool is_gated = gate_can_fail(&options->gate) || options->requires_recovery;
     enum exit_status status = EXIT_DONE;
     struct results_reading reading = {0};
     for (size_t i = 0; i < options->operands.count && merge.writable; i++) {
@@ -60,10 +63,10 @@ enum exit_status command_report(const struct options *options)
         FILE *stream = saved_open(path);
         if (!stream || !saved_read(stream, path, &reading))
             status = EXIT_NOT_MEASURED;
-        else if (merge.count == before && options->fail_on != GATE_NONE)
+        else if (merge.count == before && is_gated)
             status = fail(EXIT_NOT_MEASURED,
-                          "%s holds no result for --fail-on to judge; check the run that wrote it",
-                          path);
+                          "%s holds no result for %s to judge; check the run that wrote it", path,
+                          options->gate.fail_on != GATE_NONE ? "--fail-on" : "--require");
         else if (merge.count == before && !reading.is_document)
             warning("%s holds no results", path);
     }

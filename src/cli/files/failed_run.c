@@ -1,14 +1,11 @@
 #include "cli/files/failed_run.h"
 
 #include "cli/message.h"
-#include "report/data/junit.h"
-
-/* No host has this name. The suite comes after the hosts', so it is first only when alone. */
-#define SUITE_NAME "tprobe run"
+#include "report/data/run_errors.h"
 
 enum former_report failed_run_inspect(const struct output_file *file)
 {
-    static const char own_suite[] = "<testsuite name=\"" SUITE_NAME "\"";
+    static const char own_suite[] = "<testsuite name=\"" RUN_ERRORS_SUITE "\"";
     if (!output_file_is_regular(file))
         return FORMER_OTHER;
     if (!output_file_has_former(file))
@@ -26,15 +23,11 @@ enum former_report failed_run_inspect(const struct output_file *file)
     return first && first == strstr(start, own_suite) ? FORMER_WORTHLESS : FORMER_RESULTS;
 }
 
-void failed_run_write(FILE *stream)
+void failed_run_add(struct report *report)
 {
-    if (!failure_at(0))
-        return;
-    struct junit_suite suite = {.stream = stream, .name = SUITE_NAME};
+    entry_list errors = {0};
     for (size_t i = 0; failure_at(i); i++)
-        junit_add(&suite, &(struct junit_case){.name = "completed",
-                                               .outcome = JUNIT_ERROR,
-                                               .type = "run_failed",
-                                               .message = failure_at(i)});
-    junit_end(&suite, NULL, 0);
+        ARRAY_PUSH(errors, memory_copy_text(failure_at(i)));
+    if (errors.count > 0)
+        report_add_entries(report, &run_errors_section, errors);
 }

@@ -4,6 +4,7 @@
 #define TPROBE_CLI_FILES_FAILED_RUN_H
 
 #include "cli/files/output_file.h"
+#include "report/report.h"
 
 /* What a file held before the run. */
 enum former_report {
@@ -15,7 +16,7 @@ enum former_report {
 /* Call it before any privilege is given up. */
 enum former_report failed_run_inspect(const struct output_file *file);
 
-/* Writes a JUnit suite with an error for each failure that has been printed, if there is any. */
-void failed_run_write(FILE *stream);
+/* Adds an error for each failure that has been printed. JUnit and JSON have a place for them. */
+void failed_run_add(struct report *report);
 
 #endif

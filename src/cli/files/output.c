@@ -6,15 +6,19 @@
 #include "base/user_path.h"
 #include "cli/files/backup.h"
 #include "cli/files/failed_run.h"
+#include "cli/files/gatekeeper.h"
 #include "cli/files/output_file.h"
 #include "cli/files/saved.h"
 #include "cli/message.h"
+#include "report/data/run_errors.h"
+#include "report/rehearsal/rehearsals.h"
 
 struct output {
     const struct options *options;
     struct output_file *file;
     struct report *report; /* once there is something to write */
     struct backup backup;
+    struct gatekeeper keeper;
     enum former_report former; /* FORMER_OTHER unless the format is JUnit */
     long long kept_size;       /* of the file to resume from */
     bool started;
@@ -23,40 +27,14 @@ struct output {
     enum exit_status status;
 };
 
-/* The statuses are numbered by gravity. */
 static void raise_status(struct output *output, enum exit_status status)
 {
-    if (status > output->status)
-        output->status = status;
-}
-
-/* Its results cannot be had again, and it gives up its privileges after opening the output. */
-static bool is_live(const struct options *options)
-{
-    return options->command & (COMMAND_PROBE | COMMAND_LAB | COMMAND_REHEARSE);
-}
-
-static void count_result(struct output *output, const struct result *result)
-{
-    const struct options *options = output->options;
-    /* A failure in a file was still read, and an exclusion is what the user asked for. */
-    const bool judged = is_live(options) || options->fail_on != GATE_NONE;
-    if (judged && !result_is_ok(result) && strcmp(result->status, "excluded") != 0)
-        raise_status(output, EXIT_NOT_MEASURED);
-    ARRAY_EACH(check, result->checks)
-        if (check_breaks_gate(check, options->fail_on))
-            raise_status(output, EXIT_GATE_FAILED);
-    if (options->outages.count == 0)
-        return;
-    ARRAY_EACH(outage, result->outages)
-        if (outage->survived != VERDICT_PASS)
-            raise_status(output,
-                         outage->survived == VERDICT_FAIL ? EXIT_GATE_FAILED : EXIT_NOT_MEASURED);
+    output->status = exit_gravest(output->status, status);
 }
 
 static enum output_mode mode_for(const struct options *options)
 {
-    if (!is_live(options))
+    if (!command_is_live(options->command))
         return OUTPUT_REPLACE;
     return options->format == FORMAT_JSONL ? OUTPUT_IN_PLACE : OUTPUT_REPLACE_UNPRIVILEGED;
 }
@@ -67,6 +45,7 @@ static struct output *output_new(const struct options *options, struct output_fi
     *output = (struct output){
         .options = options,
         .file = file,
+        .keeper.options = options,
         .former = options->format == FORMAT_JUNIT ? failed_run_inspect(file) : FORMER_OTHER,
     };
     return output;
@@ -92,7 +71,7 @@ static bool take_finished(void *context, struct result *result)
 {
     const struct resumption *resumption = context;
     if (strcmp(result->status, "interrupted") != 0)
-        count_result(resumption->output, result);
+        raise_status(resumption->output, gatekeeper_judge(&resumption->output->keeper, result));
     resumption->visit(resumption->context, result);
     result_free(result);
     return true;
@@ -150,8 +129,6 @@ static struct report *report_of(struct output *output)
         .format = options->format,
         .colour = wants_colour(stream),
         .verbose = options->verbose,
-        .gate = options->fail_on,
-        .gates_outages = options->outages.count > 0,
         .entries_come_late = options->command == COMMAND_REPORT,
     };
     output->report = report_open(stream, &settings);
@@ -177,15 +154,18 @@ void output_announce(const struct output *output, const struct result *result, b
 
 void output_add_entries(struct output *output, const struct section *section, entry_list entries)
 {
-    output->has_content |= entries.count > 0;
+    output->has_content |= entries.count > 0 && section != &run_errors_section;
+    ARRAY_EACH(entry, entries)
+        if (section == &rehearsals_section)
+            raise_status(output, gatekeeper_judge_rehearsal(&output->keeper, *entry));
     report_add_entries(report_of(output), section, entries);
 }
 
 bool output_add(struct output *output, struct result *result)
 {
     output->has_content = true;
-    count_result(output, result);
-    if (output->options->output && is_live(output->options))
+    raise_status(output, gatekeeper_judge(&output->keeper, result));
+    if (output->options->output && command_is_live(output->options->command))
         backup_add(&output->backup, result);
     report_add(report_of(output), result);
     struct error reported_on_close;
@@ -201,8 +181,7 @@ bool output_would_be_blank(const struct output *output, const struct capture_cou
 static void finish_report(struct output *output, const struct capture_counts *capture)
 {
     struct report *report = report_of(output);
-    if (output->options->format == FORMAT_JUNIT)
-        failed_run_write(output_file_stream(output->file));
+    failed_run_add(report);
     report_close(report, capture);
 }
 
@@ -225,6 +204,8 @@ enum exit_status output_close(struct output *output, const struct capture_counts
 {
     const bool has_answer = output->has_content || status == EXIT_DONE;
     const bool tells_failure = !has_answer && output->former != FORMER_OTHER;
+    if (status == EXIT_DONE)
+        status = gatekeeper_finish(&output->keeper);
     if (tells_failure && !failure_at(0))
         fail(status, "the run ended before it had a result; run it again");
     if (!output->free_form && (has_answer || tells_failure || output->report))

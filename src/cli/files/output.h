@@ -25,8 +25,7 @@ void output_start(struct output *output);
 /* Prints a failed result's error, unless the terminal is about to show it in the report. */
 void output_announce(const struct output *output, const struct result *result, bool is_only_one);
 
-/* Takes the entries of a section. Call it before the first result. The command adds what they
- * mean for the exit status. */
+/* Takes the entries of a section. Call it before the first result. */
 void output_add_entries(struct output *output, const struct section *section, entry_list entries);
 
 /* Takes the result and frees it. False once writing has failed: stop and close. */

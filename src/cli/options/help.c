@@ -42,7 +42,8 @@ void help_overview(FILE *stream)
                               "tprobe analyze outage.pcapng\n");
     terminal_heading(&terminal, "Exit status:");
     fputs("  0 done   1 a gate failed (--fail-on, --outage, compare)   2 wrong usage\n"
-          "  3 a target or file could not be measured, read or written   130 interrupted\n\n"
+          "  3 a target or file could not be measured, read or written, or what\n"
+          "    --require names was not settled   130 interrupted\n\n"
           "See 'tprobe COMMAND --help' for the options, 'tprobe --version' for the version,\n"
           "and 'man tprobe' for the manual.\n",
           stream);

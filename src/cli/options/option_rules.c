@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "cli/options/gate_options.h"
 #include "cli/options/option_values.h"
 
 static const duration default_max_time = 20 * MINUTE;
@@ -210,8 +211,8 @@ static bool load_request(struct options *options, struct error *error)
 
 bool options_settle(struct options *options, struct error *error)
 {
-    return check_conflicts(options, error) && check_operands(options, error) &&
-           check_needs(options, error) && settle_format(options, error) &&
-           settle_time(options, error) && check_files(options, error) &&
-           load_request(options, error);
+    return gate_options_settle(options, error) && check_conflicts(options, error) &&
+           check_operands(options, error) && check_needs(options, error) &&
+           settle_format(options, error) && settle_time(options, error) &&
+           check_files(options, error) && load_request(options, error);
 }

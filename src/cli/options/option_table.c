@@ -121,8 +121,16 @@ static const struct option_row rows[] = {
 
     {"standard", "NAME", JUDGING | COMMAND_COMPARE, read_standard, INTO(standard),
      "judge by rfc6298 (the default), rfc2988 or rfc1122"},
-    {"fail-on", "LEVEL", JUDGING | COMMAND_REPORT, read_gate, INTO(fail_on),
+    {"fail-on", "LEVEL", JUDGING | COMMAND_REPORT, read_gate, INTO(gate.fail_on),
      "exit 1 when a rule at this level or above fails: must or should"},
+    {"require", "NAME,...", LIVE | COMMAND_ANALYZE | COMMAND_REPORT, read_gate_names,
+     INTO(gate.required),
+     "exit 3 unless each was settled: a rule such as 5.5, a state (reply, download, waiting) or "
+     "all"},
+    {"require", "NAME", COMMAND_REHEARSE, read_gate_names, INTO(gate.required),
+     "recovery: exit 1 unless the client worked again"},
+    {"allow", "RULE,...", JUDGING | COMMAND_REPORT, read_gate_names, INTO(gate.allowed),
+     "report these rules' failures, and let them fail no gate"},
     {"format", "FORMAT", JUDGING | COMMAND_REPORT, read_format, INTO(format),
      "text, json, jsonl, csv, html or junit", 'f'},
     {"format", "FORMAT", COMMAND_COMPARE | COMMAND_SFT, read_format, INTO(format),

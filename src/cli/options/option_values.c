@@ -1,5 +1,6 @@
 #include "cli/options/option_values.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <strings.h>
 
@@ -207,11 +208,26 @@ READER(read_standard)
 
 READER(read_gate)
 {
-    static const char *const names[] = {"must", "should"};
     size_t choice = 0;
-    const bool valid = choose(text, names, COUNT_OF(names), &choice, error);
-    *(enum gate *)field = choice == 0 ? GATE_MUST : GATE_SHOULD;
+    const bool valid =
+        choose(text, gate_level_names + GATE_MUST, GATE_LEVEL_COUNT - GATE_MUST, &choice, error);
+    *(enum gate_level *)field = (enum gate_level)(GATE_MUST + choice);
     return valid;
+}
+
+static READER(read_gate_name)
+{
+    char *name = memory_copy_text(text);
+    for (char *letter = name; *letter; letter++)
+        *letter = (char)tolower((unsigned char)*letter);
+    gate_names_add(field, name);
+    free(name);
+    return true;
+}
+
+READER(read_gate_names)
+{
+    return read_each(read_gate_name, row, text, field, error);
 }
 
 READER(read_then)

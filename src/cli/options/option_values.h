@@ -21,7 +21,8 @@ option_reader read_address;     /* struct address */
 option_reader read_shard;       /* struct shard */
 option_reader read_format;      /* enum report_format */
 option_reader read_standard;    /* enum standard */
-option_reader read_gate;        /* enum gate */
+option_reader read_gate;        /* enum gate_level */
+option_reader read_gate_names;  /* gate_names */
 option_reader read_experiments; /* uint32_t */
 option_reader read_request;     /* byte_list */
 

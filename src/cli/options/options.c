@@ -170,5 +170,6 @@ void options_free(struct options *options)
     ARRAY_FREE(options->excludes);
     ARRAY_FREE(options->sysctls);
     ARRAY_FREE(options->ports);
+    gate_free(&options->gate);
     prefix_set_free(&options->hosts);
 }

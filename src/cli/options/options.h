@@ -40,7 +40,8 @@ struct options {
     enum report_format format; /* from -f, else from -o's extension, else text */
     const char *output;
     enum standard standard;
-    enum gate fail_on;
+    struct gate gate;       /* --fail-on, --require, --allow, and whether there is an --outage */
+    bool requires_recovery; /* which is not among the gate's names */
 
     const char *write;
     duration max_time; /* 20 min; 30 s with --quick; always longer than every finite outage */

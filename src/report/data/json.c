@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "report/data/json_buffer.h"
 #include "report/data/json_events.h"
+#include "report/data/json_gate.h"
 #include "report/data/json_survival.h"
 #include "report/stalls/stall_json.h"
 #include "report/writer.h"
@@ -186,6 +187,7 @@ static void add_head(struct json_buffer *buffer, const struct result *result)
     json_put_text_if_any(object, "error", result->error);
     if (result->probed)
         json_put(object, "probed", json_true());
+    json_put_gate(object, &result->gate);
     json_add_members(buffer, object, JSON_EXACT_DIGITS);
     json_decref(object);
 }

@@ -2,6 +2,7 @@
  * later release may add some without changing the schema's number. */
 #include "report/data/json.h"
 #include "report/data/json_events.h"
+#include "report/data/json_gate.h"
 #include "report/data/json_survival.h"
 #include "report/section.h"
 #include "report/stalls/stall_json.h"
@@ -93,6 +94,7 @@ static void read_result(struct json_source *source, struct result *result, const
     result->predates_events = !source_member(object, "events");
     source_survival(source, object, result);
     read_each(source, result, object, "notes", read_note);
+    result->gate = source_gate(source, object);
 }
 
 bool schema_check(const json_t *object, struct error *error)

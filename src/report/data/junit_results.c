@@ -1,9 +1,11 @@
-/* The JUnit report: a suite per host, a case per rule and per outage trial. When the run has a
- * gate, the failures are what breaks it, so that a CI server agrees with the exit status. */
+/* The JUnit report: a suite per host, a case per rule, per outage trial and per required state.
+ * When a result has a gate, the failures are what breaks it and the errors are what it required in
+ * vain, so that a CI server agrees with the exit status. */
 #include "report/data/junit.h"
 #include "report/summary/event_wording.h"
 #include "report/summary/survival_wording.h"
 #include "report/writer.h"
+#include "result/requirement.h"
 
 static const enum junit_outcome outcomes[VERDICT_COUNT] = {
     [VERDICT_UNKNOWN] = JUNIT_SKIPPED,
@@ -13,23 +15,60 @@ static const enum junit_outcome outcomes[VERDICT_COUNT] = {
 
 static const char outside_gate[] = "failed, but outside the gate";
 
-static void add_check(struct junit_suite *suite, const struct check *check, enum gate gate)
+/* Without a level every rule counts, unless the question was an outage. */
+static bool fails_the_suite(const struct result *result, const struct check *check)
 {
-    const bool excused = check->verdict == VERDICT_FAIL && !check_breaks_gate(check, gate);
+    if (result->gate.fail_on != GATE_NONE || result_asks_outage(result))
+        return check_breaks_gate(check, &result->gate);
+    return !check_is_allowed(check, &result->gate);
+}
+
+static void set_unsettled(struct junit_case *test, struct phrase *message, const char *reason)
+{
+    test->outcome = JUNIT_ERROR;
+    test->type = "unsettled";
+    *message = phrase("required, and not settled: %s", reason);
+}
+
+static void add_check(struct junit_suite *suite, const struct result *result,
+                      const struct check *check, const requirement_list *requirements)
+{
     const char *observed = check->observed ? check->observed : "";
-    junit_add(
-        suite,
-        &(struct junit_case){
-            .name = check->rule,
-            .outcome = excused ? JUNIT_SKIPPED : outcomes[check->verdict],
-            .type = level_names[check->level],
-            .message = excused ? phrase("%s: %s", outside_gate, observed).text : observed,
-            .lines = {phrase("%s (%s)", check->title ? check->title : "", level_names[check->level])
-                          .text,
-                      phrase("expected: %s", check->expected ? check->expected : "").text,
-                      phrase("observed: %s", observed).text, frames_phrase(&check->frames).text,
-                      check->remark},
-        });
+    const char *level = level_names[check->level];
+    const struct phrase title = phrase("%s (%s)", check->title ? check->title : "", level);
+    const struct phrase expectation =
+        phrase("expected: %s", check->expected ? check->expected : "");
+    const struct phrase observation = phrase("observed: %s", observed);
+    const struct phrase frames = frames_phrase(&check->frames);
+    struct junit_case test = {
+        .name = check->rule,
+        .outcome = outcomes[check->verdict],
+        .type = level,
+        .lines = {title.text, expectation.text, observation.text, frames.text, check->remark},
+    };
+    struct phrase message = {""};
+    if (check->verdict == VERDICT_FAIL && !fails_the_suite(result, check)) {
+        test.outcome = JUNIT_SKIPPED;
+        message = phrase(
+            "%s: %s", check_is_allowed(check, &result->gate) ? "failed, but allowed" : outside_gate,
+            observed);
+    }
+    ARRAY_EACH(requirement, *requirements)
+        if (requirement->check == check && requirement->unsettled)
+            set_unsettled(&test, &message, requirement->unsettled);
+    test.message = message.text[0] ? message.text : observed;
+    junit_add(suite, &test);
+}
+
+/* For one that has no rule's case to tell of it. */
+static void add_requirement(struct junit_suite *suite, const struct requirement *requirement)
+{
+    const struct phrase name = phrase("require-%s", requirement->name);
+    struct phrase message = {""};
+    struct junit_case test = {.name = name.text, .outcome = JUNIT_PASSED, .message = message.text};
+    if (requirement->unsettled)
+        set_unsettled(&test, &message, requirement->unsettled);
+    junit_add(suite, &test);
 }
 
 static void add_outage(struct junit_suite *suite, const struct outage *outage, bool gated)
@@ -50,13 +89,6 @@ static void add_outage(struct junit_suite *suite, const struct outage *outage, b
                          .lines = {outcome.text, states[STATE_REPLY].text,
                                    states[STATE_DOWNLOAD].text, states[STATE_WAITING].text},
                      });
-}
-
-/* Without a gate every rule counts, unless the question was an outage. */
-static enum gate rule_gate(const struct report *report, const struct result *result)
-{
-    const bool asks_outage = result->outages.count > 0 || report->settings.gates_outages;
-    return report->settings.gate != GATE_NONE || asks_outage ? report->settings.gate : GATE_SHOULD;
 }
 
 static void end_suite(struct junit_suite *suite, const struct result *result)
@@ -80,7 +112,6 @@ static void end_suite(struct junit_suite *suite, const struct result *result)
 
 static void write_suite(struct report *report, const struct result *result)
 {
-    const struct report_settings *settings = &report->settings;
     const struct phrase host = host_phrase(result);
     struct junit_suite suite = {.stream = report->stream, .name = host.text};
     if (!result_is_ok(result))
@@ -91,10 +122,15 @@ static void write_suite(struct report *report, const struct result *result)
                               .type = result->status,
                               .message = result->error,
                           });
+    requirement_list requirements = requirements_of(result);
     ARRAY_EACH(check, result->checks)
-        add_check(&suite, check, rule_gate(report, result));
+        add_check(&suite, result, check, &requirements);
     ARRAY_EACH(outage, result->outages)
-        add_outage(&suite, outage, settings->gates_outages || settings->gate == GATE_NONE);
+        add_outage(&suite, outage, result->gate.outages || result->gate.fail_on == GATE_NONE);
+    ARRAY_EACH(requirement, requirements)
+        if (!requirement->check)
+            add_requirement(&suite, requirement);
+    ARRAY_FREE(requirements);
     end_suite(&suite, result);
 }
 

@@ -121,10 +121,11 @@ static void write_check(FILE *stream, const struct result *result, const struct 
 {
     markup(stream,
            "<li><b class=\"badge %s\">%s</b><div><strong title=\"%s\">%s: %s</strong> "
-           "<span class=\"soft\">%s</span>\n<dl><dt>Expected</dt><dd>%s</dd>"
+           "<span class=\"soft\">%s%s</span>\n<dl><dt>Expected</dt><dd>%s</dd>"
            "<dt>%s</dt><dd>%s <span class=\"soft\">%s</span></dd></dl>",
            verdict_class(check->verdict, check->level), verdict_names[check->verdict], check->rule,
-           rule_label(result, check), check->title, level_names[check->level], check->expected,
+           rule_label(result, check), check->title, level_names[check->level],
+           check_is_allowed(check, &result->gate) ? ", allowed" : "", check->expected,
            check->verdict == VERDICT_UNKNOWN ? "Why" : "Observed", check->observed,
            check->frames.count ? phrase("(%s)", frames_phrase(&check->frames).text).text : "");
     if (check->remark)
@@ -173,6 +174,9 @@ void html_host(FILE *stream, const struct result *result)
         if (sentence.text[0])
             markup(stream, "<p class=\"deviates\">%s</p>\n", sentence.text);
     }
+    const struct phrase unmet = unmet_phrase(result);
+    if (unmet.text[0])
+        markup(stream, "<p class=\"violates\">%s</p>\n", unmet.text);
     if (result->checks.count > 0 && result->outages.count == 0)
         markup(stream, "<p><b class=\"badge %s\">%s</b> <span class=\"tally\">%s</span></p>\n",
                conformance_names[result->conformance], conformance_phrase(result).text,

@@ -197,7 +197,7 @@ struct headline explain_headline(const struct rehearsal *rehearsal)
     };
 }
 
-struct phrase explain_deadline(const struct rehearsal *rehearsal)
+static struct phrase tell_deadline(const struct rehearsal *rehearsal, enum verdict in_time)
 {
     static const char *const openings[VERDICT_COUNT] = {
         [VERDICT_UNKNOWN] = "The rehearsal ended too soon to tell whether the client recovers",
@@ -206,6 +206,25 @@ struct phrase explain_deadline(const struct rehearsal *rehearsal)
     };
     if (isnan(rehearsal->within))
         return (struct phrase){""};
-    return phrase("%s within %s.", openings[rehearsal_outcome(rehearsal).in_time],
-                  spoken_phrase(rehearsal->within).text);
+    return phrase("%s within %s.", openings[in_time], spoken_phrase(rehearsal->within).text);
+}
+
+static const char *tell_recovery(const struct rehearsal_outcome *outcome)
+{
+    if (outcome->worked == VERDICT_PASS)
+        return "The client worked again, as required.";
+    if (outcome->worked == VERDICT_UNKNOWN)
+        return "Recovery was required, and the rehearsal ended too soon to tell.";
+    return isnan(outcome->recovered)
+               ? "Recovery was required, but no data flowed after the outage."
+               : "Recovery was required, but the client failed although data flowed again.";
+}
+
+struct phrase explain_demands(const struct rehearsal *rehearsal)
+{
+    const struct rehearsal_outcome outcome = rehearsal_outcome(rehearsal);
+    struct phrase text = tell_deadline(rehearsal, outcome.in_time);
+    if (rehearsal->requires_recovery)
+        phrase_append(&text, "%s%s", text.text[0] ? " " : "", tell_recovery(&outcome));
+    return text;
 }

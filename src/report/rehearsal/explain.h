@@ -23,8 +23,8 @@ struct phrase explain_tries(const struct rehearsed_end *end);
 struct phrase explain_connection(const struct rehearsal *rehearsal,
                                  const struct rehearsed_connection *connection);
 
-/* Whether the client met --within; empty without it. */
-struct phrase explain_deadline(const struct rehearsal *rehearsal);
+/* Whether the client met --within and --require recovery; empty without them. */
+struct phrase explain_demands(const struct rehearsal *rehearsal);
 
 /* A sentence or two on each setting that governed what was seen. Release with ARRAY_FREE(). */
 phrase_list explain_advice(const struct rehearsal *rehearsal);

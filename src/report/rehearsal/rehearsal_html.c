@@ -156,8 +156,9 @@ void rehearsals_html(FILE *stream, const entry_list *entries)
         if (entries->count > 1)
             markup(stream, "<p><strong class=\"%s\">%s</strong> %s</p>\n",
                    said.alarming ? "alarming" : "", said.sentence.text, said.detail.text);
-        if (!isnan(rehearsal->within))
-            markup(stream, "<p>%s</p>\n", explain_deadline(rehearsal).text);
+        const struct phrase demands = explain_demands(rehearsal);
+        if (demands.text[0])
+            markup(stream, "<p>%s</p>\n", demands.text);
         write_paragraphs(stream, "", explain_advice(rehearsal));
         draw_timeline(stream, rehearsal);
         write_paragraphs(stream, "soft", explain_caveats(rehearsal));

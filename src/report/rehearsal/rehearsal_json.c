@@ -76,6 +76,8 @@ json_t *rehearsal_to_json(const void *entry)
     put_number(object, "port", rehearsal->port);
     put_text(object, "forward", rehearsal->forward);
     put_number(object, "within", rehearsal->within);
+    if (rehearsal->requires_recovery)
+        json_put(object, "requires_recovery", json_true());
     put_number(object, "watched", rehearsal->watched);
     json_put(object, "interrupted", json_boolean(rehearsal->interrupted));
     put_number(object, "tcp_retries2", rehearsal->retries_limit);
@@ -147,6 +149,7 @@ void *rehearsal_from_json(struct json_source *source, const json_t *object)
         .outage = fmin(source_number(source, object, "outage"), INFINITY),
         .then = SOURCE_WORD(source, object, "then", failover_names),
         .within = source_number(source, object, "within"),
+        .requires_recovery = source_verdict(source, object, "requires_recovery") == VERDICT_PASS,
         .watched = source_number(source, object, "watched"),
         .interrupted = source_verdict(source, object, "interrupted") == VERDICT_PASS,
         .exit_status = source_number(source, object, "exit_status"),

@@ -17,7 +17,7 @@ static void add_case(struct junit_suite *suite, const struct rehearsal *rehearsa
                                                         : phrase("outage-%gs-%s", rehearsal->outage,
                                                                  failover_names[rehearsal->then]);
     const struct headline said = explain_headline(rehearsal);
-    const struct phrase deadline = explain_deadline(rehearsal);
+    const struct phrase demands = explain_demands(rehearsal);
     phrase_list advice = explain_advice(rehearsal);
     phrase_list caveats = explain_caveats(rehearsal);
     const struct junit_case test = {
@@ -25,7 +25,7 @@ static void add_case(struct junit_suite *suite, const struct rehearsal *rehearsa
         .outcome = outcomes[rehearsal_outcome(rehearsal).verdict],
         .type = "outage",
         .message = said.sentence.text,
-        .lines = {said.sentence.text, said.detail.text, deadline.text[0] ? deadline.text : NULL,
+        .lines = {said.sentence.text, said.detail.text, demands.text[0] ? demands.text : NULL,
                   advice.count ? advice.items->text : NULL,
                   caveats.count ? caveats.items->text : NULL},
     };

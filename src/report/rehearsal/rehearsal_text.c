@@ -66,9 +66,9 @@ static void write_rehearsal(struct terminal *terminal, const struct rehearsal *r
                       said.sentence.text);
         terminal_line(terminal, 0, STYLE_PLAIN, "%s", said.detail.text);
     }
-    const struct phrase deadline = explain_deadline(rehearsal);
-    if (deadline.text[0])
-        terminal_line(terminal, 0, STYLE_PLAIN, "%s", deadline.text);
+    const struct phrase demands = explain_demands(rehearsal);
+    if (demands.text[0])
+        terminal_line(terminal, 0, STYLE_PLAIN, "%s", demands.text);
     if (rehearsal->connections.count > (verbose ? 0 : 1))
         write_connections(terminal, rehearsal, verbose);
     write_paragraphs(terminal, STYLE_PLAIN, explain_advice(rehearsal));

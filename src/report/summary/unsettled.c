@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "report/summary/selection.h"
+#include "result/requirement.h"
 
 /* The default --max-time, which outlasts the ladder of a Linux with its own defaults. */
 static const double full_run_minutes = 20;
@@ -80,4 +81,16 @@ struct phrase unsettled_phrase(const struct result *result)
     else
         phrase_append(&out, "Raise --max-time; %.0fm outlasts a stock Linux.", full_run_minutes);
     return out;
+}
+
+struct phrase unmet_phrase(const struct result *result)
+{
+    struct phrase names = {""};
+    requirement_list requirements = requirements_of(result);
+    ARRAY_EACH(each, requirements)
+        if (each->unsettled)
+            phrase_append(&names, "%s%.30s", names.text[0] ? ", " : "",
+                          each->check ? rule_label(result, each->check) : each->name);
+    ARRAY_FREE(requirements);
+    return names.text[0] ? phrase("Required, and not settled: %.360s.", names.text) : names;
 }

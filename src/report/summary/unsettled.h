@@ -10,4 +10,7 @@ bool needs_more_time(const char *reason);
 /* A few sentences; empty if more time would settle no key measure and no rule. */
 struct phrase unsettled_phrase(const struct result *result);
 
+/* "Required, and not settled: 2.5, download."; empty if there is no such thing. */
+struct phrase unmet_phrase(const struct result *result);
+
 #endif

@@ -52,6 +52,9 @@ void text_host(struct terminal *terminal, const struct result *result, const str
     if (error_below_headline(result))
         terminal_line(terminal, 0, STYLE_PLAIN, "%s", result->error);
     write_events(terminal, result, detail->everything);
+    const struct phrase unmet = unmet_phrase(result);
+    if (unmet.text[0])
+        terminal_line(terminal, 0, STYLE_BAD, "%s", unmet.text);
     text_survival(terminal, result, detail);
     if (!result_was_probed(result) && result->ladders.count > 0)
         text_longest_ladders(terminal, result, detail->ladders);

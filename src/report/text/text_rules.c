@@ -34,7 +34,8 @@ static void write_check(struct terminal *terminal, const struct result *result,
     write_verdict(terminal, check->verdict, check->level);
     terminal_put(terminal, RULE_COLUMN, unknown ? STYLE_PLAIN : STYLE_BOLD, "%s: %s",
                  rule_label(result, check), check->title ? check->title : "");
-    terminal_put(terminal, RULE_COLUMN, STYLE_DIM, "(%s)", level_names[check->level]);
+    terminal_put(terminal, RULE_COLUMN, STYLE_DIM, "(%s%s)", level_names[check->level],
+                 check_is_allowed(check, &result->gate) ? ", allowed" : "");
     if (!detail->expectations) {
         write_observation(terminal, RULE_COLUMN, check);
         return;
@@ -73,7 +74,8 @@ void text_rules(struct terminal *terminal, const struct result *result, const st
         if (detail->everything || (check->verdict == VERDICT_FAIL && shown++ < detail->failures))
             write_check(terminal, result, check, detail);
         else
-            phrase_append(list, "%s%s", list->text[0] ? ", " : "", rule_label(result, check));
+            phrase_append(list, "%s%s%s", list->text[0] ? ", " : "", rule_label(result, check),
+                          check_is_allowed(check, &result->gate) ? " (allowed)" : "");
     }
     write_names(terminal, VERDICT_FAIL, &names[VERDICT_FAIL]);
     write_names(terminal, VERDICT_PASS, &names[VERDICT_PASS]);
