@@ -1,5 +1,7 @@
 #include "probe/census.h"
 
+#include "probe/trial.h"
+
 /* Beyond twice the RTT, a SYN-ACK is this late only if the SYN was dropped. */
 #define SYN_OVERDUE (20 * MILLISECOND)
 /* The same for a reply, beyond twice the time that it took in discovery. */
@@ -21,17 +23,32 @@ static bool awaits_data(const struct schedule *schedule, const struct trial *tri
                      schedule_is_ready(schedule, trial);
 }
 
+static void count_holder(struct census *census, const struct trial *trial)
+{
+    census->holders++;
+    census->holders_served += trial->seen.data;
+    census->lasting_holders += variant_is_lasting(trial->variant);
+    census->downloads += trial_is_download(trial);
+    census->downloads_unserved += trial_is_download(trial) && !trial->seen.data;
+}
+
 struct census census_take(const struct schedule *schedule, instant now)
 {
-    struct census census = {.held_since = NEVER};
+    const struct monitor_load *monitors = &schedule->monitors;
+    struct census census = {.handshakes = monitors->handshakes,
+                            .held_since = monitors->held_since,
+                            .answered = monitors->answered,
+                            .served = monitors->served};
     const instant overdue = now - 2 * schedule->profile->rtt - SYN_OVERDUE;
     const instant reply_overdue =
         now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
     ARRAY_EACH(trial, schedule->trials) {
         const enum stage stage = schedule_stage(schedule, trial);
-        census.quick_ones_waiting += stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
-                                     trial->standing.tier < TIER_SPARE &&
-                                     schedule_is_ready(schedule, trial);
+        if (stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
+            trial->standing.tier < TIER_SPARE && schedule_is_ready(schedule, trial)) {
+            census.quick_ones_waiting++;
+            census.quick_holders_waiting += trial_may_hold_worker(trial);
+        }
         if (capacity_accepts_in_order(&schedule->capacity) && awaits_data(schedule, trial)) {
             census.unserved++;
             census.unserved_holders += trial->standing.awaits_synack;
@@ -41,6 +58,8 @@ struct census census_take(const struct schedule *schedule, instant now)
         census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
         if (stage != STAGE_RUNNING)
             continue;
+        if (trial_may_hold_worker(trial))
+            count_holder(&census, trial);
         const struct client *client = &trial->client;
         if (client->state == CLIENT_SYN_ANSWERED && trial->standing.awaits_synack)
             census.held_since = time_min(census.held_since, client->opened);

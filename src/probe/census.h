@@ -16,6 +16,10 @@ struct census {
     unsigned long_replies;     /* see census_holds_long_reply() */
     unsigned lasting;          /* that may be kept for the whole run */
     unsigned quick_ones_waiting;
+
+    /* See trial_may_hold_worker(). */
+    unsigned holders, holders_served, lasting_holders, quick_holders_waiting;
+    unsigned downloads, downloads_unserved;
 };
 
 struct census census_take(const struct schedule *schedule, instant now);

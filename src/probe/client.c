@@ -80,6 +80,12 @@ void client_close(struct client *client, instant now)
     client->resend_at = NEVER;
 }
 
+uint32_t client_reply_bytes(const struct client *client, uint32_t preamble)
+{
+    const uint32_t bytes = client->received - client->ready_at - client->finished;
+    return client->conversation.state == TLS_READY && bytes > preamble ? bytes - preamble : 0;
+}
+
 static void arm_resend(struct client *client, instant now)
 {
     const bool waiting = client->snd_una != client->snd_nxt;

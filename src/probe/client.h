@@ -90,6 +90,9 @@ static inline bool client_has_flight(const struct client *client)
     return seq_after(client->received, client->acked);
 }
 
+/* How much of the application's reply has come. `preamble` is what TLS sends ahead of it. */
+uint32_t client_reply_bytes(const struct client *client, uint32_t preamble);
+
 /* Acknowledges up to `sequence`, with whatever the conversation has queued. */
 void client_ack_to(struct client *client, uint32_t sequence, instant now);
 

@@ -6,27 +6,41 @@
 /* What a full target gets to free the place of a connection that we have reset. */
 #define TIME_TO_CLOSE (20 * MILLISECOND)
 
-static void reset_connection(const struct prober *prober, struct trial *trial, enum setback setback,
-                             instant now)
+uint16_t closing_parting(const struct prober *prober, enum setback setback)
 {
     const struct plan *plan = &prober->setup.plan;
     const bool queued = schedule_limit(&prober->schedule) != CEILING_NONE;
-    const bool more = queued && schedule_has_queued(&prober->schedule, trial->experiment);
-    trial->client.parting =
-        (uint16_t)(PARTING_SIGNED | (unsigned)setback | (plan->only ? PARTING_CHOSEN : 0) |
-                   (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0) |
-                   (more ? PARTING_MORE : 0));
+    return (uint16_t)(PARTING_SIGNED | (unsigned)setback | (plan->only ? PARTING_CHOSEN : 0) |
+                      (plan_ration(plan) ? PARTING_RATIONED : 0) | (queued ? PARTING_QUEUED : 0));
+}
+
+static void reset_connection(const struct prober *prober, struct trial *trial, enum setback setback,
+                             instant now)
+{
+    const uint16_t parting = closing_parting(prober, setback);
+    const bool more =
+        parting & PARTING_QUEUED && schedule_has_queued(&prober->schedule, trial->experiment);
+    trial->client.parting = (uint16_t)(parting | (more ? PARTING_MORE : 0));
     client_close(&trial->client, now);
+}
+
+void closing_reset_trials(struct prober *prober, enum setback setback, instant now)
+{
+    ARRAY_EACH(trial, prober->schedule.trials) {
+        struct slot *slot = schedule_slot(&prober->schedule, trial);
+        reset_connection(prober, trial, slot->stage == STAGE_LINGERING ? SETBACK_NONE : setback, now);
+        *slot = (struct slot){.wake = NEVER, .stage = slot->stage};
+    }
 }
 
 void closing_end_run(struct prober *prober, enum setback ending, instant now)
 {
-    ARRAY_EACH(trial, prober->schedule.trials) {
-        const bool finished = schedule_stage(&prober->schedule, trial) == STAGE_LINGERING;
-        reset_connection(prober, trial, finished ? SETBACK_NONE : ending, now);
-    }
+    closing_reset_trials(prober, ending, now);
     prober->ending = ending;
-    prober->done = true;
+    prober->phase_began = prober->posts.wake = now;
+    prober->phase = prober->profile.rtt && ending != SETBACK_INTERRUPTED ? PHASE_LAST_WORDS : PHASE_DONE;
+    if (prober->phase == PHASE_DONE)
+        posts_close_all(prober, ending, now);
 }
 
 static void end_discovery(struct prober *prober)

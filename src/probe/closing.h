@@ -16,7 +16,14 @@ void closing_shed_surplus(struct prober *prober, instant now);
 /* Resets the connections that linger, once they need not. */
 void closing_review_host_cache(struct prober *prober, instant now);
 
-/* Resets every connection, giving `ending` as the reason. */
+/* The window for an RST that gives that reason: see packet/setback.h. */
+uint16_t closing_parting(const struct prober *prober, enum setback setback);
+
+/* Resets every trial's connection, and leaves the trial at its stage. */
+void closing_reset_trials(struct prober *prober, enum setback setback, instant now);
+
+/* Ends the trials, giving `ending` as the reason. The run then ends with the closing check (vigil.h),
+ * unless it was interrupted or the target never answered. */
 void closing_end_run(struct prober *prober, enum setback ending, instant now);
 
 #endif

@@ -157,6 +157,7 @@ struct trial {
     unsigned attempts;
     unsigned excused;             /* attempts that failed through no fault of the trial's */
     enum setback setback;         /* of the last attempt */
+    unsigned finished_as;         /* 1 for the first trial to finish, and so on; or 0 */
     unsigned tiny_syn_ignored_at; /* 1 + the load at which a SYN with a tiny MSS was; or 0 */
 
     struct client client;

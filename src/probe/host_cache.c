@@ -1,7 +1,6 @@
 #include "probe/host_cache.h"
 
 enum {
-    LEAST_SAMPLES = 4, /* FreeBSD caches no estimate that rests on fewer */
     RUN_SHARE = 4,     /* the ladders wait for no more than a quarter of --max-time */
 };
 
@@ -11,7 +10,7 @@ enum {
 
 bool host_cache_would_learn(const struct trial *trial)
 {
-    return trial->client.state == CLIENT_OPEN && trial->samples >= LEAST_SAMPLES;
+    return trial->client.state == CLIENT_OPEN && trial->samples >= HOST_CACHE_SAMPLES;
 }
 
 static bool is_kept_waiting(const struct trial *trial, instant now)

@@ -7,6 +7,10 @@
 
 #include "probe/schedule.h"
 
+enum {
+    HOST_CACHE_SAMPLES = 4 /* FreeBSD caches no estimate that rests on fewer */
+};
+
 /* Whether ending its connection now could write the cache. */
 bool host_cache_would_learn(const struct trial *trial);
 

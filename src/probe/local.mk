@@ -1,4 +1,8 @@
 libtprobe_a_SOURCES += \
+	src/probe/budget.c \
+	src/probe/budget.h \
+	src/probe/canary.c \
+	src/probe/canary.h \
 	src/probe/capacity.c \
 	src/probe/capacity.h \
 	src/probe/ceiling.c \
@@ -37,11 +41,17 @@ libtprobe_a_SOURCES += \
 	src/probe/failures.h \
 	src/probe/host_cache.c \
 	src/probe/host_cache.h \
+	src/probe/knock.c \
+	src/probe/knock.h \
 	src/probe/liveness.c \
 	src/probe/liveness.h \
+	src/probe/monitor.c \
+	src/probe/monitor.h \
 	src/probe/moves.c \
 	src/probe/moves.h \
 	src/probe/plan.h \
+	src/probe/posts.c \
+	src/probe/posts.h \
 	src/probe/pre_acks.c \
 	src/probe/pre_acks.h \
 	src/probe/prober.c \
@@ -50,8 +60,12 @@ libtprobe_a_SOURCES += \
 	src/probe/profile.h \
 	src/probe/protocols.c \
 	src/probe/protocols.h \
+	src/probe/pulse.c \
+	src/probe/pulse.h \
 	src/probe/queue.c \
 	src/probe/queue.h \
+	src/probe/rollback.c \
+	src/probe/rollback.h \
 	src/probe/roster.c \
 	src/probe/roster.h \
 	src/probe/run.h \
@@ -79,5 +93,9 @@ libtprobe_a_SOURCES += \
 	src/probe/tls.h \
 	src/probe/trial.c \
 	src/probe/trial.h \
+	src/probe/vigil.c \
+	src/probe/vigil.h \
 	src/probe/wire.c \
-	src/probe/wire.h
+	src/probe/wire.h \
+	src/probe/witnesses.c \
+	src/probe/witnesses.h

@@ -39,10 +39,7 @@ static bool ask_again(struct trial *trial)
 
 uint32_t reply_bytes(const struct trial *trial)
 {
-    const struct client *client = &trial->client;
-    const uint32_t bytes = client->received - client->ready_at - client->finished;
-    const uint32_t preamble = trial->profile->preamble;
-    return client->conversation.state == TLS_READY && bytes > preamble ? bytes - preamble : 0;
+    return client_reply_bytes(&trial->client, trial->profile->preamble);
 }
 
 bool reply_goes_on(const struct trial *trial, unsigned segments)

@@ -1,9 +1,11 @@
 #include "probe/prober.h"
 
+#include "probe/budget.h"
 #include "probe/closing.h"
 #include "probe/protocols.h"
 #include "probe/queue.h"
 #include "probe/trial.h"
+#include "probe/vigil.h"
 
 /* Connections start a random time apart. That spares the server's accept queue,
  * and starts their timers at every phase of its clock. */
@@ -20,17 +22,34 @@
 #define GRACE (3 * SECOND)
 #define SHORTEST_RUN (10 * SECOND)
 
+static bool runs_trials(const struct prober *prober)
+{
+    return prober->phase == PHASE_TRIALS;
+}
+
+/* The finder also hears of a segment that the link refuses, which no capture shows. */
+static int send_watched(void *context, const struct segment *segment)
+{
+    struct prober *prober = context;
+    struct segment sent = *segment;
+    sent.time = prober->now;
+    finder_add(&prober->finder, &sent, true);
+    return prober->setup.link.send(prober->setup.link.context, segment);
+}
+
 struct prober *prober_new(const struct prober_setup *setup, instant now)
 {
     struct prober *prober = memory_new(1, sizeof *prober);
     prober->setup = *setup;
     prober->random.state = setup->seed;
     prober->started = prober->end = NEVER;
-    prober->next_launch = now;
+    prober->next_launch = prober->deadline = now;
     prober->next_port = (size_t)random_between(&prober->random, 0, (int64_t)setup->port_count);
-    wire_init(&prober->wire, &setup->link, plan_budget(&setup->plan));
+    const struct prober_link watched = {.context = prober, .send = send_watched};
+    wire_init(&prober->wire, &watched, budget_for_trials(&setup->plan));
+    wire_init(&prober->posts.wire, &watched, budget_for_monitors(&setup->plan));
     request_set_init(&prober->set, &setup->plan.service, &setup->target);
-    schedule_init(&prober->schedule, &prober->setup.plan, &prober->profile, setup->port_count);
+    schedule_init(&prober->schedule, &prober->setup.plan, &prober->profile, setup->port_count - POST_COUNT);
     ARRAY_EACH(trial, prober->schedule.trials) {
         trial->profile = &prober->profile;
         trial->random.state = random_next(&prober->random);
@@ -44,6 +63,9 @@ void prober_free(struct prober *prober)
         return;
     ARRAY_EACH(trial, prober->schedule.trials)
         conversation_free(&trial->client.conversation);
+    for (enum post post = 0; post < POST_COUNT; post++)
+        conversation_free(&prober->posts.monitors[post].client.conversation);
+    finder_free(&prober->finder);
     schedule_free(&prober->schedule);
     request_set_free(&prober->set);
     free(prober);
@@ -51,8 +73,9 @@ void prober_free(struct prober *prober)
 
 void prober_stop(struct prober *prober, instant now)
 {
-    if (prober->done)
+    if (prober_done(prober))
         return;
+    prober->now = now;
     prober->failures.interrupted = true;
     closing_end_run(prober, SETBACK_INTERRUPTED, now);
 }
@@ -77,24 +100,10 @@ static void advance(struct prober *prober, struct trial *trial, instant now)
         run_look_again(prober, now);
 }
 
-/* NULL if no connection of ours has it. */
-static struct trial *trial_on_port(const struct prober *prober, uint16_t port)
-{
-    const struct schedule *schedule = &prober->schedule;
-    for (size_t i = 0; i < schedule->trials.count; i++)
-        if (schedule->slots[i].port == port)
-            return &schedule->trials.items[i];
-    return NULL;
-}
-
 static void launch(struct prober *prober, struct trial *trial, instant now)
 {
     const struct prober_setup *setup = &prober->setup;
-    uint16_t port = 0;
-    do {
-        port = setup->ports[prober->next_port++ % setup->port_count];
-    } while (trial_on_port(prober, port));
-
+    const uint16_t port = run_free_port(prober);
     if (prober->started == NEVER) {
         prober->started = now;
         prober->end = now + setup->plan.max_time;
@@ -137,11 +146,11 @@ static instant launch_next(struct prober *prober, instant now)
 static void end_if_over(struct prober *prober, instant now)
 {
     const struct schedule *schedule = &prober->schedule;
-    const bool stuck = !schedule->running && prober->next_launch == NEVER;
+    const bool stuck = !schedule->running && prober->next_launch == NEVER && !prober->finder.restarting && !prober->canary.is_out;
     const bool silent = prober->failures.no_data;
     if (!schedule->left || stuck || silent)
         closing_end_run(prober, SETBACK_POINTLESS, now);
-    else if (prober->wire.spent)
+    else if (prober->wire.spent || prober->downloaded > plan_download_bytes(&prober->setup.plan))
         closing_end_run(prober, SETBACK_OVER_BUDGET, now);
     else if (now >= prober->end)
         closing_end_run(prober,
@@ -157,7 +166,7 @@ static void release_watchers(struct prober *prober, instant now)
     if (!schedule_only_watchers_left(schedule))
         return;
     ARRAY_EACH(trial, schedule->trials) {
-        if (!trial->variant->watches || trial->alone || prober->done ||
+        if (!trial->variant->watches || trial->alone || !runs_trials(prober) ||
             schedule_slot(schedule, trial)->stage != STAGE_RUNNING)
             continue;
         trial->alone = true;
@@ -165,23 +174,47 @@ static void release_watchers(struct prober *prober, instant now)
     }
 }
 
+static void run_queue(struct prober *prober, instant now)
+{
+    if (prober->finder.restarting) { /* until a knock finds the server back */
+        prober->next_launch = NEVER;
+        return;
+    }
+    prober->next_launch = launch_next(prober, now);
+    release_watchers(prober, now);
+    if (!schedule_has_essentials(&prober->schedule))
+        prober->end = time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
+}
+
+/* Ends every call into the prober. */
+static void settle(struct prober *prober, instant now)
+{
+    if (runs_trials(prober))
+        end_if_over(prober, now);
+    instant deadline = prober->posts.wake;
+    if (runs_trials(prober)) {
+        deadline = time_min(deadline, time_min(prober->end, prober->next_launch));
+        for (size_t i = 0; i < prober->schedule.trials.count; i++)
+            deadline = time_min(deadline, prober->schedule.slots[i].wake);
+    }
+    prober->deadline = deadline;
+}
+
 void prober_wake(struct prober *prober, instant now)
 {
     struct schedule *schedule = &prober->schedule;
-    for (size_t i = 0; i < schedule->trials.count && !prober->done; i++)
+    if (prober_done(prober))
+        return;
+    vigil_note_time(prober, prober->deadline, now);
+    for (size_t i = 0; i < schedule->trials.count && runs_trials(prober); i++)
         if (schedule->slots[i].wake <= now)
             advance(prober, &schedule->trials.items[i], now);
-    if (!prober->done && prober->next_launch <= now && now < prober->end) {
-        prober->next_launch = launch_next(prober, now);
-        release_watchers(prober, now);
-        if (!schedule_has_essentials(schedule))
-            prober->end =
-                time_min(prober->end, time_max(now + GRACE, prober->started + SHORTEST_RUN));
-    }
-    if (!prober->done) {
+    vigil_tend(prober, now);
+    if (runs_trials(prober) && prober->next_launch <= now && now < prober->end)
+        run_queue(prober, now);
+    if (runs_trials(prober))
         closing_review_host_cache(prober, now);
-        end_if_over(prober, now);
-    }
+    settle(prober, now);
 }
 
 /* An RST of ours leaves only as a connection closes, so one on an open connection is not ours. */
@@ -210,6 +243,7 @@ static bool adopt_banner(struct prober *prober, const struct segment *first_data
     if (service->protocol || service->tls || service->dialect == DIALECT_CUSTOM ||
         !service_use_banner(service, first_data->payload, first_data->captured))
         return false;
+    posts_close_all(prober, SETBACK_NONE, now);
     request_set_free(&prober->set);
     request_set_init(&prober->set, service, &prober->setup.target);
     ARRAY_EACH(trial, prober->schedule.trials)
@@ -227,6 +261,7 @@ static void take_inbound(struct prober *prober, struct trial *trial, const struc
                         segment->seq == trial->first_byte;
     if (greets && adopt_banner(prober, segment, now) && trial->client.state == CLIENT_CLOSED)
         return;
+    prober->downloaded += trial_is_download(trial) ? segment->length : 0;
     client_receive(&trial->client, segment, now);
     advance(prober, trial, now);
 }
@@ -236,33 +271,31 @@ void prober_receive(struct prober *prober, const struct segment *segment, instan
     const bool inbound = endpoint_equal(&segment->src, &prober->setup.target);
     const uint16_t port = inbound ? segment->dst.port : segment->src.port;
     const bool is_routine_echo = !inbound && !segment->icmp_error && !(segment->flags & TCP_RST);
-    if (prober->done || !port || is_routine_echo || (inbound && segment->icmp_error))
+    if (prober_done(prober) || !port || is_routine_echo || (inbound && segment->icmp_error))
         return;
-    struct trial *trial = trial_on_port(prober, port);
-    if (!trial) {
+    vigil_note_time(prober, time_min(prober->deadline, segment->time), now);
+    if (inbound)
+        vigil_hear(prober, segment, now);
+    struct trial *trial = schedule_on_port(&prober->schedule, port);
+    struct monitor *monitor = posts_on_port(&prober->posts, port);
+    if (trial) {
+        (inbound ? take_inbound : take_own)(prober, trial, segment, now);
+    } else if (inbound && monitor) {
+        monitor_receive(monitor, segment, &prober->profile, now);
+        vigil_tend(prober, now);
+    } else if (inbound && segment_end(segment) != segment->seq) {
         /* Our RST was lost. A mere ACK needs no answer: it crossed the RST on its way. */
-        if (inbound && segment_end(segment) != segment->seq)
-            wire_reject(&prober->wire, segment);
-    } else if (inbound) {
-        take_inbound(prober, trial, segment, now);
-    } else {
-        take_own(prober, trial, segment, now);
+        wire_reject(&prober->wire, segment);
     }
-    if (!prober->done)
-        end_if_over(prober, now);
+    settle(prober, now);
 }
 
 instant prober_deadline(const struct prober *prober)
 {
-    if (prober->done)
-        return NEVER;
-    instant deadline = time_min(prober->end, prober->next_launch);
-    for (size_t i = 0; i < prober->schedule.trials.count; i++)
-        deadline = time_min(deadline, prober->schedule.slots[i].wake);
-    return deadline;
+    return prober_done(prober) ? NEVER : prober->deadline;
 }
 
 bool prober_done(const struct prober *prober)
 {
-    return prober->done;
+    return prober->phase == PHASE_DONE;
 }

@@ -41,11 +41,32 @@ static bool holds_up_others(const struct trial *trial, const struct census *cens
            census->unserved > (trial->variant->supply ? census->unserved_holders : 0);
 }
 
+/* See canary.h. */
+static bool has_worker(const struct schedule *schedule, const struct trial *trial,
+                       const struct census *census)
+{
+    const struct workers *workers = &schedule->workers;
+    if (!trial_may_hold_worker(trial) || !schedule_has_canary(schedule))
+        return true;
+    if (trial_is_download(trial) && census->downloads &&
+        (census->downloads_unserved || workers->stalls_checked != workers->stalls_served))
+        return false;
+    if (!workers->crowded_at)
+        return true;
+    const unsigned most = (unsigned)time_max(workers->most, 1);
+    if (trial->variant->watches && most == 1 && !schedule_only_watchers_left(schedule))
+        return false;
+    return census->holders < most &&
+           (!variant_is_lasting(trial->variant) || !census->quick_holders_waiting ||
+            census->lasting_holders < most / 2);
+}
+
 static bool has_place(const struct schedule *schedule, const struct trial *trial,
                       const struct census *census)
 {
     const struct variant *variant = trial->variant;
-    if (yields_to_cache(schedule, trial) || holds_up_others(trial, census))
+    if (yields_to_cache(schedule, trial) || holds_up_others(trial, census) ||
+ !has_worker(schedule, trial, census))
         return false;
     if (schedule->profile->frugal && census->long_replies && variant->supply)
         return false;
@@ -72,6 +93,8 @@ static enum setback obstacle(const struct schedule *schedule, const struct trial
         return SETBACK_OVER_BUDGET;
     if (trial->variant->on_call)
         return SETBACK_NONE;
+    if (trial_is_download(trial) && schedule->workers.crowded_at && !schedule->workers.most)
+        return SETBACK_CROWDING;
     return ceiling->shut ? ceiling->sign : SETBACK_NONE;
 }
 
@@ -87,7 +110,7 @@ static bool goes_first(const struct schedule *schedule, const struct trial *tria
 static struct trial *first_with_a_place(struct schedule *schedule, const struct census *census)
 {
     const unsigned ration = plan_ration(schedule->plan);
-    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE;
+    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE || schedule->workers.crowded_at;
     struct trial *first = NULL;
     unsigned claimed = schedule->accepted;
     for (size_t i = 0; i < schedule->trials.count; i++) {
@@ -125,13 +148,17 @@ struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
     } while (schedule->left != left); /* the census counted trials that are now gone */
     if (trial && trial->variant->on_call && schedule->running < schedule->ports)
         return trial;
-    *when = capacity_admits(&schedule->capacity, schedule->running);
+    const unsigned kept = schedule->running + schedule_posts_kept(schedule);
+    const unsigned open = (unsigned)time_max(kept, schedule->running + schedule->monitors.open);
+    *when = capacity_admits(&schedule->capacity, open);
     /* Testing a ceiling takes the place that was left to other clients, and then one more. */
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
-    const bool half_a_test = schedule->running >= ceiling_limit(ceiling) &&
-                             schedule->running < ceiling->height && census.quick_ones_waiting < 2;
-    const bool full = half_a_test || schedule->running >=
-                                         time_min(schedule->ports, schedule_chosen_limit(schedule));
+    const bool half_a_test = open >= ceiling_limit(ceiling) && open < ceiling->height &&
+                             census.quick_ones_waiting < 2;
+    const bool canary = schedule_has_canary(schedule) &&
+                        (census.holders || (trial && trial_may_hold_worker(trial)));
+    const bool full = half_a_test || schedule->running >= schedule->ports ||
+                      time_max(open, kept + canary) >= schedule_chosen_limit(schedule);
     return full || census.overdue >= CEILING_REFUSALS || *when == NEVER ? NULL : trial;
 }
 
@@ -147,7 +174,7 @@ struct trial *queue_surplus(const struct schedule *schedule, instant now)
     /* Under a ban or a rate limit, a place that we give up is lost. */
     if (ceiling->refusals > CEILING_REFUSALS && ceiling == &schedule->capacity.answered)
         return NULL;
-    const bool too_many = schedule->running > schedule_limit(schedule);
+    const bool too_many = schedule->running + schedule_posts_kept(schedule) > schedule_limit(schedule);
     const bool too_many_ladders = census.lasting > lasting_places(schedule, &census);
     /* Old connections go only if they keep data from the others. */
     const bool any_age = ceiling == &schedule->capacity.served;

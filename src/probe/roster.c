@@ -173,39 +173,3 @@ unsigned plan_ration(const struct plan *plan)
     const unsigned at_once = (unsigned)time_max(plan_connections(plan), LOGIN_CONNECTIONS);
     return LOGIN_RATION * at_once * (unsigned)time_max(plan->repeat, 1);
 }
-
-/* Twice what a clean run sends, for loss and repeated attempts. */
-struct budget plan_budget(const struct plan *plan)
-{
-    enum {
-        REQUEST_OVERHEAD = 160 /* HTTP's fixed words, and a TLS record's */
-    };
-    const struct service *service = &plan->service;
-    const size_t request = REQUEST_OVERHEAD + service->request_size +
-                           (service->path ? strlen(service->path) : 0) +
-                           (service->host ? strlen(service->host) : 0);
-    const uint64_t liveness = 20 + (uint64_t)(plan->max_time / (3 * SECOND));
-
-    struct budget budget = {0};
-    roster trials = roster_for(plan);
-    ARRAY_EACH(trial, trials) {
-        const struct variant *variant = trial->variant;
-        budget.connections += ROSTER_ATTEMPTS;
-        /* Those that need a long reply or a long path pay their way when they start. */
-        const bool usual = variant->request != REQUEST_WHOLE && !variant->least_rtt;
-        budget.expected_packets += usual ? variant->packets : 0;
-        budget.packets += 2 * (variant->packets + (variant->to_death ? liveness : 0)) +
-                          variant->bulk_packets + (uint64_t)ROSTER_ATTEMPTS * WIRE_RESETS_KEPT;
-    }
-    /* A SYN that is turned away takes nothing from a ration. */
-    const unsigned ration = plan_ration(plan);
-    if (ration && ration < trials.count) {
-        budget.connections = ROSTER_ATTEMPTS * ration;
-        budget.expected_packets = budget.expected_packets * ration / trials.count;
-    }
-    ARRAY_FREE(trials);
-    /* A long request takes several packets. No more than every other packet is one. */
-    budget.packets *= 1 + request / 1000;
-    budget.bytes = budget.packets * (WIRE_HEADER_BYTES + (request < 1000 ? request : 1000) / 2);
-    return budget;
-}

@@ -1,10 +1,16 @@
 #include "probe/schedule.h"
 
+#include "probe/budget.h"
 #include "probe/census.h"
+#include "probe/trial.h"
 
 enum {
     BEFORE_ANY_ANSWER = 2, /* trials that a target gets until it shows that it is there */
     MOST_EXCUSES = 8,      /* for one trial, so that no single one uses up the budget */
+    /* Places, of which monitors take no more than a fifth. */
+    ROOM_FOR_PULSE = 8,
+    ROOM_FOR_WITNESSES = 16,
+    PULSE_AND_WITNESSES = 3,
 };
 
 void schedule_init(struct schedule *schedule, const struct plan *plan,
@@ -15,7 +21,8 @@ void schedule_init(struct schedule *schedule, const struct plan *plan,
         .profile = profile,
         .trials = roster_for(plan),
         .ports = (unsigned)ports,
-        .syns_left = plan_budget(plan).connections,
+        .syns_left = budget_for_trials(plan).connections,
+        .monitors.held_since = NEVER,
     };
     schedule->left = (unsigned)schedule->trials.count;
     schedule->by_value = roster_by_value(&schedule->trials);
@@ -46,8 +53,29 @@ unsigned schedule_limit(const struct schedule *schedule)
                               ceiling_limit(capacity_ceiling(&schedule->capacity)));
 }
 
+/* A service with a login counts every connection against us. */
+unsigned schedule_posts_kept(const struct schedule *schedule)
+{
+    const unsigned limit = schedule->plan->service.login ? 0 : schedule_limit(schedule);
+    return limit >= ROOM_FOR_WITNESSES ? PULSE_AND_WITNESSES : limit >= ROOM_FOR_PULSE;
+}
+
+bool schedule_has_canary(const struct schedule *schedule)
+{
+    return !schedule->plan->service.login && schedule_chosen_limit(schedule) > 1;
+}
+
+struct trial *schedule_on_port(const struct schedule *schedule, uint16_t port)
+{
+    for (size_t i = 0; i < schedule->trials.count; i++)
+        if (schedule->slots[i].port == port)
+            return &schedule->trials.items[i];
+    return NULL;
+}
+
 void schedule_finish(struct schedule *schedule, struct trial *trial, enum setback setback)
 {
+    trial->finished_as = ++schedule->finishes;
     trial->setback = setback;
     schedule_slot(schedule, trial)->stage = STAGE_FINISHED;
     schedule->left--;
@@ -84,7 +112,7 @@ bool schedule_is_essential(const struct schedule *schedule, const struct trial *
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now)
 {
     const struct census census = census_take(schedule, now);
-    trial->load = (struct load){now, schedule->running, census.served, census.handshakes};
+    trial->load = (struct load){now, schedule->running + schedule->monitors.answered, census.served, census.handshakes};
     trial->started_by_value = schedule_limit(schedule) != CEILING_NONE;
     trial->setback = SETBACK_NONE;
     *schedule_slot(schedule, trial) = (struct slot){NEVER, port, STAGE_RUNNING};
@@ -106,6 +134,7 @@ void schedule_note_progress(struct schedule *schedule, const struct trial *trial
     if (trial->seen.data && !before.data) {
         const struct census census = census_take(schedule, now);
         capacity_note_data(capacity, trial->load, census.served - 1);
+        schedule->workers.stalls_served += trial_is_download(trial);
         capacity->passes_handshakes |= census.held_since < trial->load.time;
         capacity->shares_memory |= census.long_replies > census_holds_long_reply(trial);
     }
@@ -151,7 +180,7 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
     schedule->capacity.starved_by_replies += setback == SETBACK_STARVED && census.long_replies;
     if (crowded)
         capacity_note_refusal(&schedule->capacity, trial->load, census.served, setback, now);
-    if ((crowded || setback == SETBACK_RESTARTED) && trial->excused < MOST_EXCUSES)
+    if ((crowded || setback == SETBACK_RESTARTED || setback == SETBACK_CROWDING) && trial->excused < MOST_EXCUSES)
         trial->excused++;
     /* Loss explains a single segment once, but seldom twice. */
     const unsigned most = setback == SETBACK_STOP_AND_WAIT ? 2 : ROSTER_ATTEMPTS;
@@ -171,6 +200,23 @@ void schedule_release(struct schedule *schedule, struct trial *trial)
     *schedule_slot(schedule, trial) = (struct slot){.wake = NEVER, .stage = STAGE_FINISHED};
     schedule->lingering--;
     schedule->running--;
+}
+
+void schedule_requeue(struct schedule *schedule, unsigned finishes)
+{
+    schedule->running = schedule->lingering = schedule->left = schedule->discoveries_left = 0;
+    schedule->finishes = finishes;
+    ARRAY_EACH(trial, schedule->trials) {
+        const bool stands = trial->finished_as && trial->finished_as <= finishes;
+        *schedule_slot(schedule, trial) =
+            (struct slot){.wake = NEVER, .stage = stands ? STAGE_FINISHED : STAGE_QUEUED};
+        if (stands)
+            continue;
+        trial->finished_as = trial->attempts = trial->excused = trial->tiny_syn_ignored_at = 0;
+        trial->alone = false;
+        schedule->left++;
+        schedule->discoveries_left += trial->experiment == &experiment_discovery;
+    }
 }
 
 bool schedule_has_queued(const struct schedule *schedule, const struct experiment *experiment)

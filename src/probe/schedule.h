@@ -18,16 +18,32 @@ struct slot {
     uint8_t stage; /* enum stage */
 };
 
+/* The connections that watch the run: see posts.h. */
+struct monitor_load {
+    unsigned open, answered, served, handshakes;
+    instant held_since; /* the SYN of the oldest of those handshakes; or NEVER */
+};
+
+/* What the canary has found: see canary.h. */
+struct workers {
+    unsigned crowded_at; /* the long replies that we held when it was last kept waiting; or 0 */
+    unsigned most;       /* how many to hold since then */
+    unsigned stalls_served, stalls_checked; /* downloads that had data, now and before a canary */
+};
+
 struct schedule {
     const struct plan *plan;
     const struct profile *profile;
     struct capacity capacity;
+    struct monitor_load monitors;
+    struct workers workers;
     roster trials;
     struct slot *slots; /* one for each trial */
     size_t *by_value;   /* indices of trials, the most valuable first */
     unsigned ports;
     unsigned running; /* connections, those that linger included */
     unsigned lingering, left, discoveries_left;
+    unsigned finishes; /* of trials, repeated ones too */
     bool spares_cache;  /* trials that need the target's host cache empty go first */
     unsigned syns_left; /* of the budget */
     unsigned accepted;  /* connections that the application may have seen */
@@ -42,6 +58,15 @@ unsigned schedule_limit(const struct schedule *schedule);
 
 /* The same, by choice alone. */
 unsigned schedule_chosen_limit(const struct schedule *schedule);
+
+/* How many of those places go to the pulse and the witnesses: none where places are few. */
+unsigned schedule_posts_kept(const struct schedule *schedule);
+
+/* Whether the plan allows a canary beside a trial. */
+bool schedule_has_canary(const struct schedule *schedule);
+
+/* NULL if no trial's connection has it. */
+struct trial *schedule_on_port(const struct schedule *schedule, uint16_t port);
 
 /* READY_WAIT until all is known that the trial needs; then its variant's answer. */
 enum readiness schedule_readiness(const struct schedule *schedule, const struct trial *trial);
@@ -61,6 +86,10 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now);
 /* Finishes a trial but leaves it its connection, until schedule_release(). */
 void schedule_linger(struct schedule *schedule, struct trial *trial);
 void schedule_release(struct schedule *schedule, struct trial *trial);
+
+/* Starts afresh every trial that was not among the first `finishes` to finish. Every connection
+ * must have been reset. */
+void schedule_requeue(struct schedule *schedule, unsigned finishes);
 
 /* Whether the run should wait for the trial. */
 bool schedule_is_essential(const struct schedule *schedule, const struct trial *trial);

@@ -43,12 +43,25 @@ bool trial_would_be_narrow(const struct trial *trial)
     return trial->variant->shape != SHAPE_WIDE && !would_ping_pong(trial);
 }
 
+static enum request next_request(const struct trial *trial)
+{
+    return would_ping_pong(trial) ? REQUEST_BRIEF : trial->variant->request;
+}
+
+bool trial_may_hold_worker(const struct trial *trial)
+{
+    const enum request request =
+        trial->client.state == CLIENT_CLOSED ? next_request(trial) : trial->request;
+    return trial_is_download(trial) ||
+           (trial->variant->supply && trial->profile->replies[request].first >= PROFILE_ENDLESS);
+}
+
 static void choose_shape(struct trial *trial, struct offer *offer)
 {
     const struct variant *variant = trial->variant;
     const bool ping_pong = would_ping_pong(trial);
     trial->narrow = trial_would_be_narrow(trial);
-    trial->request = ping_pong ? REQUEST_BRIEF : variant->request;
+    trial->request = next_request(trial);
     trial->segment = ping_pong ? PING_PONG_MSS : trial->narrow ? narrow_segment(trial) : WIDE_MSS;
     /* The SYN adds room for timestamps. A target that declines them would fill it with data, and
      * might then find the window too small for a segment. */
@@ -230,8 +243,7 @@ enum outcome trial_advance(struct trial *trial, instant now)
         return spoil(trial, SETBACK_DISTURBED);
     if (client->state == CLIENT_RESET)
         return take_reset(trial, now);
-    const unsigned bulk =
-        trial->variant->request == REQUEST_WHOLE ? trial->variant->bulk_packets : 0;
+    const unsigned bulk = trial_is_download(trial) ? trial->variant->bulk_packets : 0;
     if (client->segments > MOST_SEGMENTS + SEGMENTS_PER_ACK * bulk)
         return STEP_OVER;
 

@@ -82,6 +82,13 @@ void search_assign(struct stall_search *search, instant now)
     }
 }
 
+void search_forget_trials(struct stall_search *search)
+{
+    search->running = 0;
+    for (size_t i = 0; i < SEARCH_SPARES; i++)
+        search->spares[i].silent_since = 0;
+}
+
 bool search_is_closed(const struct stall_search *search)
 {
     return search->died || (search->begun && !search->running);

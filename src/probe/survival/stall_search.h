@@ -51,6 +51,9 @@ void search_note_step(struct stall_search *search, duration stall, bool survived
 /* Gives each open step the oldest waiting spare that is not too old for it. */
 void search_assign(struct stall_search *search, instant now);
 
+/* All of its trials have been reset, and will start again. */
+void search_forget_trials(struct stall_search *search);
+
 /* Whether no further spare will be wanted. */
 bool search_is_closed(const struct stall_search *search);
 

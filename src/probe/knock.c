@@ -1,0 +1,53 @@
+#include "probe/knock.h"
+
+#include "probe/run.h"
+
+enum {
+    QUICK_KNOCKS = 4, /* after these, each waits twice as long as the last */
+    MOST_DOUBLINGS = 3,
+};
+
+#define FIRST_PAUSE (200 * MILLISECOND)
+/* A server that has come back may be slow to give its first reply. */
+#define REPLY_PATIENCE (5 * SECOND)
+
+static bool is_wanted(const struct prober *prober)
+{
+    const struct silence *silence = &prober->finder.silence;
+    return prober->finder.restarting || silence_in_doubt_since(silence) != NEVER ||
+           (prober->phase == PHASE_LAST_KNOCK && silence->answer.time <= prober->phase_began);
+}
+
+static bool has_ended(struct prober *prober, const struct monitor *monitor, instant now)
+{
+    const struct client *client = &monitor->client;
+    return monitor_is_lost(monitor) || client->state == CLIENT_SYN_ANSWERED ||
+           (client->state == CLIENT_OPEN &&
+            (!prober->finder.restarting || client->finished ||
+             posts_reached(&prober->posts, client->opened + REPLY_PATIENCE, now)));
+}
+
+static instant next_knock(const struct prober *prober)
+{
+    const struct knocks *knocks = &prober->knocks;
+    const int64_t doublings =
+        time_min(time_max((int64_t)knocks->in_a_row - QUICK_KNOCKS, 0), MOST_DOUBLINGS);
+    return knocks->in_a_row ? knocks->latest + (FIRST_PAUSE << doublings) : 0;
+}
+
+void knock_tend(struct prober *prober, instant now)
+{
+    const struct monitor *monitor = &prober->posts.monitors[POST_KNOCK];
+    struct knocks *knocks = &prober->knocks;
+    if (has_ended(prober, monitor, now))
+        posts_close(prober, POST_KNOCK, SETBACK_NONE, now);
+    if (!is_wanted(prober)) {
+        knocks->in_a_row = 0;
+        return;
+    }
+    /* A proxy may accept connections for a server that is not there, so only a reply will do. */
+    const bool asks = prober->finder.restarting && prober->has_had_data;
+    if (monitor_is_vacant(monitor) && posts_reached(&prober->posts, next_knock(prober), now) &&
+        posts_open(prober, POST_KNOCK, MONITOR_OTHER, asks ? ERRAND_ASK : ERRAND_KNOCK, now))
+        *knocks = (struct knocks){now, knocks->in_a_row + 1};
+}

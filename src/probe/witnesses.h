@@ -1,0 +1,24 @@
+/* Keeps the witnesses that show a restart (events/restart.h): two connections, of which the older
+ * is replaced so often that the younger is always too young for any timeout. */
+#ifndef TPROBE_PROBE_WITNESSES_H
+#define TPROBE_PROBE_WITNESSES_H
+
+#include <stdbool.h>
+
+#include "base/time.h"
+
+/* A zeroed one has not begun. */
+struct witnesses {
+    instant opened;     /* the latest */
+    instant first_loss; /* of a handshake; or 0 */
+};
+
+struct prober;
+
+/* Once the trials have ended, it only asks each handshake whether it is still there. */
+void witnesses_tend(struct prober *prober, instant now);
+
+/* Whether one has yet to tell what became of it. */
+bool witnesses_are_pending(const struct prober *prober);
+
+#endif
