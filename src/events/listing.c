@@ -44,7 +44,7 @@ static const char *tell_silence(struct result *result, const struct endpoint *ta
                            endpoint_text(target).text, when);
     return result_text(result,
                        "%s fell silent %s and never answered again. tprobe had just sent %s. The "
-                       "probe may have crashed it; check the host and the path to it",
+                       "probe may have crashed it or set off a ban; check the host and the path to it",
                        endpoint_text(target).text, when, tell_last_sent(result, event));
 }
 

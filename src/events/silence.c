@@ -48,7 +48,8 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
     silence->asked = silence->asked ? silence->asked : segment->time;
     if (kind == SENT_SYN) {
         silence->syns++;
-        silence->waiting_syn = silence->waiting_syn ? silence->waiting_syn : segment->time;
+        if (!silence->waiting_syns++)
+            silence->waiting_since = segment->time;
         return;
     }
     silence->questions += connection->unanswered == connection->missed;
@@ -76,17 +77,16 @@ static void follow_syns(struct silence *silence, const struct watched_connection
 {
     if (!connection || !connection->first_synack) {
         silence->syn_answered = answer->time;
-        silence->waiting_syn = 0;
-        silence->syns_shunned = 0;
+        silence->waiting_syns = silence->syns_shunned = 0;
         const duration rtt = connection ? time_max(answer->time - connection->opened, 1) : 0;
         if (rtt && (!silence->rtt || rtt < silence->rtt))
             silence->rtt = rtt;
     } else if (after_silence) {
-        silence->waiting_syn = 0;
-    } else if (silence->waiting_syn &&
-               answer->time > silence->waiting_syn + 2 * silence->rtt + SYN_OVERDUE) {
-        silence->waiting_syn = 0;
-        silence->has_been_full |= ++silence->syns_shunned >= SEVERAL;
+        silence->waiting_syns = 0;
+    } else if (answer->time > silence->waiting_since + 2 * silence->rtt + SYN_OVERDUE) {
+        silence->syns_shunned += silence->waiting_syns;
+        silence->waiting_syns = 0;
+        silence->has_been_full |= silence_shuns_syns(silence);
     }
 }
 
@@ -97,7 +97,9 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
     const bool ends_silence = silence->rtt && answer.time >= overdue_from(silence);
     if (ends_silence) {
         silence->ended = present_silence(silence, RUN_EVENT_PATH_DOWN, answer);
-        silence->ended_evidence = silence->has_been_full ? 0 : silence->syns;
+        /* A full host ignores SYNs too, but answers the connections that it has. */
+        const bool may_be_full = silence->has_been_full || silence->questions < SEVERAL;
+        silence->ended_evidence = may_be_full ? 0 : silence->syns;
         silence->ended_is_open = true;
     }
     if (silence->asked) {
@@ -108,7 +110,7 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
     }
     if (answer.time - silence->answer.time > LONGEST_DELAY)
         silence->before_lull = silence->answer;
-    follow_syns(silence, connection, segment, ends_silence && silence->questions);
+    follow_syns(silence, connection, segment, ends_silence && silence->questions >= SEVERAL);
     silence->answer = silence->last_packet = answer;
     silence->asked = 0;
     silence->syns = silence->questions = 0;

@@ -18,7 +18,8 @@ struct silence {
     instant syn_answered;  /* the latest SYN-ACK, or refusal */
     unsigned syns_shunned; /* in a row, while it answered other connections */
     bool has_been_full;    /* that row was once too long for loss */
-    instant waiting_syn;   /* the oldest that is not yet counted as answered or shunned; or 0 */
+    unsigned waiting_syns; /* not yet counted as answered or shunned */
+    instant waiting_since;
 
     /* Since that answer. */
     instant asked; /* the first question; or 0 */

@@ -122,7 +122,8 @@ void witnesses_tend(struct prober *prober, instant now)
     if (!role || prober->phase != PHASE_TRIALS || prober->finder.restarting ||
         silence_in_doubt_since(&prober->finder.silence) <= now)
         return;
-    if (!monitor_is_vacant(witness(prober, POST_WITNESS)) &&
+    /* A service that has yet to speak may never do so, and is sent little until it does. */
+    if (!prober->schedule.discoveries_left && !monitor_is_vacant(witness(prober, POST_WITNESS)) &&
         !monitor_is_vacant(witness(prober, POST_SECOND_WITNESS)))
         replace_older(prober, role, now);
     fill(prober, POST_WITNESS, role, now);

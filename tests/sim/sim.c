@@ -17,7 +17,9 @@ struct parcel {
 struct world {
     const struct scenario *scenario;
     struct random random;
-    instant now;
+    instant start, now;
+    bool restarted;
+    ARRAY(struct segment) unread; /* by a paused prober */
     instant last_due[2];
     ARRAY(struct parcel) parcels; /* the latest first */
     uint64_t frames;
@@ -25,6 +27,17 @@ struct world {
     struct room room;
     struct tally tally;
 };
+
+static instant end_of_mishap(const struct world *world)
+{
+    return world->start + world->scenario->mishap.at + world->scenario->mishap.length;
+}
+
+static bool suffers(const struct world *world, unsigned kind, instant time)
+{
+    const struct mishap *mishap = &world->scenario->mishap;
+    return mishap->kind == kind && time >= world->start + mishap->at && time < end_of_mishap(world);
+}
 
 static void capture(struct world *world, struct segment *segment)
 {
@@ -56,7 +69,7 @@ static void enqueue(struct world *world, const struct segment *segment, bool to_
 static void post(struct world *world, const struct segment *segment, bool to_server)
 {
     const struct path_settings *path = &world->scenario->path;
-    if (random_fraction(&world->random) < path->loss ||
+    if (random_fraction(&world->random) < path->loss || suffers(world, MISHAP_FLAP, world->now) ||
         (path->dark_from && world->now >= START + path->dark_from))
         return;
     enqueue(world, segment, to_server);
@@ -89,19 +102,35 @@ static void step(struct world *world, struct prober *prober, struct stack *stack
 {
     const instant arrival = world->parcels.count ? ARRAY_LAST(world->parcels).due : NEVER;
     const instant expiry = prober_done(prober) ? NEVER : stack_deadline(stack);
-    const instant deadline = prober_deadline(prober);
-    world->now = time_max(world->now, time_min(arrival, time_min(expiry, deadline)));
-    if (arrival <= world->now) {
+    const struct mishap *mishap = &world->scenario->mishap;
+    const instant restart =
+        mishap->kind == MISHAP_RESTART && !world->restarted ? world->start + mishap->at : NEVER;
+    instant deadline = world->unread.count ? world->now : prober_deadline(prober);
+    if (suffers(world, MISHAP_PAUSE, time_max(deadline, world->now)))
+        deadline = end_of_mishap(world);
+    world->now =
+        time_max(world->now, time_min(time_min(arrival, restart), time_min(expiry, deadline)));
+    if (restart <= world->now) {
+        world->restarted = true;
+        stack_restart(stack, world->now, end_of_mishap(world));
+    } else if (arrival <= world->now) {
         struct parcel parcel = world->parcels.items[--world->parcels.count];
         if (parcel.to_server) {
             room_receive(&world->room, stack, &parcel.segment, world->now, from_stack, world);
         } else {
             capture(world, &parcel.segment);
-            prober_receive(prober, &parcel.segment, world->now);
+            if (suffers(world, MISHAP_PAUSE, world->now))
+                ARRAY_PUSH(world->unread, parcel.segment);
+            else
+                prober_receive(prober, &parcel.segment, world->now);
         }
         free(parcel.payload);
     } else if (expiry <= world->now) {
         stack_wake(stack, world->now);
+    } else if (world->unread.count) {
+        ARRAY_EACH(segment, world->unread)
+            prober_receive(prober, segment, world->now);
+        world->unread.count = 0;
     } else {
         prober_wake(prober, world->now);
     }
@@ -113,7 +142,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
     world.tracker = tracker_new();
     world.room.settings = scenario->room;
     world.now = START + random_between(&world.random, 0, SECOND);
-    const instant start = world.now;
+    const instant start = world.start = world.now;
     uint16_t ports[PROBER_PORTS];
     for (size_t i = 0; i < PROBER_PORTS; i++)
         ports[i] = (uint16_t)(40000 + i);
@@ -141,6 +170,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
     while (world.parcels.count)
         step(&world, prober, stack);
     world.tally.room = world.room.record;
+    world.tally.longest_busy = stack_longest_busy(stack);
     world.tally.left_open = stack_open_connections(stack);
 
     tracker_finish(world.tracker);
@@ -153,6 +183,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
     prober_free(prober);
     tracker_free(world.tracker);
     ARRAY_FREE(world.parcels);
+    ARRAY_FREE(world.unread);
     return result;
 }
 

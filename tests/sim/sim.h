@@ -15,10 +15,22 @@ struct path_settings {
     instant dark_from;        /* it drops everything from then on; 0 for never */
 };
 
+/* Something that happens in mid-run. */
+struct mishap {
+    enum {
+        MISHAP_NONE,
+        MISHAP_RESTART, /* the application closes everything, and nothing listens meanwhile */
+        MISHAP_FLAP,    /* the path drops everything */
+        MISHAP_PAUSE,   /* the prober is stopped, though its capture goes on */
+    } kind;
+    duration at, length;
+};
+
 struct scenario {
     struct stack_settings stack;
     struct room_settings room;
     struct path_settings path;
+    struct mishap mishap;
     struct plan plan; /* a zero max_time is 20 minutes */
     enum standard standard;
     duration interrupt; /* stops the prober after this long, as Ctrl-C does; 0 for never */
@@ -31,6 +43,7 @@ struct tally {
     uint64_t packets, bytes, connections;
     uint64_t drawn;   /* bytes of the server's data */
     size_t left_open; /* at the server, afterwards */
+    duration longest_busy; /* with every worker blocked */
     struct room_record room;
 };
 

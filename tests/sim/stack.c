@@ -42,6 +42,9 @@ struct stack {
     void *context;
     struct rto cached; /* no samples while the host cache is empty */
     instant first_syn;
+    instant listens_from;
+    instant busy_since; /* 0 while a worker is free */
+    duration longest_busy;
     ARRAY(struct connection *) connections;
 };
 
@@ -128,12 +131,24 @@ static void arm(struct stack *stack, struct connection *c, instant now)
     c->expiry = settings->never_resends ? NEVER : rto_expiry(settings, &stack->random, now, span);
 }
 
+static bool is_busy(const struct stack *stack)
+{
+    unsigned blocked = 0;
+    for (size_t i = 0; i < stack->connections.count && stack->settings.workers; i++)
+        blocked += stack->connections.items[i]->application.blocked != 0;
+    return blocked && blocked >= stack->settings.workers;
+}
+
 static void send_new(struct stack *stack, struct connection *c, instant now)
 {
     const size_t before = c->in_flight;
     const bool unlimited = stack->settings.floods || stack->settings.new_data_restarts;
     const size_t most = unlimited ? MOST_IN_FLIGHT : c->resends ? 1 : INITIAL_WINDOW;
+    if (c->next == c->iss + 1 && !c->application.blocked && is_busy(stack))
+        return;
     application_write(&c->application, c->una, now);
+    c->application.closed |= stack->settings.one_reply && !c->application.blocked &&
+                             c->application.written != c->iss + 1;
     while (c->in_flight < most) {
         const int64_t room =
             stack->settings.floods ? c->mss : (int32_t)(c->una + c->window - c->next);
@@ -148,6 +163,38 @@ static void send_new(struct stack *stack, struct connection *c, instant now)
     }
     if (c->in_flight > before && (!before || stack->settings.new_data_restarts))
         arm(stack, c, now);
+}
+
+/* A worker that has come free takes up a request that waited. */
+static void share_workers(struct stack *stack, instant now)
+{
+    if (!stack->settings.workers)
+        return;
+    ARRAY_EACH(connection, stack->connections)
+        if ((*connection)->established && (*connection)->next == (*connection)->iss + 1)
+            send_new(stack, *connection, now);
+    if (stack->busy_since)
+        stack->longest_busy = time_max(stack->longest_busy, now - stack->busy_since);
+    stack->busy_since = !is_busy(stack) ? 0 : stack->busy_since ? stack->busy_since : now;
+}
+
+duration stack_longest_busy(const struct stack *stack)
+{
+    return stack->longest_busy;
+}
+
+void stack_restart(struct stack *stack, instant now, instant back)
+{
+    stack->listens_from = back;
+    for (size_t i = stack->connections.count; i-- > 0;) {
+        struct connection *c = stack->connections.items[i];
+        if (c->established) {
+            application_give_up(&c->application);
+            send_new(stack, c, now);
+        } else {
+            forget(stack, c);
+        }
+    }
 }
 
 static bool needs_cookie(const struct stack *stack)
@@ -308,8 +355,8 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
     } else if (!c) {
         if (stack->settings.stealthy && segment->flags != TCP_SYN)
             return;
-        (segment->flags == TCP_SYN && !stack->settings.closed ? accept_syn : reject)(stack, segment,
-                                                                                     now);
+        const bool listens = !stack->settings.closed && now >= stack->listens_from;
+        (segment->flags == TCP_SYN && listens ? accept_syn : reject)(stack, segment, now);
     } else if (segment->flags & TCP_SYN) {
         emit(stack, c, TCP_ACK, c->next, 0, now);
     } else if (seq_after(segment_end(segment), c->expected) && c->established &&
@@ -338,6 +385,7 @@ void stack_receive(struct stack *stack, const struct segment *segment, instant n
             !(is_old && stack->settings.ignores_keep_alives))
             emit(stack, c, TCP_ACK, c->next, 0, now);
     }
+    share_workers(stack, now);
 }
 
 static instant keepalive_deadline(const struct connection *c)
@@ -422,4 +470,5 @@ void stack_wake(struct stack *stack, instant now)
         else if (keepalive_deadline(c) <= now)
             send_keepalive(stack, c, now);
     }
+    share_workers(stack, now);
 }

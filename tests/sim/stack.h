@@ -78,6 +78,8 @@ struct stack_settings {
     uint32_t page, headers;  /* bytes in answer to a GET and a HEAD */
     uint32_t file;           /* the same for a GET without a Range; 0 for the page */
     duration send_timeout;   /* it closes once its writer has slept this long; 0 for never */
+    unsigned workers;        /* replies that it can be blocked on at once; 0 for any number */
+    bool one_reply;          /* it closes each connection after its first */
     bool banner;             /* sends the page unasked, and nothing else */
     bool floods;             /* ignores the window */
     bool closed;             /* nothing listens */
@@ -104,6 +106,12 @@ void stack_free(struct stack *stack);
 void stack_receive(struct stack *stack, const struct segment *segment, instant now);
 instant stack_deadline(const struct stack *stack);
 void stack_wake(struct stack *stack, instant now);
+
+/* The application closes every connection, and listens again at `back`. */
+void stack_restart(struct stack *stack, instant now, instant back);
+
+/* The longest time for which all of its workers were blocked. */
+duration stack_longest_busy(const struct stack *stack);
 
 /* Connections that it still holds. */
 size_t stack_open_connections(const struct stack *stack);

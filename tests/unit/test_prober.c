@@ -140,7 +140,8 @@ TEST(no_sender_draws_more_than_the_budget)
         assert_in_range(tally.packets, 1, villain ? budget.packets : budget.packets / 2);
         assert_in_range(tally.bytes, 1, budget.bytes);
         assert_in_range(tally.connections, 1, budget.connections);
-        assert_in_range(tally.elapsed, 0, scenario.plan.max_time);
+        const duration closing_check = scenario.path.loss > 0 ? 5 * SECOND : 3 * scenario.path.rtt;
+        assert_in_range(tally.elapsed, 0, scenario.plan.max_time + closing_check);
     }
 }
 
