@@ -2,6 +2,7 @@ unit_tests = \
 	tests/unit/test_base \
 	tests/unit/test_capture \
 	tests/unit/test_decode \
+	tests/unit/test_events \
 	tests/unit/test_fleet \
 	tests/unit/test_gaps \
 	tests/unit/test_incidents \
