@@ -3,6 +3,8 @@ libtprobe_a_SOURCES += \
 	src/report/calculator/calculation.h \
 	src/report/calculator/explanation.c \
 	src/report/calculator/explanation.h \
+	src/report/calculator/linux_settings.c \
+	src/report/calculator/linux_settings.h \
 	src/report/calculator/planning.c \
 	src/report/calculator/planning.h \
 	src/report/compare/comparison.c \

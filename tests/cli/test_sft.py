@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pytest
 
@@ -60,7 +61,7 @@ def test_survive_finds_the_fewest_retries(tprobe, outage, retries):
 ])
 def test_survive_names_linux_s_setting(tprobe, arguments, setting):
     assert calculate(tprobe, "--survive", *arguments)["tcp_retries2"] == setting
-    assert f"tcp_retries2={setting} " in tprobe("sft", "--survive", *arguments).stdout
+    assert re.search(rf"tcp_retries2={setting}\b", tprobe("sft", "--survive", *arguments).stdout)
 
 
 @pytest.mark.parametrize("arguments, retries, give_up", [
@@ -79,7 +80,8 @@ def test_give_up_advises_socket_settings_that_fit(tprobe, limit):
     assert limit / 2 < idle + interval * probes < limit and idle <= 32767
     assert limit / 2 < answer["tcp_user_timeout_ms"] / 1000 < limit
     assert answer["tcp_retries2_any_rto"] <= answer["tcp_retries2"]
-    assert f"tcp_retries2={answer['tcp_retries2']} " in tprobe("sft", "--give-up", limit).stdout
+    text = tprobe("sft", "--give-up", limit).stdout
+    assert answer["defaults_suffice"] or settings_to_try(text)["tcp_retries2"] == answer["tcp_retries2"]
 
 
 @pytest.mark.parametrize("question", ["--survive", "--give-up"])
@@ -90,5 +92,54 @@ def test_there_is_no_linux_advice_for_a_timer_that_linux_cannot_have(tprobe, que
     assert "tcp_" not in tprobe("sft", question, *arguments.split()).stdout
 
 
-def test_advice_under_a_lower_cap_sets_that_cap_too(tprobe):
-    assert tprobe("sft", "--survive", "40s", "--max-rto", "4s").stdout.count("rto_max_ms=4000") == 2
+def advice(tprobe, question):
+    return " ".join(tprobe("sft", *question.split()).stdout.split())
+
+
+def settings_to_try(text):
+    return {key: int(value) for key, value in re.findall(r"--sysctl net.ipv4.(\w+)=(\d+)", text)}
+
+
+def test_advice_under_a_lower_cap_sets_that_cap_and_the_limit_for_closed_sockets(tprobe):
+    text = advice(tprobe, "--survive 40s --max-rto 2s")
+    answer = calculate(tprobe, "--survive", "40s", "--max-rto", "2s")
+    # The deadline of 25 retries is 3 s of doubling and 22 gaps of 2 s.
+    expected = {"tcp_retries2": 25, "tcp_orphan_retries": 25, "tcp_rto_max_ms": 2000}
+    assert settings_to_try(text) == expected == {key: answer[key] for key in expected}
+    assert "Linux 6.15 or later" in text and "connect() give up sooner" in text
+
+
+@pytest.mark.parametrize("question", ["--survive 5s", "--survive 40s", "--survive 40s --max-rto 120s",
+                                      "--give-up 20m", "--give-up 24h"])
+def test_nothing_is_to_be_set_where_the_defaults_suffice(tprobe, question):
+    text, answer = advice(tprobe, question), calculate(tprobe, *question.split())
+    assert "the defaults already suffice." in text and settings_to_try(text) == {}
+    assert answer["defaults_suffice"] is True
+    assert (answer["tcp_orphan_retries"], answer["tcp_rto_max_ms"]) == (0, None)
+
+
+@pytest.mark.parametrize("question, settings", [  # by ip-sysctl.rst, the defaults are 15 and 8
+    ("--survive 100s", {"tcp_orphan_retries": 9}),
+    ("--survive 1h", {"tcp_retries2": 42, "tcp_orphan_retries": 42}),
+    ("--give-up 300s", {"tcp_retries2": 9}),
+    ("--give-up 30s", {"tcp_retries2": 6, "tcp_orphan_retries": 6}),
+])
+def test_only_a_limit_whose_default_falls_short_is_changed_and_its_price_is_named(tprobe, question, settings):
+    text = advice(tprobe, question)
+    assert settings_to_try(text) == settings and "worse than the defaults" in text
+    assert calculate(tprobe, *question.split())["defaults_suffice"] is False
+    price = "is sure to survive only" if "give-up" in question else "waits for a dead peer"
+    assert f"a closed socket {price}" in text or "tcp_orphan_retries" not in settings
+    assert f"an open socket {price}" in text or "tcp_retries2" not in settings
+
+
+def test_give_up_says_what_a_zero_window_and_a_user_timeout_do(tprobe):
+    text = advice(tprobe, "--give-up 30s")
+    assert "behind a zero window it can take 103 s" in text  # Linux 7.3 took 94 s
+    assert "also ends a connection whose live peer stops reading" in text
+
+
+def test_keep_alives_slower_than_the_defaults_are_not_advised(tprobe):
+    assert "tcp_keepalive" not in advice(tprobe, "--give-up 24h")
+    assert calculate(tprobe, "--give-up", "24h")["keepalive_defaults_suffice"] is True
+    assert "tcp_keepalive_time=" in advice(tprobe, "--give-up 2h")

@@ -1,4 +1,4 @@
-/* One calculation in words, with the settings for Linux. */
+/* One calculation in words. */
 #ifndef TPROBE_REPORT_CALCULATOR_EXPLANATION_H
 #define TPROBE_REPORT_CALCULATOR_EXPLANATION_H
 

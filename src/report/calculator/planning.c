@@ -9,6 +9,9 @@ static const double linux_lateness = 1.125;
 static const double linux_longest_tick = 0.01;
 static const double linux_usual_tick = 0.004;
 
+/* By default the first keep-alive comes after two hours, and nine go unanswered. */
+static const double linux_keepalive_give_up = 7200 + 9 * 75;
+
 /* Sums of doubles may miss a time that they meet on paper. */
 static const double rounding = 1e-9;
 
@@ -53,27 +56,25 @@ static unsigned linux_setting_for_deadline(double deadline, double cap)
     return 0;
 }
 
-static struct linux_advice no_advice_yet(double rto, double cap)
+/* The deadline that a connection needs for this resend to be made, however late its timers are. */
+static double linux_deadline_for(unsigned retries, double rto, double cap)
 {
-    return (struct linux_advice){
-        .applies = cap >= LINUX_LEAST_RTO_MAX && cap <= LINUX_RTO_MAX && rto <= cap,
-        .cap = cap,
-        .give_up = NAN,
-    };
+    return linux_lateness * sft_from_retries(rto + linux_longest_tick, retries, cap);
 }
 
-struct linux_advice linux_advice_to_survive(double outage, double rto, double cap)
+static double linux_survives(unsigned setting, double rto, double cap)
 {
-    struct linux_advice advice = no_advice_yet(rto, cap);
-    const unsigned retries = retries_to_survive(outage, rto, cap);
-    if (!advice.applies || retries == 0)
-        return advice;
-    const double last_resend = sft_from_retries(rto + linux_longest_tick, retries, cap);
-    advice.retries2 = linux_setting_for_deadline(linux_lateness * last_resend, cap);
-    /* At worst a resend just misses the outage's end, and the next gap is as long again. */
-    advice.retries2_any_rto =
-        linux_setting_for_deadline(outage + linux_lateness * fmin(outage, cap), cap);
-    return advice;
+    const double deadline = linux_deadline(setting, cap);
+    unsigned retries = 1;
+    while (linux_deadline_for(retries + 1, rto, cap) < deadline)
+        retries++;
+    return sft_from_retries(rto, retries, cap);
+}
+
+/* The floor is added to an RTT, and the sum is rounded up to a tick. */
+static double linux_real_rto(double rto)
+{
+    return rto == LINUX_RTO_MIN ? rto + linux_usual_tick : rto;
 }
 
 /* A tail loss probe and a timeout, each of up to an RTO, come before the deadline starts. */
@@ -97,6 +98,82 @@ static double linux_give_up_any_rto(double deadline, double most_rto, double cap
     return linux_lead(most_rto) + deadline + linux_lateness * fmin(deadline + 2 * most_rto, cap);
 }
 
+/* Probes of a zero window have no deadline. The setting counts those that go unanswered, and
+ * also limits how often their gap doubles, which it may have done before the peer died. */
+static double linux_give_up_zero_window(unsigned setting, double rto, double cap)
+{
+    const double gap = fmin(ldexp(fmax(rto, linux_real_rto(LINUX_RTO_MIN)), (int)setting), cap);
+    return linux_lateness * (setting + 1) * gap;
+}
+
+/* On recent kernels a closed socket's gaps double whatever the settings. It is dropped at the
+ * latest when they have reached the cap and there have been as many as its setting says. */
+static double linux_give_up_zero_window_closed(unsigned setting, double rto, double cap)
+{
+    const double first = fmax(rto, linux_real_rto(LINUX_RTO_MIN));
+    const int last = (int)fmax(setting, ceil(log2(cap / first)));
+    double total = 0;
+    for (int doublings = last - (int)setting; doublings <= last; doublings++)
+        total += fmin(ldexp(first, doublings), cap);
+    return linux_lateness * total;
+}
+
+/* `orphan_retries` may be 0 only under the default cap, which its deadline comes before. */
+static struct linux_outcome linux_outcome(unsigned retries2, unsigned orphan_retries, double rto,
+                                          double cap)
+{
+    const unsigned closed = orphan_retries ? orphan_retries : LINUX_ORPHAN_RETRIES;
+    const double real_rto = linux_real_rto(rto);
+    const double zero_window = linux_give_up_zero_window(retries2, real_rto, cap);
+    return (struct linux_outcome){
+        .survives = linux_survives(retries2, rto, cap),
+        .survives_closed = linux_survives(closed, rto, cap),
+        .give_up = linux_give_up(linux_deadline(retries2, cap), real_rto, cap),
+        .give_up_closed = linux_give_up(linux_deadline(closed, cap), real_rto, cap),
+        .give_up_zero_window = zero_window,
+        .give_up_zero_window_closed =
+            fmax(zero_window, linux_give_up_zero_window_closed(closed, real_rto, cap)),
+    };
+}
+
+static struct linux_advice no_advice_yet(double rto, double cap)
+{
+    const struct linux_outcome unknown = {NAN, NAN, NAN, NAN, NAN, NAN};
+    const bool applies = cap >= LINUX_LEAST_RTO_MAX && cap <= LINUX_RTO_MAX && rto <= cap;
+    return (struct linux_advice){
+        .applies = applies,
+        .cap = cap,
+        .outcome = unknown,
+        .defaults = applies ? linux_outcome(LINUX_RETRIES2, 0, rto, LINUX_RTO_MAX) : unknown,
+    };
+}
+
+/* A closed socket has the same deadline from another setting. That setting's default gives up as
+ * soon as the RTO reaches the cap, which under a low cap is within seconds. */
+static void complete(struct linux_advice *advice, bool default_does_for_closed, double rto)
+{
+    if (advice->retries2 == 0)
+        return;
+    const bool keep_default = default_does_for_closed && advice->cap == LINUX_RTO_MAX;
+    advice->orphan_retries = keep_default ? 0 : advice->retries2;
+    advice->outcome = linux_outcome(advice->retries2, advice->orphan_retries, rto, advice->cap);
+}
+
+struct linux_advice linux_advice_to_survive(double outage, double rto, double cap)
+{
+    struct linux_advice advice = no_advice_yet(rto, cap);
+    const unsigned retries = retries_to_survive(outage, rto, cap);
+    advice.defaults_suffice = advice.defaults.survives_closed + rounding >= outage;
+    if (!advice.applies || retries == 0)
+        return advice;
+    advice.retries2 = linux_setting_for_deadline(linux_deadline_for(retries, rto, cap), cap);
+    /* At worst a resend just misses the outage's end, and the next gap is as long again. */
+    advice.retries2_any_rto =
+        linux_setting_for_deadline(outage + linux_lateness * fmin(outage, cap), cap);
+    complete(&advice, advice.defaults_suffice, rto);
+    return advice;
+}
+
 /* Two digits make a setting that people can remember. */
 static unsigned round_down(double value)
 {
@@ -108,6 +185,7 @@ static unsigned round_down(double value)
 static void advise_keepalives(struct linux_advice *advice, double limit)
 {
     const double longest_setting = 32767; /* the kernel's limit for both times */
+    advice->keepalive_defaults_suffice = linux_lateness * linux_keepalive_give_up <= limit;
     const double half = fmin(limit / linux_lateness / 2, longest_setting);
     advice->keepalive_interval = round_down(half / KEEPALIVE_PROBES);
     if (advice->keepalive_interval == 0)
@@ -121,20 +199,20 @@ struct linux_advice linux_advice_to_give_up(double limit, double rto, double cap
     struct linux_advice advice = no_advice_yet(rto, cap);
     if (!advice.applies)
         return advice;
-    /* The floor is added to an RTT, and the sum is rounded up to a tick. */
-    if (rto == LINUX_RTO_MIN)
-        rto += linux_usual_tick;
-    const double most_rto = fmax(rto, LINUX_FAR_RTO);
+    const double real_rto = linux_real_rto(rto);
+    const double most_rto = fmax(real_rto, LINUX_FAR_RTO);
     for (unsigned setting = 1; setting <= PLANNING_MOST_RETRIES; setting++) {
         const double deadline = linux_deadline(setting, cap);
-        const double give_up = linux_give_up(deadline, rto, cap);
-        if (give_up > limit)
+        if (linux_give_up(deadline, real_rto, cap) > limit)
             break;
         advice.retries2 = setting;
-        advice.give_up = give_up;
         if (linux_give_up_any_rto(deadline, most_rto, cap) <= limit)
             advice.retries2_any_rto = setting;
+        if (linux_give_up_zero_window(setting, real_rto, cap) <= limit)
+            advice.retries2_zero_window = setting;
     }
+    advice.defaults_suffice = advice.defaults.give_up <= limit;
+    complete(&advice, advice.defaults.give_up_closed <= limit, rto);
     advice.user_timeout_ms = round_down(1000 * (limit - linux_lead(most_rto)) / linux_lateness);
     advise_keepalives(&advice, limit);
     return advice;

@@ -1,6 +1,10 @@
 /* Names the setting behind what an end did, or is still waiting for. */
 #include "report/rehearsal/explain.h"
 
+#define USER_TIMEOUT_ADVICE                                                                        \
+    "TCP_USER_TIMEOUT on the socket sets another limit for one program, but also ends a "          \
+    "connection whose live peer stops reading for that long."
+
 static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
                             enum end_setting setting, bool window_probes)
 {
@@ -8,17 +12,16 @@ static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
     switch (setting) {
     case SETTING_RETRIES:
         if (window_probes)
-            return phrase(
-                "The %s's limit is net.ipv4.tcp_retries2=%.0f, which counts window probes too. "
-                "TCP_USER_TIMEOUT on the socket sets another limit for one program.",
-                who, rehearsal->retries_limit);
-        return phrase(
-            "The %s's limit is net.ipv4.tcp_retries2=%.0f, so it gives up at the first timeout "
-            "after %s. TCP_USER_TIMEOUT on the socket sets another limit for one program.",
-            who, rehearsal->retries_limit, spoken_phrase(rehearsal->retries_time).text);
+            return phrase("The %s's limit is net.ipv4.tcp_retries2=%.0f, which counts window "
+                          "probes too. " USER_TIMEOUT_ADVICE,
+                          who, rehearsal->retries_limit);
+        return phrase("The %s's limit is net.ipv4.tcp_retries2=%.0f, so it gives up at the first "
+                      "timeout after %s. " USER_TIMEOUT_ADVICE,
+                      who, rehearsal->retries_limit, spoken_phrase(rehearsal->retries_time).text);
     case SETTING_ORPHAN_RETRIES:
         return phrase("The %s had closed its socket with data unsent, so its limit is "
-                      "net.ipv4.tcp_orphan_retries.",
+                      "net.ipv4.tcp_orphan_retries. The default of 0 acts as 8, but gives up as "
+                      "soon as the RTO reaches tcp_rto_max_ms.",
                       who);
     case SETTING_USER_TIMEOUT:
         return phrase("The %s's limit is TCP_USER_TIMEOUT on its socket: the kernel's own would "
@@ -34,7 +37,8 @@ static struct phrase advise(const struct rehearsal *rehearsal, enum party party,
                       "application timeout or heartbeat in its settings.",
                       who);
     default:
-        return phrase("No timer runs on the client's socket. Turn on keep-alives (SO_KEEPALIVE), "
+        return phrase("No timer runs on the client's socket. Turn on keep-alives (SO_KEEPALIVE) "
+                      "with a TCP_KEEPIDLE below the default of two hours, "
                       "or give it an application timeout; TCP_USER_TIMEOUT alone does nothing "
                       "while no data is in flight.");
     }
