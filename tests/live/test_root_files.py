@@ -2,12 +2,15 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+from netns import STACKS
 from runs import TPROBE
 from servers import require
 
@@ -30,6 +33,7 @@ WRITERS = {
 READERS = {
     "targets": ["probe", "--dry-run", "--targets", "FILE"],
     "exclude": ["probe", "--dry-run", "127.0.0.1", "--exclude", "FILE"],
+    "send-file": ["probe", "--dry-run", "127.0.0.1", "--send-file", "FILE"],
     "dry resume": ["probe", "--dry-run", "127.0.0.1", "--resume", "-o", "FILE"],
     "analyze": ["analyze", "FILE"],
     "report": ["report", "FILE"],
@@ -152,6 +156,17 @@ def test_a_user_s_link_does_not_pass_a_directory_that_is_closed_to_that_user(run
     assert REFUSAL in run(SUDO, USES["targets"], path).stderr
 
 
+def test_a_user_s_link_puts_that_user_s_request_on_the_wire_and_never_root_s_file(run, home, secret):
+    capture = home / "run.pcap"
+    server = shlex.join([sys.executable, "-B", shutil.copy(STACKS / "kernel_server.py", home)])
+    sending = ["lab", "--max-time=5s", "--server", server, "--port=80", "-w", capture,
+               "--send-file", "FILE"]
+    assert REFUSAL in run(SUDO, sending, link(home / "stolen", secret)).stderr and not capture.exists()
+    request = make(home / "request", USER, text="GET /mine HTTP/1.1\r\n\r\n")
+    run(SUDO, sending, link(home / "own", request))
+    assert b"GET /mine" in capture.read_bytes()
+
+
 def test_a_user_s_link_does_not_lead_root_to_a_device_of_root_s(run, home, secret):
     os.mkfifo(secret.parent / "fifo", 0o600)
     with open(os.open(secret.parent / "fifo", os.O_RDONLY | os.O_NONBLOCK)) as reader:
@@ -187,7 +202,7 @@ def test_root_in_a_user_namespace_follows_the_system_s_links(run, public, home):
     assert done.returncode == 0 and state(path)[0] == USER
 
 
-@pytest.mark.parametrize("use", ["output", "write", "targets"])
+@pytest.mark.parametrize("use", ["output", "write", "targets", "send-file"])
 @pytest.mark.parametrize("grant", ["cap_net_raw=ep", "cap_net_raw,cap_dac_override=ep", "u+s"])
 def test_what_the_program_was_granted_opens_no_file_for_its_user(run, home, secret, use, grant):
     home.chmod(0o700)

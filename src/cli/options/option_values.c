@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/text.h"
+#include "base/user_path.h"
 #include "probe/plan.h"
 
 /* The readers share one signature, and few need all of it. */
@@ -289,9 +290,9 @@ READER(read_request)
 
 bool request_load(const char *path, byte_list *request, struct error *error)
 {
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    FILE *file = strcmp(path, "-") == 0 ? stdin : user_path_stream(path);
     if (!file)
-        return error_set(error, "%s; check the path", strerror(errno));
+        return error_set(error, "%s", user_path_problem(errno, "check the path").message);
     for (int byte = 0; request->count <= PLAN_MAX_REQUEST && (byte = getc(file)) != EOF;)
         ARRAY_PUSH(*request, (uint8_t)byte);
     const int failure = ferror(file) ? errno : 0;
