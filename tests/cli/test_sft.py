@@ -109,11 +109,17 @@ def test_advice_under_a_lower_cap_sets_that_cap_and_the_limit_for_closed_sockets
     assert "Linux 6.15 or later" in text and "connect() give up sooner" in text
 
 
+def test_a_lower_cap_brings_no_limit_below_its_default(tprobe):
+    assert settings_to_try(advice(tprobe, "--survive 5s --max-rto 60s")) == {
+        "tcp_retries2": 15, "tcp_orphan_retries": 8, "tcp_rto_max_ms": 60000}
+
+
 @pytest.mark.parametrize("question", ["--survive 5s", "--survive 40s", "--survive 40s --max-rto 120s",
                                       "--give-up 20m", "--give-up 24h"])
 def test_nothing_is_to_be_set_where_the_defaults_suffice(tprobe, question):
     text, answer = advice(tprobe, question), calculate(tprobe, *question.split())
-    assert "the defaults already suffice." in text and settings_to_try(text) == {}
+    proviso = ", except behind a zero window" if question == "--give-up 20m" else ""
+    assert f"the defaults already suffice{proviso}." in text and settings_to_try(text) == {}
     assert answer["defaults_suffice"] is True
     assert (answer["tcp_orphan_retries"], answer["tcp_rto_max_ms"]) == (0, None)
 
@@ -137,6 +143,10 @@ def test_give_up_says_what_a_zero_window_and_a_user_timeout_do(tprobe):
     text = advice(tprobe, "--give-up 30s")
     assert "behind a zero window it can take 103 s" in text  # Linux 7.3 took 94 s
     assert "also ends a connection whose live peer stops reading" in text
+
+
+def test_only_the_socket_that_a_zero_window_makes_late_is_named(tprobe):
+    assert "behind a zero window a closed socket can take 4 min" in advice(tprobe, "--give-up 3s")
 
 
 def test_keep_alives_slower_than_the_defaults_are_not_advised(tprobe):

@@ -45,10 +45,12 @@ static struct phrase list_changes(struct changes changes, const char *lead, cons
     return list;
 }
 
-static void write_changes(struct terminal *terminal, struct changes changes)
+/* `proviso` narrows the claim that nothing needs to change. */
+static void write_changes(struct terminal *terminal, struct changes changes, const char *proviso)
 {
     if (!changes.retries2 && !changes.orphan_retries)
-        terminal_line(terminal, 0, STYLE_BOLD, "On Linux, the defaults already suffice.");
+        terminal_line(terminal, 0, STYLE_BOLD, "On Linux, the defaults already suffice%s.",
+                      proviso);
     else
         terminal_line(terminal, 0, STYLE_BOLD, "On Linux%s, set %s.",
                       changes.cap_ms ? " 6.15 or later" : "",
@@ -138,7 +140,7 @@ static void advise_surviving(struct terminal *terminal, const struct calculation
         return;
     }
     const struct changes changes = changes_for(cell);
-    write_changes(terminal, changes);
+    write_changes(terminal, changes, "");
     if (!changes.retries2)
         terminal_line(terminal, 0, STYLE_PLAIN,
                       "By default an open socket is sure to survive %s, and a closed one %s. Leave "
@@ -172,13 +174,16 @@ static void write_bound(struct terminal *terminal, const struct linux_advice *ad
 static void write_zero_window(struct terminal *terminal, const struct calculation *cell,
                               const struct linux_outcome *outcome)
 {
+    const double open = outcome->give_up_zero_window;
+    const double closed = outcome->give_up_zero_window_closed;
+    const bool open_is_late = open > outcome->give_up;
     struct phrase text = phrase("That bound does not hold if the peer had stopped reading: behind "
-                                "a zero window it can take %s",
-                                spoken_phrase(outcome->give_up_zero_window).text);
-    if (outcome->give_up_zero_window_closed > outcome->give_up_zero_window)
-        phrase_append(&text, ", or %s for a closed socket",
-                      spoken_phrase(outcome->give_up_zero_window_closed).text);
-    if (outcome->give_up_zero_window > cell->asked && cell->advice.retries2_zero_window)
+                                "a zero window %s can take %s",
+                                open_is_late ? "it" : "a closed socket",
+                                spoken_phrase(open_is_late ? open : closed).text);
+    if (open_is_late && closed > open)
+        phrase_append(&text, ", or %s for a closed socket", spoken_phrase(closed).text);
+    if (open > cell->asked && cell->advice.retries2_zero_window)
         phrase_append(
             &text, ". With tcp_retries2=%u an open socket is in time there too, and survives less",
             cell->advice.retries2_zero_window);
@@ -195,10 +200,11 @@ static bool advise_retry_limit(struct terminal *terminal, const struct calculati
     }
     const struct changes changes = changes_for(cell);
     const struct linux_outcome *outcome = changes.retries2 ? &advice->outcome : &advice->defaults;
-    write_changes(terminal, changes);
+    const bool can_be_late = outcome->give_up_zero_window_closed > cell->asked;
+    write_changes(terminal, changes, can_be_late ? ", except behind a zero window" : "");
     write_bound(terminal, advice, changes.retries2 ? changes.retries2 : LINUX_RETRIES2,
                 outcome->give_up);
-    if (outcome->give_up_zero_window_closed > cell->asked)
+    if (can_be_late)
         write_zero_window(terminal, cell, outcome);
     write_price(terminal, advice, changes);
     write_trial(terminal, changes, "");

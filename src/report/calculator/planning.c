@@ -159,6 +159,16 @@ static void complete(struct linux_advice *advice, bool default_does_for_closed, 
     advice->outcome = linux_outcome(advice->retries2, advice->orphan_retries, rto, advice->cap);
 }
 
+/* Both limits are set along with a lower cap. Less than their defaults would gain nothing. */
+static void keep_default_limits_at_least(struct linux_advice *advice, double rto)
+{
+    if (advice->retries2 < LINUX_RETRIES2)
+        advice->retries2 = LINUX_RETRIES2;
+    if (advice->orphan_retries < LINUX_ORPHAN_RETRIES)
+        advice->orphan_retries = LINUX_ORPHAN_RETRIES;
+    advice->outcome = linux_outcome(advice->retries2, advice->orphan_retries, rto, advice->cap);
+}
+
 struct linux_advice linux_advice_to_survive(double outage, double rto, double cap)
 {
     struct linux_advice advice = no_advice_yet(rto, cap);
@@ -171,6 +181,8 @@ struct linux_advice linux_advice_to_survive(double outage, double rto, double ca
     advice.retries2_any_rto =
         linux_setting_for_deadline(outage + linux_lateness * fmin(outage, cap), cap);
     complete(&advice, advice.defaults_suffice, rto);
+    if (advice.retries2 > 0 && cap < LINUX_RTO_MAX)
+        keep_default_limits_at_least(&advice, rto);
     return advice;
 }
 
