@@ -115,6 +115,27 @@ def test_postgresql_is_rehearsed_beside_a_running_one_with_the_same_socket(machi
 
 
 @pytest.mark.takes(30)
+def test_postgresql_is_rehearsed_beside_another_user_s_as_on_a_packaged_system(machine):
+    other = USER + 1
+    machine.run(require(f"{POSTGRES}/initdb"), "--no-sync", "--locale=C", "-D", "db", timeout=300)
+    machine.host.run("sh", "-ec", f"cp -a db real; chown -R {other}:{other} real /run/postgresql")
+    real = machine.host.start("setpriv", f"--reuid={other}", f"--regid={other}", "--clear-groups",
+                              f"{POSTGRES}/postgres", "-F", "-D", "real", "-c", "cluster_name=real")
+    ask_name = psql("SHOW cluster_name")
+    wait_until(lambda: machine.run(*ask_name, check=False).stdout == "real\n", "PostgreSQL")
+    files = [f"/run/postgresql/.s.PGSQL.5432{end}" for end in ("", ".lock")]
+    before = identities(machine, *files)
+    done = rehearse(machine, "plain", second_postgres("plain", "-D db -c cluster_name=rehearsed"),
+                    port=5432, script=(
+        f"until {POSTGRES}/pg_isready; do sleep 0.1; done; echo reached $({shlex.join(ask_name)}); "
+        + shlex.join(psql("SELECT 1", "-h", "localhost", "-c", "SELECT pg_sleep(2)"))))
+    assert "reached rehearsed" in done.stderr and "warning" not in done.stderr
+    assert identities(machine, *files) == before and machine.run(*ask_name).stdout == "real\n"
+    real.send_signal(signal.SIGINT)
+    real.wait(timeout=30)
+
+
+@pytest.mark.takes(30)
 def test_the_data_directory_of_a_running_postgresql_is_refused(machine, postgres):
     postgres("/run/postgresql")
     before = identities(machine, "real/postmaster.pid", "real/postmaster.opts")

@@ -12,9 +12,16 @@
 #include "base/text.h"
 #include "net/lab/runtime_file.h"
 
+/* Another user's may be unreadable, as a packaged PostgreSQL's is, and then its name must tell. */
+static bool is_pid_file(const char *path)
+{
+    return runtime_file_pid(path) ||
+           (runtime_file_has_lock_name(path) && faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0);
+}
+
 static bool is_runtime_file(const char *path, const struct stat *file)
 {
-    return (S_ISSOCK(file->st_mode) || (S_ISREG(file->st_mode) && runtime_file_pid(path))) &&
+    return (S_ISSOCK(file->st_mode) || (S_ISREG(file->st_mode) && is_pid_file(path))) &&
            !runtime_file_is_common(path);
 }
 
