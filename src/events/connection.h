@@ -11,8 +11,8 @@ struct watched_connection {
     instant opened;
     instant first_synack, last_synack; /* 0 until there is one */
     bool accepted;                     /* the target has sent more than SYN-ACKs */
-    bool served;                       /* and data */
     bool closed;                       /* and a FIN */
+    instant served;                    /* its latest data; or 0 */
     uint32_t received;                 /* past the target's highest byte */
     uint32_t acked;                    /* the target's highest ACK */
     uint32_t our_ack;

@@ -120,7 +120,6 @@ static void add_ours(struct finder *finder, const struct segment *segment)
     struct watched_connection *connection = connection_of(finder, &segment->src);
     if (connection) {
         silence_note_sent(&finder->silence, connection, kind_of(connection, segment), segment);
-        restarts_note_ours(&finder->restarts, connection, segment);
         connection->our_ack = segment->ack;
     }
     if (connection && segment->flags & TCP_RST) {
@@ -158,7 +157,7 @@ static void follow_theirs(struct watched_connection *connection, const struct se
     if (segment->flags & TCP_SYN)
         connection->last_synack = segment->time;
     connection->accepted |= !(segment->flags & TCP_SYN);
-    connection->served |= segment->length > 0;
+    connection->served = segment->length ? segment->time : connection->served;
     connection->closed |= (segment->flags & TCP_FIN) != 0;
     if (seq_after(segment_end(segment), connection->received))
         connection->received = segment_end(segment);
@@ -178,7 +177,7 @@ static void add_theirs(struct finder *finder, const struct segment *segment)
         found = true;
     }
     if (connection && !found)
-        found = restarts_note_theirs(&finder->restarts, connection, segment, &event);
+        found = restarts_note(&finder->restarts, connection, segment, &event);
     event.known = segment->time;
     if (found)
         add_event(finder, event);

@@ -2,52 +2,46 @@
 
 /* A server takes a moment to close all of its connections, and a lost FIN comes again. */
 #define CLOSING_TIME (1500 * MILLISECOND)
-
-static bool is_idle_witness(const struct watched_connection *connection)
-{
-    return connection->role == MONITOR_IDLE && connection->served && !connection->closed;
-}
-
-static void tolerate(duration *tolerated, const struct watched_connection *connection, instant now)
-{
-    *tolerated = time_max(*tolerated, now - connection->first_synack);
-}
-
-void restarts_note_ours(struct restarts *restarts, const struct watched_connection *connection,
-                        const struct segment *segment)
-{
-    if (segment->flags & TCP_RST && is_idle_witness(connection))
-        tolerate(&restarts->tolerated_idle, connection, segment->time);
-}
+/* Beyond two round trips, an RST this soon after a SYN-ACK answered a prompt ACK. */
+#define AT_ONCE (20 * MILLISECOND)
 
 /* Applications check their timeouts only now and then, so one idle connection may get twice as old
- * as another. A kernel keeps every handshake for the same time. */
+ * as another. A kernel keeps every handshake for the same time, if it keeps it at all. */
 static bool is_premature(const struct restarts *restarts, const struct ending *ending)
 {
     const duration age = ending->seen.time - ending->born;
-    return ending->role == MONITOR_IDLE
-               ? 2 * age < restarts->tolerated_idle
-               : ending->role == MONITOR_HALF_OPEN && age < restarts->tolerated_half_open;
+    if (ending->role == MONITOR_IDLE)
+        return 2 * age < restarts->tolerated_idle;
+    return age < restarts->tolerated_half_open && (ending->was_kept || !restarts->dismisses);
+}
+
+/* Their ends made room, so a host that refuses the very next connection is not merely full. */
+static bool preceded_refusal(const struct restarts *restarts, const struct ending *one,
+                             const struct ending *other)
+{
+    return restarts->accepted < time_min(one->seen.time, other->seen.time) &&
+           restarts->refused > time_max(one->seen.time, other->seen.time);
 }
 
 static bool ended_together(const struct ending *one, const struct ending *other)
 {
-    const bool overlap = one->earliest <= other->seen.time && other->earliest <= one->seen.time;
-    if (one == other || !overlap || (one->role == MONITOR_IDLE) != (other->role == MONITOR_IDLE))
+    if (one == other || !other->seen.time || one->earliest > other->seen.time ||
+        other->earliest > one->seen.time)
         return false;
     /* A handshake's end is seen only when we ask, so its age tells nothing. */
+    if (one->role != MONITOR_IDLE || other->role != MONITOR_IDLE)
+        return other->role || one->role == MONITOR_HALF_OPEN;
     const duration apart = one->seen.time - other->seen.time;
-    return one->role != MONITOR_IDLE || llabs(apart) < llabs(apart - (one->born - other->born));
+    return llabs(apart) < llabs(apart - (one->born - other->born));
 }
 
 static bool find_restart(const struct restarts *restarts, struct disturbance *event)
 {
-    const struct ending *end =
-        restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
-    for (const struct ending *one = restarts->endings; one < end; one++) {
-        for (const struct ending *other = restarts->endings;
-             other < end && is_premature(restarts, one); other++) {
-            if (!ended_together(one, other))
+    const struct ending *all = restarts->endings;
+    for (const struct ending *one = all; one < all + RESTART_WITNESSES && one->seen.time; one++) {
+        for (const struct ending *other = all; other <= all + RESTART_WITNESSES; other++) {
+            if (!ended_together(one, other) ||
+                !(is_premature(restarts, one) || preceded_refusal(restarts, one, other)))
                 continue;
             *event = (struct disturbance){
                 .kind = RUN_EVENT_RESTART,
@@ -63,27 +57,52 @@ static bool find_restart(const struct restarts *restarts, struct disturbance *ev
 static void add_ending(struct restarts *restarts, const struct watched_connection *connection,
                        const struct segment *segment, enum monitor_role role, instant earliest)
 {
-    restarts->endings[restarts->ending_count++ % RESTART_ENDINGS] =
-        (struct ending){{segment->time, segment->frame}, earliest, connection->first_synack, role};
+    const unsigned index = role ? restarts->witnesses_ended++ % RESTART_WITNESSES : RESTART_WITNESSES;
+    restarts->endings[index] = (struct ending){
+        .seen = {segment->time, segment->frame},
+        .earliest = earliest,
+        .born = connection->first_synack,
+        .role = role,
+        .was_kept = connection->last_synack > connection->first_synack,
+    };
 }
 
-bool restarts_note_theirs(struct restarts *restarts, const struct watched_connection *connection,
-                          const struct segment *segment, struct disturbance *event)
+static void follow_handshake(struct restarts *restarts, const struct watched_connection *connection,
+                             const struct segment *segment)
 {
-    const bool half_open = connection->first_synack && !connection->accepted;
-    if (half_open && segment->flags & TCP_RST) {
+    const bool witness = connection->role == MONITOR_HALF_OPEN;
+    const duration age = segment->time - connection->first_synack;
+    if (segment->flags & TCP_RST) {
         restarts->handshake_lost = segment->time;
-        const bool witness = connection->role == MONITOR_HALF_OPEN;
+        restarts->dismisses |= age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE;
         add_ending(restarts, connection, segment, witness ? MONITOR_HALF_OPEN : MONITOR_NONE,
                    connection->last_synack);
-    } else if (half_open && (segment->flags & TCP_SYN || connection->role == MONITOR_HALF_OPEN)) {
-        tolerate(&restarts->tolerated_half_open, connection, segment->time);
-    } else if (!is_idle_witness(connection)) {
-        return false;
-    } else if (segment->flags & (TCP_FIN | TCP_RST)) {
-        add_ending(restarts, connection, segment, MONITOR_IDLE, segment->time - CLOSING_TIME);
-    } else {
-        tolerate(&restarts->tolerated_idle, connection, segment->time);
+    } else if (segment->flags & TCP_SYN || witness) {
+        restarts->tolerated_half_open = time_max(restarts->tolerated_half_open, age);
     }
+}
+
+/* Only a bare ACK that leaves no room for a lost FIN shows that it is still open. */
+static void follow_idle(struct restarts *restarts, const struct watched_connection *connection,
+                        const struct segment *segment)
+{
+    if (segment->flags & (TCP_FIN | TCP_RST))
+        add_ending(restarts, connection, segment, MONITOR_IDLE, segment->time - CLOSING_TIME);
+    else if (!segment->length && segment->seq == connection->received)
+        restarts->tolerated_idle =
+            time_max(restarts->tolerated_idle, segment->time - connection->served);
+}
+
+bool restarts_note(struct restarts *restarts, const struct watched_connection *connection,
+                   const struct segment *segment, struct disturbance *event)
+{
+    if (!connection->first_synack)
+        *(segment->flags & TCP_RST ? &restarts->refused : &restarts->accepted) = connection->opened;
+    else if (!connection->accepted)
+        follow_handshake(restarts, connection, segment);
+    else if (connection->role == MONITOR_IDLE && connection->served && !connection->closed)
+        follow_idle(restarts, connection, segment);
+    else
+        return false;
     return find_restart(restarts, event);
 }

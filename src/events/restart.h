@@ -2,8 +2,8 @@
  *
  * A timeout of the server's own ends each connection at the same age. A restart ends them at the
  * same time, however young. So the prober keeps witnesses of different ages open, and a restart is
- * two of them ending together, one of them much younger than others were allowed to grow. Witnesses
- * are idle connections or, where the server closes each after its reply, unfinished handshakes. */
+ * two of them ending together, one of them much younger than others were allowed to grow, or with
+ * the port shut behind them. Witnesses are idle connections or, where the server closes each after its reply, unfinished handshakes. */
 #ifndef TPROBE_EVENTS_RESTART_H
 #define TPROBE_EVENTS_RESTART_H
 
@@ -11,7 +11,7 @@
 #include "events/disturbance.h"
 
 enum {
-    RESTART_ENDINGS = 8
+    RESTART_WITNESSES = 8
 };
 
 /* The target closed or reset a witness, or turned out to have forgotten a handshake. */
@@ -20,22 +20,24 @@ struct ending {
     instant earliest; /* that it can have happened */
     instant born;
     enum monitor_role role;
+    bool was_kept; /* its SYN-ACK had been resent */
 };
 
 /* A zeroed one has seen nothing. */
 struct restarts {
     duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
-    struct ending endings[RESTART_ENDINGS];       /* the latest, in a ring */
-    unsigned ending_count;
-    instant handshake_lost; /* when the target last reset an unfinished handshake */
+
+    /* Those of the latest witnesses, in a ring, and then that of any other handshake. */
+    struct ending endings[RESTART_WITNESSES + 1];
+    unsigned witnesses_ended;
+    instant handshake_lost;    /* when the target last reset an unfinished handshake */
+    bool dismisses;            /* it did so to a fresh one, as a full host may */
+    instant accepted, refused; /* when the latest SYN of each fate was sent */
 };
 
-/* Each takes a segment before `connection` has been brought up to date with it. */
-void restarts_note_ours(struct restarts *restarts, const struct watched_connection *connection,
-                        const struct segment *segment);
-
-/* True if the segment shows a restart, which `event` then describes. */
-bool restarts_note_theirs(struct restarts *restarts, const struct watched_connection *connection,
-                          const struct segment *segment, struct disturbance *event);
+/* Takes a segment of the target's, before `connection` has been brought up to date with it. True
+ * if it shows a restart, which `event` then describes. */
+bool restarts_note(struct restarts *restarts, const struct watched_connection *connection,
+                   const struct segment *segment, struct disturbance *event);
 
 #endif

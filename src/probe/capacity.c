@@ -9,6 +9,7 @@ enum {
 void capacity_note_answer(struct capacity *capacity, struct load load, unsigned answered)
 {
     load.others = answered;
+    capacity->most_held = (unsigned)time_max(capacity->most_held, answered + 1);
     ceiling_note_admission(&capacity->answered, load);
 }
 
@@ -56,6 +57,13 @@ const struct ceiling *capacity_ceiling(const struct capacity *capacity)
     const struct ceiling *served = &capacity->served;
     const bool service_binds = served->shut || ceiling_limit(served) < ceiling_limit(answered);
     return service_binds && !answered->shut ? served : answered;
+}
+
+unsigned capacity_room(const struct capacity *capacity)
+{
+    const unsigned height = capacity_ceiling(capacity)->height;
+    const bool has_been_full = capacity->answered.retest || capacity->served.retest;
+    return height ? height : has_been_full ? capacity->most_held : CEILING_NONE;
 }
 
 instant capacity_admits(const struct capacity *capacity, unsigned open)

@@ -9,6 +9,7 @@
 struct capacity {
     struct ceiling answered;     /* with a SYN-ACK */
     struct ceiling served;       /* with data */
+    unsigned most_held;          /* at once, by its SYN-ACKs */
     unsigned starved_by_replies; /* connections that got no data while a long reply waited */
     bool shares_memory;          /* one did get data then */
     bool starved_by_handshake;   /* one got no data while we held an earlier one half open */
@@ -41,6 +42,9 @@ static inline bool capacity_accepts_in_order(const struct capacity *capacity)
 
 /* The one of its two ceilings that binds. */
 const struct ceiling *capacity_ceiling(const struct capacity *capacity);
+
+/* How many connections it can be trusted to hold; CEILING_NONE if it has never seemed full. */
+unsigned capacity_room(const struct capacity *capacity);
 
 /* When a connection may join `open` others: a time that may have passed, or NEVER. */
 instant capacity_admits(const struct capacity *capacity, unsigned open);

@@ -11,10 +11,13 @@ enum {
 /* A server that has come back may be slow to give its first reply. */
 #define REPLY_PATIENCE (5 * SECOND)
 
-static bool is_wanted(const struct prober *prober)
+static bool is_wanted(struct prober *prober, instant now)
 {
     const struct silence *silence = &prober->finder.silence;
-    return prober->finder.restarting || silence_in_doubt_since(silence) != NEVER ||
+    const bool in_doubt =
+        silence_in_doubt_since(silence) != NEVER &&
+        posts_reached(&prober->posts, silence->asked + 2 * silence->rtt + FIRST_PAUSE, now);
+    return prober->finder.restarting || in_doubt ||
            (prober->phase == PHASE_LAST_KNOCK && silence->answer.time <= prober->phase_began);
 }
 
@@ -39,9 +42,11 @@ void knock_tend(struct prober *prober, instant now)
 {
     const struct monitor *monitor = &prober->posts.monitors[POST_KNOCK];
     struct knocks *knocks = &prober->knocks;
-    if (has_ended(prober, monitor, now))
+    if (has_ended(prober, monitor, now)) {
         posts_close(prober, POST_KNOCK, SETBACK_NONE, now);
-    if (!is_wanted(prober)) {
+        run_look_again(prober, now);
+    }
+    if (!is_wanted(prober, now)) {
         knocks->in_a_row = 0;
         return;
     }

@@ -39,6 +39,8 @@ libtprobe_a_SOURCES += \
 	src/probe/experiments/waiting.c \
 	src/probe/failures.c \
 	src/probe/failures.h \
+	src/probe/farewells.c \
+	src/probe/farewells.h \
 	src/probe/host_cache.c \
 	src/probe/host_cache.h \
 	src/probe/knock.c \

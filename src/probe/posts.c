@@ -29,10 +29,19 @@ static bool budget_allows(struct prober *prober, enum post post, instant now)
            posts_reached(posts, prober->started + earned_after, now);
 }
 
+/* A knock takes the place of a connection that seems dead, and a canary that of another client. */
+static bool has_place(struct prober *prober, enum post post)
+{
+    const struct schedule *schedule = &prober->schedule;
+    posts_count(prober);
+    return post == POST_KNOCK || post == POST_CANARY ||
+           schedule->running + schedule->monitors.open < schedule_limit(schedule);
+}
+
 bool posts_open(struct prober *prober, enum post post, enum monitor_role role, enum errand errand,
                 instant now)
 {
-    if (!budget_allows(prober, post, now))
+    if (!has_place(prober, post) || !budget_allows(prober, post, now))
         return false;
     const struct trial_mark mark = {.service = service_of(&prober->setup.plan),
                                     .state = TRIAL_STATE_MONITOR,
@@ -57,6 +66,8 @@ bool posts_open(struct prober *prober, enum post post, enum monitor_role role, e
 void posts_close(struct prober *prober, enum post post, enum setback setback, instant now)
 {
     struct client *client = &prober->posts.monitors[post].client;
+    if (client->state == CLIENT_SYN_SENT || client->state == CLIENT_REFUSED)
+        schedule_discount(&prober->schedule, client->opened);
     client->parting = closing_parting(prober, setback);
     client_close(client, now);
 }

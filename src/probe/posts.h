@@ -35,7 +35,7 @@ static inline bool posts_reached(struct posts *posts, instant when, instant now)
 /* NULL if no monitor has it. */
 struct monitor *posts_on_port(struct posts *posts, uint16_t port);
 
-/* Sends the SYN of a vacant post. False if the budget does not allow one yet. */
+/* Sends the SYN of a vacant post. False if there is no place or no budget for it yet. */
 bool posts_open(struct prober *prober, enum post post, enum monitor_role role, enum errand errand,
                 instant now);
 

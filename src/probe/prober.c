@@ -34,6 +34,7 @@ static int send_watched(void *context, const struct segment *segment)
     struct segment sent = *segment;
     sent.time = prober->now;
     finder_add(&prober->finder, &sent, true);
+    farewells_note(&prober->farewells, &sent);
     return prober->setup.link.send(prober->setup.link.context, segment);
 }
 

@@ -4,6 +4,7 @@
 
 #include "events/finder.h"
 #include "probe/canary.h"
+#include "probe/farewells.h"
 #include "probe/knock.h"
 #include "probe/posts.h"
 #include "probe/pulse.h"
@@ -44,6 +45,7 @@ struct prober {
     struct finder finder;
     size_t events_handled;
     struct checkpoints checkpoints;
+    struct farewells farewells;
     struct posts posts;
     struct pulse pulse;
     struct witnesses witnesses;

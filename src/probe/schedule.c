@@ -53,10 +53,11 @@ unsigned schedule_limit(const struct schedule *schedule)
                               ceiling_limit(capacity_ceiling(&schedule->capacity)));
 }
 
-/* A service with a login counts every connection against us. */
+/* A service with a login counts every connection against us. A host that has once been full must
+ * have been seen to hold enough. */
 unsigned schedule_posts_kept(const struct schedule *schedule)
 {
-    const unsigned limit = schedule->plan->service.login ? 0 : schedule_limit(schedule);
+    const unsigned limit = schedule->plan->service.login ? 0 : (unsigned)time_min(schedule_chosen_limit(schedule), capacity_room(&schedule->capacity));
     return limit >= ROOM_FOR_WITNESSES ? PULSE_AND_WITNESSES : limit >= ROOM_FOR_PULSE;
 }
 
@@ -112,7 +113,7 @@ bool schedule_is_essential(const struct schedule *schedule, const struct trial *
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now)
 {
     const struct census census = census_take(schedule, now);
-    trial->load = (struct load){now, schedule->running + schedule->monitors.answered, census.served, census.handshakes};
+    trial->load = (struct load){now, schedule->running + schedule->monitors.open, census.served, census.handshakes};
     trial->started_by_value = schedule_limit(schedule) != CEILING_NONE;
     trial->setback = SETBACK_NONE;
     *schedule_slot(schedule, trial) = (struct slot){NEVER, port, STAGE_RUNNING};
@@ -140,13 +141,11 @@ void schedule_note_progress(struct schedule *schedule, const struct trial *trial
     }
 }
 
-/* The target never held a connection whose SYN it turned away. */
-static void discount(struct schedule *schedule, const struct trial *refused)
+void schedule_discount(struct schedule *schedule, instant opened)
 {
-    schedule->accepted--;
     ARRAY_EACH(trial, schedule->trials)
         if (schedule_stage(schedule, trial) == STAGE_RUNNING &&
-            trial->load.time > refused->load.time && trial->load.others)
+            trial->load.time >= opened && trial->load.others)
             trial->load.others--;
 }
 
@@ -174,8 +173,10 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
     }
 
     const enum setback setback = trial->setback;
-    if (setback_is_of_syn(setback))
-        discount(schedule, trial);
+    if (setback_is_of_syn(setback)) {
+        schedule->accepted--;
+        schedule_discount(schedule, trial->load.time);
+    }
     const bool crowded = setback_is_refusal(setback) && schedule->profile->rtt;
     schedule->capacity.starved_by_replies += setback == SETBACK_STARVED && census.long_replies;
     if (crowded)

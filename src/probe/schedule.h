@@ -80,6 +80,9 @@ void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t por
 void schedule_note_progress(struct schedule *schedule, const struct trial *trial,
                             struct milestones before, instant now);
 
+/* The target never held the connection opened then, since it turned its SYN away. */
+void schedule_discount(struct schedule *schedule, instant opened);
+
 /* Takes back a trial's connection, and queues it again if its setback allows. */
 void schedule_stop(struct schedule *schedule, struct trial *trial, instant now);
 

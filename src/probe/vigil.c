@@ -19,6 +19,9 @@ static void enter(struct prober *prober, enum run_phase phase, instant now)
 static void start_afresh(struct prober *prober, enum run_event_kind kind, instant now)
 {
     const struct disturbances *found = &prober->finder.found;
+    if (kind == RUN_EVENT_PATH_DOWN)
+        farewells_repeat(&prober->farewells, &prober->setup, &prober->posts.wire,
+                         ARRAY_LAST(found->all).since - prober->profile.rtt, now);
     closing_reset_trials(prober, setback_after(kind), now);
     posts_close_all(prober, setback_after(kind), now);
     const bool listed = found->all.count > prober->events_handled;
@@ -105,6 +108,7 @@ void vigil_tend(struct prober *prober, instant now)
     if (!prober->profile.rtt || prober->phase == PHASE_DONE)
         return;
     prober->finder.now = time_max(prober->finder.now, now);
+    const struct monitor_load before = prober->schedule.monitors;
     for (enum post post = 0; post < POST_COUNT; post++)
         posts_keep_up(prober, post, now);
     if (prober->phase == PHASE_TRIALS)
@@ -113,7 +117,6 @@ void vigil_tend(struct prober *prober, instant now)
     witnesses_tend(prober, now);
     knock_tend(prober, now);
 
-    const struct monitor_load before = prober->schedule.monitors;
     posts_count(prober);
     if (prober->schedule.monitors.open < before.open || prober->schedule.monitors.handshakes < before.handshakes)
         run_look_again(prober, now);

@@ -80,7 +80,7 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
     const bool half_open = monitor->role == MONITOR_HALF_OPEN;
     if (half_open && client->state == CLIENT_RESET && !prober->witnesses.first_loss)
         prober->witnesses.first_loss = now;
-    if (monitor->role != wanted || prober->phase != PHASE_TRIALS ||
+    if (!wanted || prober->phase != PHASE_TRIALS ||
         (half_open && client->opened < prober->finder.restarts.handshake_lost))
         retire(prober, post, now);
     if (monitor_is_lost(monitor) || client->finished ||
@@ -108,7 +108,7 @@ static void fill(struct prober *prober, enum post post, enum monitor_role role, 
 {
     const struct monitor *last = witness(prober, post);
     const instant due = time_max(prober->witnesses.opened + STAGGER,
-                                 last->role == role ? last->client.opened + SHORTEST_PERIOD : 0);
+                                 last->client.opened + SHORTEST_PERIOD);
     if (monitor_is_vacant(last) && posts_reached(&prober->posts, due, now) &&
         posts_open(prober, post, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK, now))
         prober->witnesses.opened = now;
