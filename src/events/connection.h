@@ -24,6 +24,14 @@ struct watched_connection {
     unsigned owed;       /* the same, in the silence that ended last */
 };
 
+/* A FIN, or a bare ACK whose sequence number is past one that was lost. */
+static inline bool shows_close(const struct watched_connection *connection,
+                               const struct segment *segment)
+{
+    return segment->flags & TCP_FIN ||
+           (segment_end(segment) == segment->seq && segment->seq == connection->received + 1);
+}
+
 typedef ARRAY(struct watched_connection) watched_connections;
 
 #endif

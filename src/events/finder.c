@@ -158,7 +158,7 @@ static void follow_theirs(struct watched_connection *connection, const struct se
         connection->last_synack = segment->time;
     connection->accepted |= !(segment->flags & TCP_SYN);
     connection->served = segment->length ? segment->time : connection->served;
-    connection->closed |= (segment->flags & TCP_FIN) != 0;
+    connection->closed |= shows_close(connection, segment);
     if (seq_after(segment_end(segment), connection->received))
         connection->received = segment_end(segment);
     if (seq_after(segment->ack, connection->acked))

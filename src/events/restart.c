@@ -4,6 +4,8 @@
 #define CLOSING_TIME (1500 * MILLISECOND)
 /* Beyond two round trips, an RST this soon after a SYN-ACK answered a prompt ACK. */
 #define AT_ONCE (20 * MILLISECOND)
+/* SYN-ACKs closer than this are the path's duplicates. */
+#define SAME_COPY (100 * MILLISECOND)
 
 /* Applications check their timeouts only now and then, so one idle connection may get twice as old
  * as another. A kernel keeps every handshake for the same time, if it keeps it at all. */
@@ -25,21 +27,21 @@ static bool preceded_refusal(const struct restarts *restarts, const struct endin
 
 static bool ended_together(const struct ending *one, const struct ending *other)
 {
-    if (one == other || !other->seen.time || one->earliest > other->seen.time ||
+    if (one == other || one->earliest > other->seen.time ||
         other->earliest > one->seen.time)
         return false;
     /* A handshake's end is seen only when we ask, so its age tells nothing. */
     if (one->role != MONITOR_IDLE || other->role != MONITOR_IDLE)
-        return other->role || one->role == MONITOR_HALF_OPEN;
+        return true;
     const duration apart = one->seen.time - other->seen.time;
     return llabs(apart) < llabs(apart - (one->born - other->born));
 }
 
 static bool find_restart(const struct restarts *restarts, struct disturbance *event)
 {
-    const struct ending *all = restarts->endings;
-    for (const struct ending *one = all; one < all + RESTART_WITNESSES && one->seen.time; one++) {
-        for (const struct ending *other = all; other <= all + RESTART_WITNESSES; other++) {
+    const struct ending *end = restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
+    for (const struct ending *one = restarts->endings; one < end; one++) {
+        for (const struct ending *other = restarts->endings; other < end; other++) {
             if (!ended_together(one, other) ||
                 !(is_premature(restarts, one) || preceded_refusal(restarts, one, other)))
                 continue;
@@ -55,15 +57,14 @@ static bool find_restart(const struct restarts *restarts, struct disturbance *ev
 }
 
 static void add_ending(struct restarts *restarts, const struct watched_connection *connection,
-                       const struct segment *segment, enum monitor_role role, instant earliest)
+                       const struct segment *segment, instant earliest)
 {
-    const unsigned index = role ? restarts->witnesses_ended++ % RESTART_WITNESSES : RESTART_WITNESSES;
-    restarts->endings[index] = (struct ending){
+    restarts->endings[restarts->ending_count++ % RESTART_ENDINGS] = (struct ending){
         .seen = {segment->time, segment->frame},
         .earliest = earliest,
         .born = connection->first_synack,
-        .role = role,
-        .was_kept = connection->last_synack > connection->first_synack,
+        .role = connection->role,
+        .was_kept = connection->last_synack - connection->first_synack > SAME_COPY,
     };
 }
 
@@ -75,19 +76,19 @@ static void follow_handshake(struct restarts *restarts, const struct watched_con
     if (segment->flags & TCP_RST) {
         restarts->handshake_lost = segment->time;
         restarts->dismisses |= age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE;
-        add_ending(restarts, connection, segment, witness ? MONITOR_HALF_OPEN : MONITOR_NONE,
-                   connection->last_synack);
+        if (witness)
+            add_ending(restarts, connection, segment, connection->last_synack);
     } else if (segment->flags & TCP_SYN || witness) {
         restarts->tolerated_half_open = time_max(restarts->tolerated_half_open, age);
     }
 }
 
-/* Only a bare ACK that leaves no room for a lost FIN shows that it is still open. */
+/* Our own view of it proves nothing, since its FIN may have been lost. A bare ACK does. */
 static void follow_idle(struct restarts *restarts, const struct watched_connection *connection,
                         const struct segment *segment)
 {
-    if (segment->flags & (TCP_FIN | TCP_RST))
-        add_ending(restarts, connection, segment, MONITOR_IDLE, segment->time - CLOSING_TIME);
+    if (segment->flags & TCP_RST || shows_close(connection, segment))
+        add_ending(restarts, connection, segment, segment->time - CLOSING_TIME);
     else if (!segment->length && segment->seq == connection->received)
         restarts->tolerated_idle =
             time_max(restarts->tolerated_idle, segment->time - connection->served);

@@ -11,10 +11,10 @@
 #include "events/disturbance.h"
 
 enum {
-    RESTART_WITNESSES = 8
+    RESTART_ENDINGS = 8
 };
 
-/* The target closed or reset a witness, or turned out to have forgotten a handshake. */
+/* The target closed or reset a witness. */
 struct ending {
     struct stamp seen;
     instant earliest; /* that it can have happened */
@@ -26,10 +26,8 @@ struct ending {
 /* A zeroed one has seen nothing. */
 struct restarts {
     duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
-
-    /* Those of the latest witnesses, in a ring, and then that of any other handshake. */
-    struct ending endings[RESTART_WITNESSES + 1];
-    unsigned witnesses_ended;
+    struct ending endings[RESTART_ENDINGS]; /* the latest, in a ring */
+    unsigned ending_count;
     instant handshake_lost;    /* when the target last reset an unfinished handshake */
     bool dismisses;            /* it did so to a fresh one, as a full host may */
     instant accepted, refused; /* when the latest SYN of each fate was sent */

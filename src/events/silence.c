@@ -46,6 +46,7 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
     if (!is_question(silence, kind))
         return;
     silence->asked = silence->asked ? silence->asked : segment->time;
+    silence->latest_asked[(silence->syns + silence->questions) % SILENCE_IN_FLIGHT] = segment->time;
     if (kind == SENT_SYN) {
         silence->syns++;
         if (!silence->waiting_syns++)
@@ -90,6 +91,15 @@ static void follow_syns(struct silence *silence, const struct watched_connection
     }
 }
 
+/* The questions whose answers could not have come by then. */
+static int count_in_flight(const struct silence *silence, instant now)
+{
+    int count = 0;
+    for (size_t i = 0; i < SILENCE_IN_FLIGHT; i++)
+        count += silence->latest_asked[i] > now - silence->rtt;
+    return count;
+}
+
 bool silence_note_answer(struct silence *silence, watched_connections *all,
                          struct watched_connection *connection, const struct segment *segment)
 {
@@ -99,7 +109,7 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
         silence->ended = present_silence(silence, RUN_EVENT_PATH_DOWN, answer);
         /* A full host ignores SYNs too, but answers the connections that it has. */
         const bool may_be_full = silence->has_been_full || silence->questions < SEVERAL;
-        silence->ended_evidence = may_be_full ? 0 : silence->syns;
+        silence->ended_evidence = (may_be_full ? 0 : (int)silence->syns) - count_in_flight(silence, answer.time);
         silence->ended_is_open = true;
     }
     if (silence->asked) {
@@ -118,7 +128,7 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
     if (connection) {
         silence->answers_pokes |= connection->poked && segment_end(segment) == segment->seq &&
                                   !(segment->flags & TCP_RST);
-        silence->ended_evidence += connection->owed;
+        silence->ended_evidence += (int)connection->owed;
         connection->owed = connection->unanswered = 0;
     }
     if (!silence->ended_is_open || silence->ended_evidence < LEAST_MISSED)

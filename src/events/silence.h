@@ -10,6 +10,10 @@
 #include "events/connection.h"
 #include "events/disturbance.h"
 
+enum {
+    SILENCE_IN_FLIGHT = 32 /* more questions than a prober asks in one round trip of a silence */
+};
+
 /* A zeroed one has seen nothing. */
 struct silence {
     duration rtt;          /* the least; 0 until a SYN is answered */
@@ -25,12 +29,13 @@ struct silence {
     instant asked; /* the first question; or 0 */
     unsigned syns;
     unsigned questions;       /* on connections that had answered all earlier ones */
+    instant latest_asked[SILENCE_IN_FLIGHT]; /* in a ring */
     struct stamp last_packet; /* of any kind, until the first question was overdue */
     struct sent_segment last_sent[DISTURBANCE_LAST_SENT]; /* up to the first question */
 
     /* The silence that ended last. Each connection that answers again adds its missed questions. */
     struct disturbance ended;
-    unsigned ended_evidence;
+    int ended_evidence;
     bool ended_is_open; /* it is not yet an event */
 
     struct stamp before_lull; /* the last answer before a long time without one */

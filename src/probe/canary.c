@@ -90,12 +90,21 @@ static bool is_wanted(const struct schedule *schedule, const struct census *cens
            (schedule->workers.most || !schedule->workers.crowded_at);
 }
 
+static duration interval(const struct prober *prober, const struct census *census)
+{
+    const struct workers *workers = &prober->schedule.workers;
+    if (prober->canary.unlucky)
+        return prober->canary.unlucky < MOST_UNLUCKY ? RETRY : INTERVAL;
+    if (workers->stalls_checked != workers->stalls_served)
+        return 0;
+    return census->holders > census->holders_served ? RETRY : INTERVAL;
+}
+
 void canary_tend(struct prober *prober, instant now)
 {
     struct monitor *monitor = &prober->posts.monitors[POST_CANARY];
     struct canary *canary = &prober->canary;
     const struct schedule *schedule = &prober->schedule;
-    const struct workers *workers = &schedule->workers;
     struct census census = census_take(schedule, now);
     const enum fate fate = canary->is_out ? fate_of(prober, monitor, now) : FATE_OPEN;
     if (fate != FATE_OPEN) {
@@ -105,13 +114,9 @@ void canary_tend(struct prober *prober, instant now)
     if (canary->is_out || !is_wanted(schedule, &census) ||
         schedule->running + schedule_posts_kept(schedule) >= schedule_chosen_limit(schedule))
         return;
-    const bool awaited = workers->stalls_checked != workers->stalls_served;
-    const duration pause = canary->unlucky && canary->unlucky < MOST_UNLUCKY ? RETRY
-                           : awaited && !canary->unlucky                     ? 0
-                                                                             : INTERVAL;
-    if (posts_reached(&prober->posts, monitor->client.opened + pause, now) &&
+    if (posts_reached(&prober->posts, monitor->client.opened + interval(prober, &census), now) &&
         posts_open(prober, POST_CANARY, MONITOR_OTHER, ERRAND_ASK, now)) {
         canary->is_out = true;
-        canary->stalls = workers->stalls_served;
+        canary->stalls = schedule->workers.stalls_served;
     }
 }

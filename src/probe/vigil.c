@@ -67,9 +67,10 @@ void vigil_hear(struct prober *prober, const struct segment *segment, instant no
 /* When the target should have been back by; NEVER if it is there. */
 static instant end_of_hope(const struct finder *finder)
 {
-    const instant gone = finder->restarting ? ARRAY_LAST(finder->found.all).known
-                                            : silence_in_doubt_since(&finder->silence);
-    return gone == NEVER ? NEVER : gone + LONGEST_ABSENCE;
+    struct disturbance silence;
+    if (finder->restarting)
+        return ARRAY_LAST(finder->found.all).known + LONGEST_ABSENCE;
+    return finder_sees_silence(finder, &silence) ? finder->silence.asked + LONGEST_ABSENCE : NEVER;
 }
 
 /* The last knock follows every other reset, since one of those may be what ends the target. */

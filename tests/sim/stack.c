@@ -170,11 +170,11 @@ static void share_workers(struct stack *stack, instant now)
 {
     if (!stack->settings.workers)
         return;
+    if (stack->busy_since)
+        stack->longest_busy = time_max(stack->longest_busy, now - stack->busy_since);
     ARRAY_EACH(connection, stack->connections)
         if ((*connection)->established && (*connection)->next == (*connection)->iss + 1)
             send_new(stack, *connection, now);
-    if (stack->busy_since)
-        stack->longest_busy = time_max(stack->longest_busy, now - stack->busy_since);
     stack->busy_since = !is_busy(stack) ? 0 : stack->busy_since ? stack->busy_since : now;
 }
 
