@@ -75,7 +75,10 @@ static void follow_handshake(struct restarts *restarts, const struct watched_con
     const duration age = segment->time - connection->first_synack;
     if (segment->flags & TCP_RST) {
         restarts->handshake_lost = segment->time;
-        restarts->dismisses |= age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE;
+        if (age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE) {
+            restarts->dismisses |= restarts->dismissed && connection->opened > restarts->dismissed;
+            restarts->dismissed = restarts->dismissed ? restarts->dismissed : segment->time;
+        }
         if (witness)
             add_ending(restarts, connection, segment, connection->last_synack);
     } else if (segment->flags & TCP_SYN || witness) {

@@ -21,12 +21,6 @@ static instant overdue_from(const struct silence *silence)
     return silence->asked ? silence->asked + 2 * silence->rtt + LONGEST_DELAY : NEVER;
 }
 
-static bool is_question(const struct silence *silence, enum sent_kind kind)
-{
-    return kind == SENT_SYN || kind == SENT_REQUEST ||
-           (kind == SENT_KEEP_ALIVE && silence->answers_pokes);
-}
-
 static void remember_sent(struct silence *silence, struct sent_segment sent)
 {
     struct sent_segment *last = &silence->last_sent[DISTURBANCE_LAST_SENT - 1];
@@ -43,17 +37,18 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
         remember_sent(silence, (struct sent_segment){kind, segment->frame});
     if (kind == SENT_REQUEST || kind == SENT_KEEP_ALIVE)
         connection->poked = kind == SENT_KEEP_ALIVE;
-    if (!is_question(silence, kind))
+    if (kind != SENT_SYN && kind != SENT_REQUEST && kind != SENT_KEEP_ALIVE)
         return;
     silence->asked = silence->asked ? silence->asked : segment->time;
-    silence->latest_asked[(silence->syns + silence->questions) % SILENCE_IN_FLIGHT] = segment->time;
+    silence->latest_asked[silence->ever_asked++ % SILENCE_IN_FLIGHT] = segment->time;
     if (kind == SENT_SYN) {
         silence->syns++;
         if (!silence->waiting_syns++)
             silence->waiting_since = segment->time;
         return;
     }
-    silence->questions += connection->unanswered == connection->missed;
+    if (connection->unanswered == connection->missed)
+        ++*(connection->poked && !silence->answers_pokes ? &silence->first_pokes : &silence->questions);
     connection->unanswered++;
     connection->missed++;
 }
@@ -123,12 +118,13 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
     follow_syns(silence, connection, segment, ends_silence && silence->questions >= SEVERAL);
     silence->answer = silence->last_packet = answer;
     silence->asked = 0;
-    silence->syns = silence->questions = 0;
+    silence->syns = silence->questions = silence->first_pokes = 0;
 
     if (connection) {
         silence->answers_pokes |= connection->poked && segment_end(segment) == segment->seq &&
                                   !(segment->flags & TCP_RST);
-        silence->ended_evidence += (int)connection->owed;
+        if (!connection->poked || silence->answers_pokes)
+            silence->ended_evidence += (int)connection->owed;
         connection->owed = connection->unanswered = 0;
     }
     if (!silence->ended_is_open || silence->ended_evidence < LEAST_MISSED)
@@ -139,7 +135,7 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
 
 instant silence_in_doubt_since(const struct silence *silence)
 {
-    return silence->questions >= SEVERAL ? overdue_from(silence) : NEVER;
+    return silence->questions + silence->first_pokes >= SEVERAL ? overdue_from(silence) : NEVER;
 }
 
 bool silence_shuns_syns(const struct silence *silence)

@@ -25,11 +25,14 @@ struct silence {
     unsigned waiting_syns; /* not yet counted as answered or shunned */
     instant waiting_since;
 
+    instant latest_asked[SILENCE_IN_FLIGHT]; /* in a ring */
+    unsigned ever_asked;
+
     /* Since that answer. */
     instant asked; /* the first question; or 0 */
     unsigned syns;
     unsigned questions;       /* on connections that had answered all earlier ones */
-    instant latest_asked[SILENCE_IN_FLIGHT]; /* in a ring */
+    unsigned first_pokes; /* the same for keep-alives, while it is not known to answer any */
     struct stamp last_packet; /* of any kind, until the first question was overdue */
     struct sent_segment last_sent[DISTURBANCE_LAST_SENT]; /* up to the first question */
 

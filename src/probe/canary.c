@@ -111,8 +111,7 @@ void canary_tend(struct prober *prober, instant now)
         settle(prober, fate, &census, now);
         census = census_take(schedule, now);
     }
-    if (canary->is_out || !is_wanted(schedule, &census) ||
-        schedule->running + schedule_posts_kept(schedule) >= schedule_chosen_limit(schedule))
+    if (canary->is_out || !is_wanted(schedule, &census))
         return;
     if (posts_reached(&prober->posts, monitor->client.opened + interval(prober, &census), now) &&
         posts_open(prober, POST_CANARY, MONITOR_OTHER, ERRAND_ASK, now)) {

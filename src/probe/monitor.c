@@ -14,8 +14,8 @@ void monitor_receive(struct monitor *monitor, const struct segment *segment,
     struct client *client = &monitor->client;
     const bool was_speaking = client->snd_una != client->snd_nxt;
     client_receive(client, segment, now);
-    monitor->unanswered = 0;
-    monitor->pokes_owed = 0;
+    if (!(segment->flags & TCP_SYN))
+        monitor->unanswered = monitor->pokes_owed = 0;
     if (client->state == CLIENT_SYN_SENT || monitor_is_lost(monitor))
         return;
 

@@ -34,8 +34,10 @@ static bool has_place(struct prober *prober, enum post post)
 {
     const struct schedule *schedule = &prober->schedule;
     posts_count(prober);
-    return post == POST_KNOCK || post == POST_CANARY ||
-           schedule->running + schedule->monitors.open < schedule_limit(schedule);
+    const unsigned height = capacity_ceiling(&schedule->capacity)->height;
+    const unsigned places = post != POST_CANARY ? schedule_limit(schedule)
+                            : (unsigned)time_min(height ? height : CEILING_NONE, schedule_chosen_limit(schedule));
+    return post == POST_KNOCK || schedule->running + schedule->monitors.open < places;
 }
 
 bool posts_open(struct prober *prober, enum post post, enum monitor_role role, enum errand errand,

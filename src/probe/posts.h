@@ -9,7 +9,7 @@
 enum post {
     POST_PULSE,   /* pulse.h */
     POST_WITNESS, /* witnesses.h */
-    POST_SECOND_WITNESS,
+    POST_LAST_WITNESS = POST_WITNESS + 2,
     POST_KNOCK,  /* knock.h */
     POST_CANARY, /* canary.h */
     POST_COUNT

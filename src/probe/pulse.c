@@ -28,7 +28,7 @@ static instant next_beat(const struct prober *prober, const struct monitor *moni
     if (!monitor->poked)
         return monitor->client.acked_at + QUICK_BEAT;
     const duration waited = monitor->poked - monitor->unanswered;
-    if (!monitor->unanswered || !prober->finder.silence.answers_pokes || waited > QUICK_SPELL + 2 * prober->profile.rtt)
+    if (!monitor->unanswered || waited > QUICK_SPELL + 2 * prober->profile.rtt)
         return monitor->poked + BEAT;
     return monitor->poked + QUICK_BEAT + (waited ? 0 : 2 * prober->profile.rtt);
 }
@@ -36,11 +36,11 @@ static instant next_beat(const struct prober *prober, const struct monitor *moni
 static void beat(struct prober *prober, struct monitor *monitor, instant now)
 {
     const struct silence *silence = &prober->finder.silence;
-    if (!silence->answers_pokes && monitor->pokes_owed >= MOST_IGNORED)
-        return;
-    while (posts_reached(&prober->posts, next_beat(prober, monitor), now)) {
-        unsigned *ignored = &prober->pulse.ignored;
-        *ignored = monitor->unanswered ? *ignored + (silence->answer.time > monitor->poked) : 0;
+    unsigned *ignored = &prober->pulse.ignored;
+    if (!monitor->unanswered)
+        *ignored = 0;
+    while (*ignored < MOST_IGNORED && posts_reached(&prober->posts, next_beat(prober, monitor), now)) {
+        *ignored += monitor->unanswered && silence->answer.time > monitor->poked;
         monitor_poke(monitor, now);
     }
 }
@@ -50,8 +50,7 @@ void pulse_tend(struct prober *prober, instant now)
     struct monitor *monitor = &prober->posts.monitors[POST_PULSE];
     const bool wanted = schedule_posts_kept(&prober->schedule) > POST_PULSE;
     const bool dead = monitor_is_lost(monitor) ||
-                      (monitor->unanswered && prober->pulse.ignored >= MOST_IGNORED &&
-                       prober->finder.silence.answers_pokes) ||
+                      (monitor->unanswered && prober->pulse.ignored >= MOST_IGNORED && prober->finder.silence.answers_pokes) ||
                       (monitor->role == MONITOR_IDLE && monitor->client.finished);
     if (!wanted || dead)
         posts_close(prober, POST_PULSE, SETBACK_NONE, now);

@@ -7,10 +7,10 @@
 enum {
     BEFORE_ANY_ANSWER = 2, /* trials that a target gets until it shows that it is there */
     MOST_EXCUSES = 8,      /* for one trial, so that no single one uses up the budget */
-    /* Places, of which monitors take no more than a fifth. */
+    /* Places, of which monitors take no more than a quarter. */
     ROOM_FOR_PULSE = 8,
     ROOM_FOR_WITNESSES = 16,
-    PULSE_AND_WITNESSES = 3,
+    PULSE_AND_WITNESSES = 4,
 };
 
 void schedule_init(struct schedule *schedule, const struct plan *plan,

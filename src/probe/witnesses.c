@@ -5,6 +5,8 @@
 
 enum {
     QUESTIONS = 3,      /* for a handshake that does not say whether it is still there */
+    QUICK_QUESTIONS = 16,
+    WITNESSES = 2,
     AMPLE_BACKLOG = 8,  /* of a smaller one, the trials need every place */
 };
 
@@ -14,7 +16,7 @@ enum {
 #define LONGEST_PERIOD (20 * SECOND)
 /* So that two which end together were not also born together. */
 #define STAGGER (30 * MILLISECOND)
-#define ANSWER_PATIENCE (200 * MILLISECOND)
+#define ANSWER_PATIENCE (100 * MILLISECOND)
 /* Long enough for later handshakes to grow older than the first that was lost. */
 #define INQUIRY (4 * SECOND)
 
@@ -28,7 +30,7 @@ static enum monitor_role wanted_role(const struct prober *prober, instant now)
 {
     const struct schedule *schedule = &prober->schedule;
     const struct capacity *capacity = &schedule->capacity;
-    if (schedule_posts_kept(schedule) <= POST_SECOND_WITNESS)
+    if (schedule_posts_kept(schedule) <= POST_LAST_WITNESS)
         return MONITOR_NONE;
     const bool holds_handshakes = !capacity_accepts_in_order(capacity) &&
                                   (!capacity->backlog_found || capacity->handshakes_kept >= AMPLE_BACKLOG);
@@ -60,15 +62,20 @@ static void retire(struct prober *prober, enum post post, instant now)
     }
 }
 
-static bool has_answered(struct prober *prober, struct monitor *monitor, instant now)
+/* While the whole target is silent it goes on asking, so that its answer will show the flap. */
+static bool is_settled(struct prober *prober, struct monitor *monitor, instant now)
 {
-    const duration patience = 2 * prober->profile.rtt + ANSWER_PATIENCE;
-    while (monitor->unanswered && posts_reached(&prober->posts, monitor->poked + patience, now)) {
-        if (monitor->pokes_owed == QUESTIONS)
-            return true;
+    while (monitor->unanswered) {
+        const bool quick = monitor->pokes_owed < QUICK_QUESTIONS;
+        const duration patience = 2 * prober->profile.rtt + (quick ? ANSWER_PATIENCE : SECOND);
+        if (!posts_reached(&prober->posts, monitor->poked + patience, now))
+            return false;
+        const instant answer = prober->finder.silence.answer.time;
+        if (monitor->pokes_owed >= QUESTIONS && answer > monitor->unanswered && answer < monitor->poked)
+            break;
         monitor_poke(monitor, now);
     }
-    return !monitor->unanswered;
+    return true;
 }
 
 static void follow(struct prober *prober, enum post post, enum monitor_role wanted, instant now)
@@ -84,55 +91,85 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
         (half_open && client->opened < prober->finder.restarts.handshake_lost))
         retire(prober, post, now);
     if (monitor_is_lost(monitor) || client->finished ||
-        (half_open && client->state == CLIENT_OPEN && has_answered(prober, monitor, now)))
+        (half_open && client->state == CLIENT_OPEN && is_settled(prober, monitor, now)))
         posts_close(prober, post, SETBACK_NONE, now);
 }
 
-static void replace_older(struct prober *prober, enum monitor_role role, instant now)
+struct roll_call {
+    unsigned present, ready; /* not counting those that are on their way out */
+    enum post oldest, vacant; /* POST_COUNT for none */
+};
+
+static struct roll_call call_roll(struct prober *prober)
 {
-    const enum post older = witness(prober, POST_WITNESS)->client.opened <
-                                    witness(prober, POST_SECOND_WITNESS)->client.opened
-                                ? POST_WITNESS
-                                : POST_SECOND_WITNESS;
-    const bool fills_cache =
-        prober->schedule.spares_cache && witness(prober, older)->acks >= HOST_CACHE_SAMPLES;
-    if (!fills_cache &&
-        posts_reached(&prober->posts, prober->witnesses.opened + period_of(prober, role), now)) {
-        retire(prober, older, now);
-        follow(prober, older, role, now);
+    struct roll_call roll = {.oldest = POST_COUNT, .vacant = POST_COUNT};
+    for (enum post post = POST_WITNESS; post <= POST_LAST_WITNESS; post++) {
+        const struct monitor *monitor = witness(prober, post);
+        const struct client *client = &monitor->client;
+        if (monitor_is_vacant(monitor))
+            roll.vacant = post;
+        if (monitor_is_vacant(monitor) || monitor->poked)
+            continue;
+        roll.present++;
+        roll.ready += client->state == CLIENT_SYN_ANSWERED || monitor_is_served(monitor, &prober->profile);
+        if (roll.oldest == POST_COUNT || client->opened < witness(prober, roll.oldest)->client.opened)
+            roll.oldest = post;
     }
+    return roll;
 }
 
-/* One that the target turned away or closed at once is not replaced at once. */
-static void fill(struct prober *prober, enum post post, enum monitor_role role, instant now)
+/* One that the target turned away or closed at once is not replaced at once. A service that has yet
+ * to speak may never do so, and is sent little until it does. */
+static instant next_opening(const struct prober *prober, enum monitor_role role, unsigned present)
 {
-    const struct monitor *last = witness(prober, post);
-    const instant due = time_max(prober->witnesses.opened + STAGGER,
-                                 last->client.opened + SHORTEST_PERIOD);
-    if (monitor_is_vacant(last) && posts_reached(&prober->posts, due, now) &&
-        posts_open(prober, post, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK, now))
-        prober->witnesses.opened = now;
+    const instant *opened = prober->witnesses.opened;
+    if (present < WITNESSES)
+        return time_max(opened[0] + STAGGER, opened[1] + SHORTEST_PERIOD);
+    return prober->schedule.discoveries_left ? NEVER : opened[0] + period_of(prober, role);
+}
+
+/* Where there is no pulse, a handshake is also asked when the target answers nothing. */
+static bool must_go(struct prober *prober, const struct roll_call *roll, instant now)
+{
+    const struct monitor *oldest = witness(prober, roll->oldest);
+    const struct silence *silence = &prober->finder.silence;
+    if (oldest->role == MONITOR_HALF_OPEN && silence->asked &&
+        monitor_is_vacant(witness(prober, POST_PULSE)) && roll->present >= WITNESSES &&
+        posts_reached(&prober->posts, silence->asked + SHORTEST_PERIOD + 4 * silence->rtt, now))
+        return true;
+    const bool fills_cache = prober->schedule.spares_cache && oldest->acks >= HOST_CACHE_SAMPLES;
+    return !fills_cache && roll->present > WITNESSES &&
+           (roll->ready > WITNESSES ||
+            posts_reached(&prober->posts, prober->witnesses.opened[0] + LONGEST_PERIOD, now));
 }
 
 void witnesses_tend(struct prober *prober, instant now)
 {
     const enum monitor_role role = wanted_role(prober, now);
-    follow(prober, POST_WITNESS, role, now);
-    follow(prober, POST_SECOND_WITNESS, role, now);
-    if (!role || prober->phase != PHASE_TRIALS || prober->finder.restarting ||
-        silence_in_doubt_since(&prober->finder.silence) <= now)
+    for (enum post post = POST_WITNESS; post <= POST_LAST_WITNESS; post++)
+        follow(prober, post, role, now);
+    if (!role || prober->phase != PHASE_TRIALS || prober->finder.restarting)
         return;
-    /* A service that has yet to speak may never do so, and is sent little until it does. */
-    if (!prober->schedule.discoveries_left && !monitor_is_vacant(witness(prober, POST_WITNESS)) &&
-        !monitor_is_vacant(witness(prober, POST_SECOND_WITNESS)))
-        replace_older(prober, role, now);
-    fill(prober, POST_WITNESS, role, now);
-    fill(prober, POST_SECOND_WITNESS, role, now);
-    posts_reached(&prober->posts, prober->witnesses.opened + period_of(prober, role), now);
+    struct roll_call roll = call_roll(prober);
+    if (roll.present && must_go(prober, &roll, now)) {
+        retire(prober, roll.oldest, now);
+        follow(prober, roll.oldest, role, now);
+        roll = call_roll(prober);
+    }
+    instant *opened = prober->witnesses.opened;
+    while (roll.vacant != POST_COUNT && silence_in_doubt_since(&prober->finder.silence) > now &&
+           posts_reached(&prober->posts, next_opening(prober, role, roll.present), now) &&
+           posts_open(prober, roll.vacant, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK, now)) {
+        opened[1] = opened[0];
+        opened[0] = now;
+        roll = call_roll(prober);
+    }
 }
 
 bool witnesses_are_pending(const struct prober *prober)
 {
-    return !monitor_is_vacant(&prober->posts.monitors[POST_WITNESS]) ||
-           !monitor_is_vacant(&prober->posts.monitors[POST_SECOND_WITNESS]);
+    bool pending = false;
+    for (enum post post = POST_WITNESS; post <= POST_LAST_WITNESS; post++)
+        pending |= !monitor_is_vacant(&prober->posts.monitors[post]);
+    return pending;
 }

@@ -1,5 +1,6 @@
 /* Keeps the witnesses that show a restart (events/restart.h): two connections, of which the older
- * is replaced so often that the younger is always too young for any timeout. */
+ * is replaced so often that the younger is always too young for any timeout. A third place lets
+ * the new one come before the old one goes. */
 #ifndef TPROBE_PROBE_WITNESSES_H
 #define TPROBE_PROBE_WITNESSES_H
 
@@ -9,7 +10,7 @@
 
 /* A zeroed one has not begun. */
 struct witnesses {
-    instant opened;     /* the latest */
+    instant opened[2];  /* the latest two, the latest first */
     instant first_loss; /* of a handshake; or 0 */
 };
 
