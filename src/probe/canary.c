@@ -32,6 +32,7 @@ static void release(struct prober *prober, unsigned held, instant now)
             if (schedule_stage(schedule, trial) == STAGE_RUNNING && trial->seen.data == served &&
                 trial_may_hold_worker(trial))
                 closing_abandon(prober, trial, SETBACK_CROWDING, now);
+    closing_review_host_cache(prober, now);
 }
 
 enum fate {

@@ -56,10 +56,10 @@ struct census census_take(const struct schedule *schedule, instant now)
         census.answered +=
             stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.synack);
         census.served += stage == STAGE_LINGERING || (stage == STAGE_RUNNING && trial->seen.data);
+        if ((stage == STAGE_RUNNING || stage == STAGE_LINGERING) && trial_may_hold_worker(trial))
+            count_holder(&census, trial);
         if (stage != STAGE_RUNNING)
             continue;
-        if (trial_may_hold_worker(trial))
-            count_holder(&census, trial);
         const struct client *client = &trial->client;
         if (client->state == CLIENT_SYN_ANSWERED && trial->standing.awaits_synack)
             census.held_since = time_min(census.held_since, client->opened);

@@ -10,7 +10,7 @@ void farewells_note(struct farewells *farewells, const struct segment *sent)
 }
 
 void farewells_repeat(const struct farewells *farewells, const struct prober_setup *setup,
-                      struct wire *wire, instant since, instant now)
+                      struct wire *wire, instant since, instant until)
 {
     for (const struct farewell *old = farewells->ring; old < farewells->ring + FAREWELLS_KEPT;
          old++) {
@@ -18,7 +18,7 @@ void farewells_repeat(const struct farewells *farewells, const struct prober_set
                                       .dst = setup->target,
                                       .seq = old->seq,
                                       .flags = TCP_RST};
-        if (old->port && old->time > since && old->time < now)
+        if (old->port && old->time > since && old->time < until)
             wire_send(wire, &reset);
     }
 }

@@ -22,8 +22,8 @@ struct farewells {
 /* Takes each segment that is sent. */
 void farewells_note(struct farewells *farewells, const struct segment *sent);
 
-/* Sends again those from after `since` and before `now`. */
+/* Sends again those from after `since` and before `until`. */
 void farewells_repeat(const struct farewells *farewells, const struct prober_setup *setup,
-                      struct wire *wire, instant since, instant now);
+                      struct wire *wire, instant since, instant until);
 
 #endif

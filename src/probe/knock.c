@@ -17,7 +17,8 @@ static bool is_wanted(struct prober *prober, instant now)
     const bool in_doubt =
         silence_in_doubt_since(silence) != NEVER &&
         posts_reached(&prober->posts, silence->asked + 2 * silence->rtt + FIRST_PAUSE, now);
-    return prober->finder.restarting || in_doubt ||
+    struct disturbance gone;
+    return prober->finder.restarting || in_doubt || finder_sees_silence(&prober->finder, &gone) ||
            (prober->phase == PHASE_LAST_KNOCK && silence->answer.time <= prober->phase_began);
 }
 
@@ -52,7 +53,13 @@ void knock_tend(struct prober *prober, instant now)
     }
     /* A proxy may accept connections for a server that is not there, so only a reply will do. */
     const bool asks = prober->finder.restarting && prober->has_had_data;
-    if (monitor_is_vacant(monitor) && posts_reached(&prober->posts, next_knock(prober), now) &&
-        posts_open(prober, POST_KNOCK, MONITOR_OTHER, asks ? ERRAND_ASK : ERRAND_KNOCK, now))
+    if (!monitor_is_vacant(monitor) || !posts_reached(&prober->posts, next_knock(prober), now))
+        return;
+    /* A lost reset may have left a small host's only place taken. */
+    const struct silence *silence = &prober->finder.silence;
+    if (knocks->in_a_row && knocks->in_a_row < QUICK_KNOCKS)
+        farewells_repeat(&prober->farewells, &prober->setup, &prober->posts.wire,
+                         silence->answer.time - 1, silence->asked + 1);
+    if (posts_open(prober, POST_KNOCK, MONITOR_OTHER, asks ? ERRAND_ASK : ERRAND_KNOCK, now))
         *knocks = (struct knocks){now, knocks->in_a_row + 1};
 }

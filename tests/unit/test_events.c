@@ -100,7 +100,9 @@ TEST(a_target_that_dies_is_said_to_and_no_limit_is_read_from_it)
         score_verdicts(&scores, "death", &scenario, result, "2.4 2.5", "2.4");
         assert_string_equal(result->status, STATUS_WENT_SILENT);
         assert_int_equal(result->events.count, 1);
-        assert_between(result->events.items[0].at - duration_seconds(at), -4.5, 7);
+        /* Without a pulse, the target may have had nothing to say for a while. */
+        const double error = result->events.items[0].at - duration_seconds(at);
+        assert_between(error, scenario.plan.connections ? -5 : -0.7, refuses ? 8 : 0.05);
         assert_in_range(tally.elapsed, 0, at + 2 * MINUTE);
         result_free(result);
     }

@@ -70,6 +70,15 @@ static bool may_be_joined(const struct evidence *evidence, const struct series *
     return evidence_is_lossy(evidence) && gaps[i] > 2 * BEYOND_DOUBLING * gaps[i - 1];
 }
 
+/* A mere bound on the tick may be so wide that a doubling passes for a first gap cut short. Then
+ * only a third gap tells. */
+static bool starts_level(const struct error_model *error, const struct series *series)
+{
+    const double *gaps = series->gaps.items;
+    const bool by_tick = error->tick_known || series->gaps.count > 2;
+    return series->whole && (by_tick ? first_alike : alike)(error, gaps[0], gaps[1]);
+}
+
 static void find_plateau(const struct evidence *evidence, const struct error_model *error,
                          const struct series *series, witness_list *witnesses)
 {
@@ -79,7 +88,7 @@ static void find_plateau(const struct evidence *evidence, const struct error_mod
     for (size_t i = 1; i < series->gaps.count; i++) {
         const bool level =
             i > 1 ? alike(error, gaps[i - 1], gaps[i]) && !may_be_joined(evidence, series, i - 1)
-                  : series->whole && first_alike(error, gaps[0], gaps[1]);
+                  : starts_level(error, series);
         /* SunOS passes its cap once, and a lost resend at the cap looks the same. */
         const bool falls_back =
             i > 1 && alike(error, gaps[i - 1], 2 * gaps[i]) && gaps[i] > gaps[i - 2];
