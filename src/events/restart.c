@@ -8,13 +8,13 @@
 #define SAME_COPY (100 * MILLISECOND)
 
 /* Applications check their timeouts only now and then, so one idle connection may get twice as old
- * as another. A kernel keeps every handshake for the same time, if it keeps it at all. */
+ * as another. A kernel's timers differ less, if it keeps a handshake at all. */
 static bool is_premature(const struct restarts *restarts, const struct ending *ending)
 {
     const duration age = ending->seen.time - ending->born;
     if (ending->role == MONITOR_IDLE)
         return 2 * age < restarts->tolerated_idle;
-    return age < restarts->tolerated_half_open && (ending->was_kept || !restarts->dismisses);
+    return 3 * age < 2 * restarts->tolerated_half_open && (ending->was_kept || !restarts->dismisses);
 }
 
 /* Their ends made room, so a host that refuses the very next connection is not merely full. */
@@ -62,7 +62,7 @@ static void add_ending(struct restarts *restarts, const struct watched_connectio
     restarts->endings[restarts->ending_count++ % RESTART_ENDINGS] = (struct ending){
         .seen = {segment->time, segment->frame},
         .earliest = earliest,
-        .born = connection->first_synack,
+        .born = connection->opened,
         .role = connection->role,
         .was_kept = connection->last_synack - connection->first_synack > SAME_COPY,
     };
@@ -75,10 +75,7 @@ static void follow_handshake(struct restarts *restarts, const struct watched_con
     const duration age = segment->time - connection->first_synack;
     if (segment->flags & TCP_RST) {
         restarts->handshake_lost = segment->time;
-        if (age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE) {
-            restarts->dismisses |= restarts->dismissed && connection->opened > restarts->dismissed;
-            restarts->dismissed = restarts->dismissed ? restarts->dismissed : segment->time;
-        }
+        restarts->dismisses |= age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE;
         if (witness)
             add_ending(restarts, connection, segment, connection->last_synack);
     } else if (segment->flags & TCP_SYN || witness) {

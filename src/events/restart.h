@@ -29,8 +29,7 @@ struct restarts {
     struct ending endings[RESTART_ENDINGS]; /* the latest, in a ring */
     unsigned ending_count;
     instant handshake_lost;    /* when the target last reset an unfinished handshake */
-    instant dismissed; /* when it first did so to a fresh one; or 0 */
-    bool dismisses;    /* and then to a later one, as a full host may */
+    bool dismisses; /* it did so to a fresh one, as a full host may */
     instant accepted, refused; /* when the latest SYN of each fate was sent */
 };
 

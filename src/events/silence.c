@@ -53,8 +53,20 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
     connection->missed++;
 }
 
+/* The target lives, so the SYNs that are overdue by now were ignored or lost. */
+static void count_shunned(struct silence *silence, instant now)
+{
+    if (now <= silence->waiting_since + 2 * silence->rtt + SYN_OVERDUE)
+        return;
+    silence->syns_shunned += silence->waiting_syns;
+    silence->waiting_syns = 0;
+    silence->has_been_full |= silence_shuns_syns(silence);
+}
+
 void silence_note_packet(struct silence *silence, const struct segment *segment)
 {
+    if (silence->questions < SEVERAL)
+        count_shunned(silence, segment->time);
     if (segment->time < overdue_from(silence))
         silence->last_packet = (struct stamp){segment->time, segment->frame};
 }
@@ -79,10 +91,8 @@ static void follow_syns(struct silence *silence, const struct watched_connection
             silence->rtt = rtt;
     } else if (after_silence) {
         silence->waiting_syns = 0;
-    } else if (answer->time > silence->waiting_since + 2 * silence->rtt + SYN_OVERDUE) {
-        silence->syns_shunned += silence->waiting_syns;
-        silence->waiting_syns = 0;
-        silence->has_been_full |= silence_shuns_syns(silence);
+    } else {
+        count_shunned(silence, answer->time);
     }
 }
 
@@ -109,7 +119,9 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
     }
     if (silence->asked) {
         ARRAY_EACH(other, *all) {
-            other->owed = ends_silence ? other->missed : other->owed;
+            /* One that was being ignored already shows nothing. Once may be loss. */
+            if (ends_silence)
+                other->owed = other->unanswered - other->missed > 1 ? 0 : other->missed;
             other->missed = 0;
         }
     }

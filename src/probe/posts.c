@@ -1,6 +1,7 @@
 #include "probe/posts.h"
 
 #include "probe/budget.h"
+#include "probe/census.h"
 #include "probe/closing.h"
 #include "probe/survival/parts.h"
 
@@ -94,6 +95,16 @@ void posts_keep_up(struct prober *prober, enum post post, instant now)
                               now))) {
         posts_close(prober, post, SETBACK_NONE, now);
     }
+}
+
+void posts_receive(struct prober *prober, struct monitor *monitor, const struct segment *segment,
+                   instant now)
+{
+    const bool was_served = monitor_is_served(monitor, &prober->profile);
+    monitor_receive(monitor, segment, &prober->profile, now);
+    if (!was_served && monitor_is_served(monitor, &prober->profile))
+        prober->schedule.capacity.passes_handshakes |=
+            census_take(&prober->schedule, now).held_since < monitor->client.opened;
 }
 
 void posts_count(struct prober *prober)

@@ -45,6 +45,9 @@ void posts_close_all(struct prober *prober, enum setback setback, instant now);
 /* Sends again what a monitor has said in vain, and gives up one that cannot open. */
 void posts_keep_up(struct prober *prober, enum post post, instant now);
 
+void posts_receive(struct prober *prober, struct monitor *monitor, const struct segment *segment,
+ instant now);
+
 /* Tells the schedule what the monitors hold. */
 void posts_count(struct prober *prober);
 

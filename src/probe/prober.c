@@ -282,7 +282,7 @@ void prober_receive(struct prober *prober, const struct segment *segment, instan
     if (trial) {
         (inbound ? take_inbound : take_own)(prober, trial, segment, now);
     } else if (inbound && monitor) {
-        monitor_receive(monitor, segment, &prober->profile, now);
+        posts_receive(prober, monitor, segment, now);
         vigil_tend(prober, now);
     } else if (inbound && segment_end(segment) != segment->seq) {
         /* Our RST was lost. A mere ACK needs no answer: it crossed the RST on its way. */

@@ -75,6 +75,11 @@ static bool has_place(const struct schedule *schedule, const struct trial *trial
         return false;
     if (variant->watches && schedule_limit(schedule) == 1 && !schedule_only_watchers_left(schedule))
         return false;
+    /* Beside witnesses, spare handshakes would fill the backlog that quick trials need. */
+    if (trial->standing.awaits_synack && trial->standing.slow && trial->standing.tier == TIER_SPARE &&
+        schedule->monitors.handshakes && (schedule->discoveries_left || census->quick_ones_waiting) &&
+        census->handshakes + 1 >= capacity_backlog(&schedule->capacity))
+        return false;
     /* A SYN cookie does a ladder no harm, and one who waits for a second SYN-ACK can tell it. */
     if (variant_is_lasting(variant))
         return census->lasting < lasting_places(schedule, census);

@@ -53,11 +53,11 @@ unsigned schedule_limit(const struct schedule *schedule)
                               ceiling_limit(capacity_ceiling(&schedule->capacity)));
 }
 
-/* A service with a login counts every connection against us. A host that has once been full must
- * have been seen to hold enough. */
+/* A service with a login counts every connection against us, and a host that accepts in order would
+ * keep monitors waiting behind a held handshake. */
 unsigned schedule_posts_kept(const struct schedule *schedule)
 {
-    const unsigned limit = schedule->plan->service.login ? 0 : (unsigned)time_min(schedule_chosen_limit(schedule), capacity_room(&schedule->capacity));
+    const unsigned limit = schedule->plan->service.login || capacity_accepts_in_order(&schedule->capacity) ? 0 : (unsigned)time_min(schedule_chosen_limit(schedule), capacity_room(&schedule->capacity));
     return limit >= ROOM_FOR_WITNESSES ? PULSE_AND_WITNESSES : limit >= ROOM_FOR_PULSE;
 }
 

@@ -32,8 +32,7 @@ static enum monitor_role wanted_role(const struct prober *prober, instant now)
     const struct capacity *capacity = &schedule->capacity;
     if (schedule_posts_kept(schedule) <= POST_LAST_WITNESS)
         return MONITOR_NONE;
-    const bool holds_handshakes = !capacity_accepts_in_order(capacity) &&
-                                  (!capacity->backlog_found || capacity->handshakes_kept >= AMPLE_BACKLOG);
+    const bool holds_handshakes = !capacity->backlog_found || capacity->handshakes_kept >= AMPLE_BACKLOG;
     const instant lost = prober->witnesses.first_loss;
     if (prober->profile.replies[REQUEST_BRIEF].again && !(holds_handshakes && lost && now < lost + INQUIRY))
         return MONITOR_IDLE;
@@ -97,6 +96,7 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
 
 struct roll_call {
     unsigned present, ready; /* not counting those that are on their way out */
+    instant youngest; /* its SYN */
     enum post oldest, vacant; /* POST_COUNT for none */
 };
 
@@ -111,6 +111,7 @@ static struct roll_call call_roll(struct prober *prober)
         if (monitor_is_vacant(monitor) || monitor->poked)
             continue;
         roll.present++;
+        roll.youngest = time_max(roll.youngest, client->opened);
         roll.ready += client->state == CLIENT_SYN_ANSWERED || monitor_is_served(monitor, &prober->profile);
         if (roll.oldest == POST_COUNT || client->opened < witness(prober, roll.oldest)->client.opened)
             roll.oldest = post;
@@ -120,12 +121,13 @@ static struct roll_call call_roll(struct prober *prober)
 
 /* One that the target turned away or closed at once is not replaced at once. A service that has yet
  * to speak may never do so, and is sent little until it does. */
-static instant next_opening(const struct prober *prober, enum monitor_role role, unsigned present)
+static instant next_opening(const struct prober *prober, enum monitor_role role, const struct roll_call *roll)
 {
     const instant *opened = prober->witnesses.opened;
-    if (present < WITNESSES)
-        return time_max(opened[0] + STAGGER, opened[1] + SHORTEST_PERIOD);
-    return prober->schedule.discoveries_left ? NEVER : opened[0] + period_of(prober, role);
+    const instant soonest = time_max(opened[0] + STAGGER, opened[1] + SHORTEST_PERIOD);
+    if (roll->present < WITNESSES)
+        return soonest;
+    return prober->schedule.discoveries_left ? NEVER : time_max(soonest, roll->youngest + period_of(prober, role));
 }
 
 /* Where there is no pulse, a handshake is also asked when the target answers nothing. */
@@ -140,7 +142,7 @@ static bool must_go(struct prober *prober, const struct roll_call *roll, instant
     const bool fills_cache = prober->schedule.spares_cache && oldest->acks >= HOST_CACHE_SAMPLES;
     return !fills_cache && roll->present > WITNESSES &&
            (roll->ready > WITNESSES ||
-            posts_reached(&prober->posts, prober->witnesses.opened[0] + LONGEST_PERIOD, now));
+            posts_reached(&prober->posts, roll->youngest + LONGEST_PERIOD, now));
 }
 
 void witnesses_tend(struct prober *prober, instant now)
@@ -148,7 +150,9 @@ void witnesses_tend(struct prober *prober, instant now)
     const enum monitor_role role = wanted_role(prober, now);
     for (enum post post = POST_WITNESS; post <= POST_LAST_WITNESS; post++)
         follow(prober, post, role, now);
-    if (!role || prober->phase != PHASE_TRIALS || prober->finder.restarting)
+    /* On a host that accepts in order, a held handshake would keep discovery waiting. */
+    if (!role || prober->phase != PHASE_TRIALS || prober->finder.restarting ||
+        schedule_has_queued(&prober->schedule, &experiment_discovery))
         return;
     struct roll_call roll = call_roll(prober);
     if (roll.present && must_go(prober, &roll, now)) {
@@ -158,7 +162,7 @@ void witnesses_tend(struct prober *prober, instant now)
     }
     instant *opened = prober->witnesses.opened;
     while (roll.vacant != POST_COUNT && silence_in_doubt_since(&prober->finder.silence) > now &&
-           posts_reached(&prober->posts, next_opening(prober, role, roll.present), now) &&
+           posts_reached(&prober->posts, next_opening(prober, role, &roll), now) &&
            posts_open(prober, roll.vacant, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK, now)) {
         opened[1] = opened[0];
         opened[0] = now;

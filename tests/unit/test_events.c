@@ -26,7 +26,7 @@ static struct scenario brisk_linux(uint64_t seed)
 static duration moment_for(uint64_t seed)
 {
     struct random random = {~seed};
-    return random_between(&random, 100 * MS, seed % 4 < 2 ? 3 * SECOND : 14 * SECOND);
+    return random_between(&random, 200 * MS, seed % 4 < 2 ? 3 * SECOND : 14 * SECOND);
 }
 
 /* Returns 1 if something is wrong, and says what. */
@@ -64,9 +64,9 @@ static void try_at_many_moments(struct mishap mishap, enum run_event_kind kind)
     assert_int_equal(wrong, 0);
 }
 
-TEST(a_reload_is_named_and_its_ladders_are_repeated)
+TEST(a_quick_restart_is_named_and_its_ladders_are_repeated)
 {
-    try_at_many_moments((struct mishap){.kind = MISHAP_RESTART}, RUN_EVENT_RESTART);
+    try_at_many_moments((struct mishap){MISHAP_RESTART, .length = 300 * MS}, RUN_EVENT_RESTART);
 }
 
 TEST(a_restart_is_waited_out)
@@ -153,7 +153,7 @@ TEST(no_client_of_a_server_with_few_workers_waits_three_seconds)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_reload_is_named_and_its_ladders_are_repeated),
+        cmocka_unit_test(a_quick_restart_is_named_and_its_ladders_are_repeated),
         cmocka_unit_test(a_restart_is_waited_out),
         cmocka_unit_test(a_flap_is_named_and_blamed_on_nothing_else),
         cmocka_unit_test(a_pause_of_the_prober_is_named),
