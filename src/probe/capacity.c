@@ -9,7 +9,6 @@ enum {
 void capacity_note_answer(struct capacity *capacity, struct load load, unsigned answered)
 {
     load.others = answered;
-    capacity->most_held = (unsigned)time_max(capacity->most_held, answered + 1);
     ceiling_note_admission(&capacity->answered, load);
 }
 
@@ -17,6 +16,7 @@ void capacity_note_answer(struct capacity *capacity, struct load load, unsigned 
 void capacity_note_data(struct capacity *capacity, struct load load, unsigned served)
 {
     load.others = served;
+    capacity->most_served = (unsigned)time_max(capacity->most_served, served + 1);
     ceiling_note_admission(&capacity->served, load);
 }
 
@@ -25,10 +25,11 @@ void capacity_note_refusal(struct capacity *capacity, struct load load, unsigned
 {
     if (setback_is_of_syn(sign)) {
         ceiling_note_refusal(&capacity->answered, load, sign, now);
-        return;
+    } else {
+        load.others = (unsigned)time_max(load.served, served);
+        ceiling_note_refusal(&capacity->served, load, sign, now);
     }
-    load.others = (unsigned)time_max(load.served, served);
-    ceiling_note_refusal(&capacity->served, load, sign, now);
+    capacity->has_been_full |= capacity_ceiling(capacity)->height > 0;
 }
 
 void capacity_note_resent_synack(struct capacity *capacity, struct load load)
@@ -62,8 +63,7 @@ const struct ceiling *capacity_ceiling(const struct capacity *capacity)
 unsigned capacity_room(const struct capacity *capacity)
 {
     const unsigned height = capacity_ceiling(capacity)->height;
-    const bool has_been_full = capacity->answered.retest || capacity->served.retest;
-    return height ? height : has_been_full ? capacity->most_held : CEILING_NONE;
+    return height ? height : capacity->has_been_full ? capacity->most_served : CEILING_NONE;
 }
 
 instant capacity_admits(const struct capacity *capacity, unsigned open)

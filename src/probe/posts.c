@@ -30,15 +30,16 @@ static bool budget_allows(struct prober *prober, enum post post, instant now)
            posts_reached(posts, prober->started + earned_after, now);
 }
 
-/* A knock takes the place of a connection that seems dead, and a canary that of another client. */
+/* A knock takes the place of a connection that seems dead. A canary, or a witness that relieves
+ * another, takes for a moment the one that is left to other clients. */
 static bool has_place(struct prober *prober, enum post post)
 {
     const struct schedule *schedule = &prober->schedule;
     posts_count(prober);
-    const unsigned height = capacity_ceiling(&schedule->capacity)->height;
-    const unsigned places = post != POST_CANARY ? schedule_limit(schedule)
-                            : (unsigned)time_min(height ? height : CEILING_NONE, schedule_chosen_limit(schedule));
-    return post == POST_KNOCK || schedule->running + schedule->monitors.open < places;
+    const unsigned open = schedule->running + schedule->monitors.open;
+    const bool brief = post == POST_CANARY || schedule->monitors.open >= POST_LAST_WITNESS;
+    const bool spare = open < capacity_ceiling(&schedule->capacity)->height && open < schedule_chosen_limit(schedule);
+    return post == POST_KNOCK || open < schedule_limit(schedule) || (brief && spare);
 }
 
 bool posts_open(struct prober *prober, enum post post, enum monitor_role role, enum errand errand,

@@ -77,8 +77,8 @@ static bool has_place(const struct schedule *schedule, const struct trial *trial
         return false;
     /* Beside witnesses, spare handshakes would fill the backlog that quick trials need. */
     if (trial->standing.awaits_synack && trial->standing.slow && trial->standing.tier == TIER_SPARE &&
-        schedule->monitors.handshakes && (schedule->discoveries_left || census->quick_ones_waiting) &&
-        census->handshakes + 1 >= capacity_backlog(&schedule->capacity))
+        schedule_posts_kept(schedule) > 1 && (schedule->discoveries_left || (census->quick_ones_waiting &&
+        census->handshakes + 1 >= capacity_backlog(&schedule->capacity))))
         return false;
     /* A SYN cookie does a ladder no harm, and one who waits for a second SYN-ACK can tell it. */
     if (variant_is_lasting(variant))
@@ -154,7 +154,7 @@ struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
     if (trial && trial->variant->on_call && schedule->running < schedule->ports)
         return trial;
     const unsigned kept = schedule->running + schedule_posts_kept(schedule);
-    const unsigned open = (unsigned)time_max(kept, schedule->running + schedule->monitors.open);
+    const unsigned open = schedule->running + schedule->monitors.open;
     *when = capacity_admits(&schedule->capacity, open);
     /* Testing a ceiling takes the place that was left to other clients, and then one more. */
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
@@ -179,7 +179,8 @@ struct trial *queue_surplus(const struct schedule *schedule, instant now)
     /* Under a ban or a rate limit, a place that we give up is lost. */
     if (ceiling->refusals > CEILING_REFUSALS && ceiling == &schedule->capacity.answered)
         return NULL;
-    const bool too_many = schedule->running + schedule_posts_kept(schedule) > schedule_limit(schedule);
+    const int64_t monitors = time_min(schedule_posts_kept(schedule), schedule->monitors.open);
+    const bool too_many = schedule->running + monitors > schedule_limit(schedule);
     const bool too_many_ladders = census.lasting > lasting_places(schedule, &census);
     /* Old connections go only if they keep data from the others. */
     const bool any_age = ceiling == &schedule->capacity.served;

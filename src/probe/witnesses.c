@@ -83,11 +83,13 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
     const struct client *client = &monitor->client;
     if (monitor_is_vacant(monitor))
         return;
+    const struct restarts *seen = &prober->finder.restarts;
     const bool half_open = monitor->role == MONITOR_HALF_OPEN;
     if (half_open && client->state == CLIENT_RESET && !prober->witnesses.first_loss)
         prober->witnesses.first_loss = now;
+    /* A lost handshake or a refusal may be the first sign of a restart. */
     if (!wanted || prober->phase != PHASE_TRIALS ||
-        (half_open && client->opened < prober->finder.restarts.handshake_lost))
+        (half_open && client->opened < time_max(seen->handshake_lost, seen->refused)))
         retire(prober, post, now);
     if (monitor_is_lost(monitor) || client->finished ||
         (half_open && client->state == CLIENT_OPEN && is_settled(prober, monitor, now)))

@@ -170,7 +170,7 @@ struct result *simulate(const struct scenario *scenario, struct tally *tally)
     while (world.parcels.count)
         step(&world, prober, stack);
     world.tally.room = world.room.record;
-    world.tally.longest_busy = stack_longest_busy(stack);
+    world.tally.longest_wait = stack_longest_wait(stack);
     world.tally.left_open = stack_open_connections(stack);
 
     tracker_finish(world.tracker);

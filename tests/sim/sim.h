@@ -43,7 +43,7 @@ struct tally {
     uint64_t packets, bytes, connections;
     uint64_t drawn;   /* bytes of the server's data */
     size_t left_open; /* at the server, afterwards */
-    duration longest_busy; /* with every worker blocked */
+    duration longest_wait; /* of another client, for a worker */
     struct room_record room;
 };
 

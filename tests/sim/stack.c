@@ -43,8 +43,8 @@ struct stack {
     struct rto cached; /* no samples while the host cache is empty */
     instant first_syn;
     instant listens_from;
-    instant busy_since; /* 0 while a worker is free */
-    duration longest_busy;
+    instant client_asked; /* see share_workers(); 0 while a worker is free */
+    duration longest_wait;
     ARRAY(struct connection *) connections;
 };
 
@@ -165,22 +165,42 @@ static void send_new(struct stack *stack, struct connection *c, instant now)
         arm(stack, c, now);
 }
 
-/* A worker that has come free takes up a request that waited. */
+static struct connection *longest_waiting(const struct stack *stack)
+{
+    struct connection *first = NULL;
+    ARRAY_EACH(connection, stack->connections) {
+        struct connection *c = *connection;
+        if (c->next == c->iss + 1 && c->application.written != c->next && !c->application.blocked &&
+            (!first || c->application.requested < first->application.requested))
+            first = c;
+    }
+    return first;
+}
+
+/* Workers take requests in turn. Among them is another client's, who asks again as soon as it has
+ * been served. */
 static void share_workers(struct stack *stack, instant now)
 {
     if (!stack->settings.workers)
         return;
-    if (stack->busy_since)
-        stack->longest_busy = time_max(stack->longest_busy, now - stack->busy_since);
-    ARRAY_EACH(connection, stack->connections)
-        if ((*connection)->established && (*connection)->next == (*connection)->iss + 1)
-            send_new(stack, *connection, now);
-    stack->busy_since = !is_busy(stack) ? 0 : stack->busy_since ? stack->busy_since : now;
+    while (!is_busy(stack)) {
+        struct connection *next = longest_waiting(stack);
+        if (stack->client_asked && (!next || stack->client_asked < next->application.requested)) {
+            stack->longest_wait = time_max(stack->longest_wait, now - stack->client_asked);
+            stack->client_asked = 0;
+        }
+        if (next)
+            send_new(stack, next, now);
+        if (!next || next == longest_waiting(stack))
+            break;
+    }
+    if (is_busy(stack) && !stack->client_asked)
+        stack->client_asked = now;
 }
 
-duration stack_longest_busy(const struct stack *stack)
+duration stack_longest_wait(const struct stack *stack)
 {
-    return stack->longest_busy;
+    return stack->longest_wait;
 }
 
 void stack_restart(struct stack *stack, instant now, instant back)

@@ -110,8 +110,8 @@ void stack_wake(struct stack *stack, instant now);
 /* The application closes every connection, and listens again at `back`. */
 void stack_restart(struct stack *stack, instant now, instant back);
 
-/* The longest time for which all of its workers were blocked. */
-duration stack_longest_busy(const struct stack *stack);
+/* The longest that another client would have waited for a worker. */
+duration stack_longest_wait(const struct stack *stack);
 
 /* Connections that it still holds. */
 size_t stack_open_connections(const struct stack *stack);

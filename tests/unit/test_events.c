@@ -143,7 +143,7 @@ TEST(no_client_of_a_server_with_few_workers_waits_three_seconds)
         scenario.plan.max_time = 5 * MINUTE;
         struct tally tally;
         struct result *result = simulate(&scenario, &tally);
-        assert_in_range(tally.longest_busy, 1, 3 * SECOND);
+        assert_in_range(tally.longest_wait, 1, 3 * SECOND);
         assert_int_equal(result->events.count, 0);
         assert_measure(result, MEASURE_RETRIES, 6, 0);
         result_free(result);
