@@ -115,7 +115,7 @@ static bool goes_first(const struct schedule *schedule, const struct trial *tria
 static struct trial *first_with_a_place(struct schedule *schedule, const struct census *census)
 {
     const unsigned ration = plan_ration(schedule->plan);
-    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE || schedule->workers.crowded_at;
+    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE || schedule->capacity.has_been_full || schedule->workers.crowded_at;
     struct trial *first = NULL;
     unsigned claimed = schedule->accepted;
     for (size_t i = 0; i < schedule->trials.count; i++) {
