@@ -42,10 +42,11 @@ static const char *tell_silence(struct result *result, const struct endpoint *ta
                            "%s dropped its connections %s and has turned away every new one since; "
                            "check that the service still runs",
                            endpoint_text(target).text, when);
-    return result_text(result,
-                       "%s fell silent %s and never answered again. tprobe had just sent %s. The "
-                       "probe may have crashed it or set off a ban; check the host and the path to it",
-                       endpoint_text(target).text, when, tell_last_sent(result, event));
+    return result_text(
+        result,
+        "%s fell silent %s and never answered again. tprobe had just sent %s. The "
+        "probe may have crashed it or set off a ban; check the host and the path to it",
+        endpoint_text(target).text, when, tell_last_sent(result, event));
 }
 
 void list_event(struct result *result, const struct endpoint *target,

@@ -14,7 +14,8 @@ static bool is_premature(const struct restarts *restarts, const struct ending *e
     const duration age = ending->seen.time - ending->born;
     if (ending->role == MONITOR_IDLE)
         return 2 * age < restarts->tolerated_idle;
-    return 3 * age < 2 * restarts->tolerated_half_open && (ending->was_kept || !restarts->dismisses);
+    return 3 * age < 2 * restarts->tolerated_half_open &&
+           (ending->was_kept || !restarts->dismisses);
 }
 
 /* Their ends made room, so a host that refuses the very next connection is not merely full. */
@@ -27,8 +28,7 @@ static bool preceded_refusal(const struct restarts *restarts, const struct endin
 
 static bool ended_together(const struct ending *one, const struct ending *other)
 {
-    if (one == other || one->earliest > other->seen.time ||
-        other->earliest > one->seen.time)
+    if (one == other || one->earliest > other->seen.time || other->earliest > one->seen.time)
         return false;
     /* A handshake's end is seen only when we ask, so its age tells nothing. */
     if (one->role != MONITOR_IDLE || other->role != MONITOR_IDLE)
@@ -39,7 +39,8 @@ static bool ended_together(const struct ending *one, const struct ending *other)
 
 static bool find_restart(const struct restarts *restarts, struct disturbance *event)
 {
-    const struct ending *end = restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
+    const struct ending *end =
+        restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
     for (const struct ending *one = restarts->endings; one < end; one++) {
         for (const struct ending *other = restarts->endings; other < end; other++) {
             if (!ended_together(one, other) ||

@@ -3,7 +3,8 @@
  * A timeout of the server's own ends each connection at the same age. A restart ends them at the
  * same time, however young. So the prober keeps witnesses of different ages open, and a restart is
  * two of them ending together, one of them much younger than others were allowed to grow, or with
- * the port shut behind them. Witnesses are idle connections or, where the server closes each after its reply, unfinished handshakes. */
+ * the port shut behind them. Witnesses are idle connections or, where the server closes each after
+ * its reply, unfinished handshakes. */
 #ifndef TPROBE_EVENTS_RESTART_H
 #define TPROBE_EVENTS_RESTART_H
 
@@ -26,10 +27,10 @@ struct ending {
 /* A zeroed one has seen nothing. */
 struct restarts {
     duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
-    struct ending endings[RESTART_ENDINGS]; /* the latest, in a ring */
+    struct ending endings[RESTART_ENDINGS];       /* the latest, in a ring */
     unsigned ending_count;
     instant handshake_lost;    /* when the target last reset an unfinished handshake */
-    bool dismisses; /* it did so to a fresh one, as a full host may */
+    bool dismisses;            /* it did so to a fresh one, as a full host may */
     instant accepted, refused; /* when the latest SYN of each fate was sent */
 };
 

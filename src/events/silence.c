@@ -48,7 +48,8 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
         return;
     }
     if (connection->unanswered == connection->missed)
-        ++*(connection->poked && !silence->answers_pokes ? &silence->first_pokes : &silence->questions);
+        ++*(connection->poked && !silence->answers_pokes ? &silence->first_pokes
+                                                         : &silence->questions);
     connection->unanswered++;
     connection->missed++;
 }
@@ -114,7 +115,8 @@ bool silence_note_answer(struct silence *silence, watched_connections *all,
         silence->ended = present_silence(silence, RUN_EVENT_PATH_DOWN, answer);
         /* A full host ignores SYNs too, but answers the connections that it has. */
         const bool may_be_full = silence->has_been_full || silence->questions < SEVERAL;
-        silence->ended_evidence = (may_be_full ? 0 : (int)silence->syns) - count_in_flight(silence, answer.time);
+        silence->ended_evidence =
+            (may_be_full ? 0 : (int)silence->syns) - count_in_flight(silence, answer.time);
         silence->ended_is_open = true;
     }
     if (silence->asked) {

@@ -32,7 +32,7 @@ struct silence {
     instant asked; /* the first question; or 0 */
     unsigned syns;
     unsigned questions;       /* on connections that had answered all earlier ones */
-    unsigned first_pokes; /* the same for keep-alives, while it is not known to answer any */
+    unsigned first_pokes;     /* the same for keep-alives, while it is not known to answer any */
     struct stamp last_packet; /* of any kind, until the first question was overdue */
     struct sent_segment last_sent[DISTURBANCE_LAST_SENT]; /* up to the first question */
 

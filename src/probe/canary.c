@@ -56,10 +56,9 @@ static enum fate fate_of(struct prober *prober, struct monitor *monitor, instant
     const duration patience = SLOW + 2 * profile->think;
     if (monitor->kept_waiting >= patience)
         return FATE_SLOW;
-    while (posts_reached(&prober->posts,
-                         time_max(monitor->turn_began + patience,
-                                  monitor->poked + 2 * profile->rtt + RETRY),
-                         now)) {
+    while (posts_reached(
+        &prober->posts,
+        time_max(monitor->turn_began + patience, monitor->poked + 2 * profile->rtt + RETRY), now)) {
         if (client->pokes == MOST_POKES) {
             const bool unheard = client->snd_una != client->snd_nxt;
             return unheard || prober->finder.silence.answers_pokes ? FATE_UNLUCKY : FATE_SLOW;

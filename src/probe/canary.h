@@ -12,7 +12,7 @@
 /* A zeroed one has sent none. */
 struct canary {
     bool is_out;
-    unsigned stalls; /* that had been served when the present one left */
+    unsigned stalls;  /* that had been served when the present one left */
     unsigned unlucky; /* in a row, that were turned away or lost */
 };
 

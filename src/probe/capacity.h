@@ -9,8 +9,8 @@
 struct capacity {
     struct ceiling answered;     /* with a SYN-ACK */
     struct ceiling served;       /* with data */
-    bool has_been_full; /* or seemed so */
-    unsigned most_served; /* at once */
+    bool has_been_full;          /* or seemed so */
+    unsigned most_served;        /* at once */
     unsigned starved_by_replies; /* connections that got no data while a long reply waited */
     bool shares_memory;          /* one did get data then */
     bool starved_by_handshake;   /* one got no data while we held an earlier one half open */

@@ -28,7 +28,8 @@ void closing_reset_trials(struct prober *prober, enum setback setback, instant n
 {
     ARRAY_EACH(trial, prober->schedule.trials) {
         struct slot *slot = schedule_slot(&prober->schedule, trial);
-        reset_connection(prober, trial, slot->stage == STAGE_LINGERING ? SETBACK_NONE : setback, now);
+        reset_connection(prober, trial, slot->stage == STAGE_LINGERING ? SETBACK_NONE : setback,
+                         now);
         *slot = (struct slot){.wake = NEVER, .stage = slot->stage};
     }
 }
@@ -38,7 +39,8 @@ void closing_end_run(struct prober *prober, enum setback ending, instant now)
     closing_reset_trials(prober, ending, now);
     prober->ending = ending;
     prober->phase_began = prober->posts.wake = now;
-    prober->phase = prober->profile.rtt && ending != SETBACK_INTERRUPTED ? PHASE_LAST_WORDS : PHASE_DONE;
+    prober->phase =
+        prober->profile.rtt && ending != SETBACK_INTERRUPTED ? PHASE_LAST_WORDS : PHASE_DONE;
     if (prober->phase == PHASE_DONE)
         posts_close_all(prober, ending, now);
 }

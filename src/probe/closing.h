@@ -22,8 +22,8 @@ uint16_t closing_parting(const struct prober *prober, enum setback setback);
 /* Resets every trial's connection, and leaves the trial at its stage. */
 void closing_reset_trials(struct prober *prober, enum setback setback, instant now);
 
-/* Ends the trials, giving `ending` as the reason. The run then ends with the closing check (vigil.h),
- * unless it was interrupted or the target never answered. */
+/* Ends the trials, giving `ending` as the reason. The run then ends with the closing check
+ * (vigil.h), unless it was interrupted or the target never answered. */
 void closing_end_run(struct prober *prober, enum setback ending, instant now);
 
 #endif

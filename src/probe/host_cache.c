@@ -1,7 +1,7 @@
 #include "probe/host_cache.h"
 
 enum {
-    RUN_SHARE = 4,     /* the ladders wait for no more than a quarter of --max-time */
+    RUN_SHARE = 4, /* the ladders wait for no more than a quarter of --max-time */
 };
 
 #define LONGEST_WAIT (30 * SECOND)
@@ -24,7 +24,8 @@ bool host_cache_matters(const struct schedule *schedule, duration elapsed, insta
 {
     const unsigned places = (unsigned)time_min(schedule_limit(schedule), schedule->ports);
     if (elapsed > time_min(LONGEST_WAIT, schedule->plan->max_time / RUN_SHARE) ||
-        2 * schedule->lingering >= places || schedule->capacity.served.height || schedule->workers.crowded_at)
+        2 * schedule->lingering >= places || schedule->capacity.served.height ||
+        schedule->workers.crowded_at)
         return false;
     bool awaited = false;
     ARRAY_EACH(trial, schedule->trials) {

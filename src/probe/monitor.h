@@ -21,10 +21,10 @@ struct monitor {
     enum errand errand;
     unsigned acks;
 
-    instant poked;        /* the latest keep-alive; or 0 */
-    instant unanswered;   /* the first since the server was last heard; or 0 */
-    unsigned pokes_owed;  /* how many those are */
-    instant turn_began;   /* since when the server has had all that we said */
+    instant poked;         /* the latest keep-alive; or 0 */
+    instant unanswered;    /* the first since the server was last heard; or 0 */
+    unsigned pokes_owed;   /* how many those are */
+    instant turn_began;    /* since when the server has had all that we said */
     duration kept_waiting; /* how long after that it showed that it had sent nothing more */
 };
 

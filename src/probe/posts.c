@@ -25,7 +25,8 @@ static bool budget_allows(struct prober *prober, enum post post, instant now)
 {
     struct posts *posts = &prober->posts;
     const int64_t credit = BUDGET_MONITORS_AT_FIRST + (post == POST_KNOCK ? BUDGET_KNOCKS : 0);
-    const duration earned_after = ((int64_t)posts->opened + 1 - credit) * SECOND / BUDGET_MONITORS_PER_SECOND;
+    const duration earned_after =
+        ((int64_t)posts->opened + 1 - credit) * SECOND / BUDGET_MONITORS_PER_SECOND;
     return !posts->wire.spent && earned_after <= prober->setup.plan.max_time &&
            posts_reached(posts, prober->started + earned_after, now);
 }
@@ -38,7 +39,8 @@ static bool has_place(struct prober *prober, enum post post)
     posts_count(prober);
     const unsigned open = schedule->running + schedule->monitors.open;
     const bool brief = post == POST_CANARY || schedule->monitors.open >= POST_LAST_WITNESS;
-    const bool spare = open < capacity_ceiling(&schedule->capacity)->height && open < schedule_chosen_limit(schedule);
+    const bool spare = open < capacity_ceiling(&schedule->capacity)->height &&
+                       open < schedule_chosen_limit(schedule);
     return post == POST_KNOCK || open < schedule_limit(schedule) || (brief && spare);
 }
 

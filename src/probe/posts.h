@@ -46,7 +46,7 @@ void posts_close_all(struct prober *prober, enum setback setback, instant now);
 void posts_keep_up(struct prober *prober, enum post post, instant now);
 
 void posts_receive(struct prober *prober, struct monitor *monitor, const struct segment *segment,
- instant now);
+                   instant now);
 
 /* Tells the schedule what the monitors hold. */
 void posts_count(struct prober *prober);

@@ -50,7 +50,8 @@ struct prober *prober_new(const struct prober_setup *setup, instant now)
     wire_init(&prober->wire, &watched, budget_for_trials(&setup->plan));
     wire_init(&prober->posts.wire, &watched, budget_for_monitors(&setup->plan));
     request_set_init(&prober->set, &setup->plan.service, &setup->target);
-    schedule_init(&prober->schedule, &prober->setup.plan, &prober->profile, setup->port_count - POST_COUNT);
+    schedule_init(&prober->schedule, &prober->setup.plan, &prober->profile,
+                  setup->port_count - POST_COUNT);
     ARRAY_EACH(trial, prober->schedule.trials) {
         trial->profile = &prober->profile;
         trial->random.state = random_next(&prober->random);
@@ -147,7 +148,8 @@ static instant launch_next(struct prober *prober, instant now)
 static void end_if_over(struct prober *prober, instant now)
 {
     const struct schedule *schedule = &prober->schedule;
-    const bool stuck = !schedule->running && prober->next_launch == NEVER && !prober->finder.restarting && !prober->canary.is_out;
+    const bool stuck = !schedule->running && prober->next_launch == NEVER &&
+                       !prober->finder.restarting && !prober->canary.is_out;
     const bool silent = prober->failures.no_data;
     if (!schedule->left || stuck || silent)
         closing_end_run(prober, SETBACK_POINTLESS, now);

@@ -39,7 +39,8 @@ static void beat(struct prober *prober, struct monitor *monitor, instant now)
     unsigned *ignored = &prober->pulse.ignored;
     if (!monitor->unanswered)
         *ignored = 0;
-    while (*ignored < MOST_IGNORED && posts_reached(&prober->posts, next_beat(prober, monitor), now)) {
+    while (*ignored < MOST_IGNORED &&
+           posts_reached(&prober->posts, next_beat(prober, monitor), now)) {
         *ignored += monitor->unanswered && silence->answer.time > monitor->poked;
         monitor_poke(monitor, now);
     }
@@ -50,7 +51,8 @@ void pulse_tend(struct prober *prober, instant now)
     struct monitor *monitor = &prober->posts.monitors[POST_PULSE];
     const bool wanted = schedule_posts_kept(&prober->schedule) > POST_PULSE;
     const bool dead = monitor_is_lost(monitor) ||
-                      (monitor->unanswered && prober->pulse.ignored >= MOST_IGNORED && prober->finder.silence.answers_pokes) ||
+                      (monitor->unanswered && prober->pulse.ignored >= MOST_IGNORED &&
+                       prober->finder.silence.answers_pokes) ||
                       (monitor->role == MONITOR_IDLE && monitor->client.finished);
     if (!wanted || dead)
         posts_close(prober, POST_PULSE, SETBACK_NONE, now);

@@ -66,7 +66,7 @@ static bool has_place(const struct schedule *schedule, const struct trial *trial
 {
     const struct variant *variant = trial->variant;
     if (yields_to_cache(schedule, trial) || holds_up_others(trial, census) ||
- !has_worker(schedule, trial, census))
+        !has_worker(schedule, trial, census))
         return false;
     if (schedule->profile->frugal && census->long_replies && variant->supply)
         return false;
@@ -76,9 +76,11 @@ static bool has_place(const struct schedule *schedule, const struct trial *trial
     if (variant->watches && schedule_limit(schedule) == 1 && !schedule_only_watchers_left(schedule))
         return false;
     /* Beside witnesses, spare handshakes would fill the backlog that quick trials need. */
-    if (trial->standing.awaits_synack && trial->standing.slow && trial->standing.tier == TIER_SPARE &&
-        schedule_posts_kept(schedule) > 1 && (schedule->discoveries_left || (census->quick_ones_waiting &&
-        census->handshakes + 1 >= capacity_backlog(&schedule->capacity))))
+    if (trial->standing.awaits_synack && trial->standing.slow &&
+        trial->standing.tier == TIER_SPARE && schedule_posts_kept(schedule) > 1 &&
+        (schedule->discoveries_left ||
+         (census->quick_ones_waiting &&
+          census->handshakes + 1 >= capacity_backlog(&schedule->capacity))))
         return false;
     /* A SYN cookie does a ladder no harm, and one who waits for a second SYN-ACK can tell it. */
     if (variant_is_lasting(variant))
@@ -115,7 +117,8 @@ static bool goes_first(const struct schedule *schedule, const struct trial *tria
 static struct trial *first_with_a_place(struct schedule *schedule, const struct census *census)
 {
     const unsigned ration = plan_ration(schedule->plan);
-    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE || schedule->capacity.has_been_full || schedule->workers.crowded_at;
+    const bool by_value = ration || schedule_limit(schedule) != CEILING_NONE ||
+                          schedule->capacity.has_been_full || schedule->workers.crowded_at;
     struct trial *first = NULL;
     unsigned claimed = schedule->accepted;
     for (size_t i = 0; i < schedule->trials.count; i++) {
@@ -158,8 +161,8 @@ struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
     *when = capacity_admits(&schedule->capacity, open);
     /* Testing a ceiling takes the place that was left to other clients, and then one more. */
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
-    const bool half_a_test = open >= ceiling_limit(ceiling) && open < ceiling->height &&
-                             census.quick_ones_waiting < 2;
+    const bool half_a_test =
+        open >= ceiling_limit(ceiling) && open < ceiling->height && census.quick_ones_waiting < 2;
     const bool canary = schedule_has_canary(schedule) &&
                         (census.holders || (trial && trial_may_hold_worker(trial)));
     const bool full = half_a_test || schedule->running >= schedule->ports ||

@@ -57,7 +57,11 @@ unsigned schedule_limit(const struct schedule *schedule)
  * keep monitors waiting behind a held handshake. */
 unsigned schedule_posts_kept(const struct schedule *schedule)
 {
-    const unsigned limit = schedule->plan->service.login || capacity_accepts_in_order(&schedule->capacity) ? 0 : (unsigned)time_min(schedule_chosen_limit(schedule), capacity_room(&schedule->capacity));
+    const unsigned limit =
+        schedule->plan->service.login || capacity_accepts_in_order(&schedule->capacity)
+            ? 0
+            : (unsigned)time_min(schedule_chosen_limit(schedule),
+                                 capacity_room(&schedule->capacity));
     return limit >= ROOM_FOR_WITNESSES ? PULSE_AND_WITNESSES : limit >= ROOM_FOR_PULSE;
 }
 
@@ -104,8 +108,10 @@ enum readiness schedule_readiness(const struct schedule *schedule, const struct 
 /* Whatever the user asked for by name is worth waiting for. */
 bool schedule_is_essential(const struct schedule *schedule, const struct trial *trial)
 {
-    const bool spare =
-        trial->standing.tier == TIER_SPARE && schedule_limit(schedule) != CEILING_NONE;
+    const bool lacks_workers =
+        schedule->workers.crowded_at && trial_may_hold_worker(trial) && !trial_is_download(trial);
+    const bool spare = trial->standing.tier == TIER_SPARE &&
+                       (schedule_limit(schedule) != CEILING_NONE || lacks_workers);
     return !trial->variant->on_call &&
            (schedule->plan->only || !(trial->variant->optional || spare));
 }
@@ -113,7 +119,8 @@ bool schedule_is_essential(const struct schedule *schedule, const struct trial *
 void schedule_start(struct schedule *schedule, struct trial *trial, uint16_t port, instant now)
 {
     const struct census census = census_take(schedule, now);
-    trial->load = (struct load){now, schedule->running + schedule->monitors.open, census.served, census.handshakes};
+    trial->load = (struct load){now, schedule->running + schedule->monitors.open, census.served,
+                                census.handshakes};
     trial->started_by_value = schedule_limit(schedule) != CEILING_NONE;
     trial->setback = SETBACK_NONE;
     *schedule_slot(schedule, trial) = (struct slot){NEVER, port, STAGE_RUNNING};
@@ -144,8 +151,8 @@ void schedule_note_progress(struct schedule *schedule, const struct trial *trial
 void schedule_discount(struct schedule *schedule, instant opened)
 {
     ARRAY_EACH(trial, schedule->trials)
-        if (schedule_stage(schedule, trial) == STAGE_RUNNING &&
-            trial->load.time >= opened && trial->load.others)
+        if (schedule_stage(schedule, trial) == STAGE_RUNNING && trial->load.time >= opened &&
+            trial->load.others)
             trial->load.others--;
 }
 
@@ -181,7 +188,8 @@ void schedule_stop(struct schedule *schedule, struct trial *trial, instant now)
     schedule->capacity.starved_by_replies += setback == SETBACK_STARVED && census.long_replies;
     if (crowded)
         capacity_note_refusal(&schedule->capacity, trial->load, census.served, setback, now);
-    if ((crowded || setback == SETBACK_RESTARTED || setback == SETBACK_CROWDING) && trial->excused < MOST_EXCUSES)
+    if ((crowded || setback == SETBACK_RESTARTED || setback == SETBACK_CROWDING) &&
+        trial->excused < MOST_EXCUSES)
         trial->excused++;
     /* Loss explains a single segment once, but seldom twice. */
     const unsigned most = setback == SETBACK_STOP_AND_WAIT ? 2 : ROSTER_ATTEMPTS;

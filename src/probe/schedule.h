@@ -43,7 +43,7 @@ struct schedule {
     unsigned ports;
     unsigned running; /* connections, those that linger included */
     unsigned lingering, left, discoveries_left;
-    unsigned finishes; /* of trials, repeated ones too */
+    unsigned finishes;  /* of trials, repeated ones too */
     bool spares_cache;  /* trials that need the target's host cache empty go first */
     unsigned syns_left; /* of the budget */
     unsigned accepted;  /* connections that the application may have seen */

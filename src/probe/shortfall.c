@@ -2,6 +2,7 @@
 
 #include "probe/liveness.h"
 #include "probe/protocols.h"
+#include "probe/trial.h"
 
 /* RFC 9293 3.8.3 wants a sender to try for this long. */
 #define LEAST_PERSISTENCE (100 * SECOND)
@@ -123,16 +124,24 @@ static duration time_to_get_further(const struct schedule *schedule, instant sta
     return needed > limit ? duration_scale(needed, ESTIMATE_MARGIN) : 0;
 }
 
-static const char *unfinished_names(const struct schedule *schedule, struct result *result)
+typedef bool trial_test(const struct schedule *schedule, const struct trial *trial);
+
+static bool is_unfinished(const struct schedule *schedule, const struct trial *trial)
+{
+    return schedule_stage(schedule, trial) < STAGE_LINGERING &&
+           schedule_is_essential(schedule, trial);
+}
+
+/* The experiments that have such a trial; or NULL. */
+static const char *names_of(const struct schedule *schedule, trial_test *test,
+                            struct result *result)
 {
     const char *names = NULL;
     for (size_t i = 0; experiment_at(i); i++) {
-        bool unfinished = false;
+        bool has_one = false;
         ARRAY_EACH(trial, schedule->trials)
-            unfinished |= trial->experiment == experiment_at(i) &&
-                          schedule_stage(schedule, trial) < STAGE_LINGERING &&
-                          schedule_is_essential(schedule, trial);
-        if (unfinished)
+            has_one |= trial->experiment == experiment_at(i) && test(schedule, trial);
+        if (has_one)
             names = names ? result_text(result, "%s, %s", names, experiment_name(i))
                           : experiment_name(i);
     }
@@ -141,7 +150,7 @@ static const char *unfinished_names(const struct schedule *schedule, struct resu
 
 static void note_time(const struct schedule *schedule, instant started, struct result *result)
 {
-    const char *names = unfinished_names(schedule, result);
+    const char *names = names_of(schedule, is_unfinished, result);
     const duration needed = time_to_get_further(schedule, started);
     if (!names || !needed)
         return;
@@ -153,6 +162,36 @@ static void note_time(const struct schedule *schedule, instant started, struct r
                            names, duration_seconds(rounded)));
 }
 
+static bool lacked_a_worker(const struct schedule *schedule, const struct trial *trial)
+{
+    const enum stage stage = schedule_stage(schedule, trial);
+    if (stage == STAGE_FINISHED)
+        return trial->setback == SETBACK_CROWDING;
+    return stage == STAGE_QUEUED && schedule_is_essential(schedule, trial) &&
+           schedule_is_ready(schedule, trial) && trial_may_hold_worker(trial);
+}
+
+static void note_workers(const struct schedule *schedule, struct result *result)
+{
+    const struct workers *workers = &schedule->workers;
+    if (!workers->crowded_at)
+        return;
+    const char *names = names_of(schedule, lacked_a_worker, result);
+    const char *held = workers->most
+                           ? result_text(result, "held at most %u long %s at once", workers->most,
+                                         workers->most == 1 ? "reply" : "replies")
+                           : "stalled no download";
+    const char *untried =
+        names
+            ? result_text(
+                  result,
+                  " For that reason some or all of these experiments were left untried: %s.", names)
+            : "";
+    ARRAY_PUSH(result->notes,
+               result_text(result, "The server seems to have %u free worker%s, so tprobe %s.%s",
+                           workers->crowded_at, plural(workers->crowded_at), held, untried));
+}
+
 void shortfall_report(const struct schedule *schedule, enum setback end, instant started,
                       struct result *result)
 {
@@ -160,6 +199,7 @@ void shortfall_report(const struct schedule *schedule, enum setback end, instant
     note_ceiling(capacity_ceiling(&schedule->capacity), result);
     note_backlog(&schedule->capacity, result);
     note_habits(schedule, result);
+    note_workers(schedule, result);
     if (end == SETBACK_OUT_OF_TIME)
         note_time(schedule, started, result);
 }

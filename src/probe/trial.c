@@ -52,8 +52,9 @@ bool trial_may_hold_worker(const struct trial *trial)
 {
     const enum request request =
         trial->client.state == CLIENT_CLOSED ? next_request(trial) : trial->request;
+    const bool asks = trial->variant->supply || trial->experiment == &experiment_discovery;
     return trial_is_download(trial) ||
-           (trial->variant->supply && trial->profile->replies[request].first >= PROFILE_ENDLESS);
+           (asks && trial->profile->replies[request].first >= PROFILE_ENDLESS);
 }
 
 static void choose_shape(struct trial *trial, struct offer *offer)

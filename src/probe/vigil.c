@@ -83,8 +83,8 @@ static void check_at_the_end(struct prober *prober, instant now)
     const bool gone = finder_sees_silence(finder, &event);
     const bool overdue = posts_reached(&prober->posts, prober->phase_began + patience, now);
     if (prober->phase == PHASE_LAST_WORDS) {
-        const bool pulse_waits = !monitor_is_vacant(&prober->posts.monitors[POST_PULSE]) &&
-                                 silence->questions;
+        const bool pulse_waits =
+            !monitor_is_vacant(&prober->posts.monitors[POST_PULSE]) && silence->questions;
         if (!gone && !overdue && (witnesses_are_pending(prober) || pulse_waits))
             return;
         posts_close_all(prober, SETBACK_NONE, now);
@@ -119,7 +119,8 @@ void vigil_tend(struct prober *prober, instant now)
     knock_tend(prober, now);
 
     posts_count(prober);
-    if (prober->schedule.monitors.open < before.open || prober->schedule.monitors.handshakes < before.handshakes)
+    if (prober->schedule.monitors.open < before.open ||
+        prober->schedule.monitors.handshakes < before.handshakes)
         run_look_again(prober, now);
     if (prober->phase != PHASE_TRIALS)
         check_at_the_end(prober, now);

@@ -4,10 +4,10 @@
 #include "probe/run.h"
 
 enum {
-    QUESTIONS = 3,      /* for a handshake that does not say whether it is still there */
+    QUESTIONS = 3, /* for a handshake that does not say whether it is still there */
     QUICK_QUESTIONS = 16,
     WITNESSES = 2,
-    AMPLE_BACKLOG = 8,  /* of a smaller one, the trials need every place */
+    AMPLE_BACKLOG = 8, /* of a smaller one, the trials need every place */
 };
 
 /* Of the greatest age seen. Under a half, since events/restart.c allows a timeout that much. */
@@ -32,9 +32,11 @@ static enum monitor_role wanted_role(const struct prober *prober, instant now)
     const struct capacity *capacity = &schedule->capacity;
     if (schedule_posts_kept(schedule) <= POST_LAST_WITNESS)
         return MONITOR_NONE;
-    const bool holds_handshakes = !capacity->backlog_found || capacity->handshakes_kept >= AMPLE_BACKLOG;
+    const bool holds_handshakes =
+        !capacity->backlog_found || capacity->handshakes_kept >= AMPLE_BACKLOG;
     const instant lost = prober->witnesses.first_loss;
-    if (prober->profile.replies[REQUEST_BRIEF].again && !(holds_handshakes && lost && now < lost + INQUIRY))
+    if (prober->profile.replies[REQUEST_BRIEF].again &&
+        !(holds_handshakes && lost && now < lost + INQUIRY))
         return MONITOR_IDLE;
     return holds_handshakes ? MONITOR_HALF_OPEN : MONITOR_NONE;
 }
@@ -43,9 +45,9 @@ static duration period_of(const struct prober *prober, enum monitor_role role)
 {
     const struct restarts *seen = &prober->finder.restarts;
     const duration oldest = role == MONITOR_IDLE ? seen->tolerated_idle : seen->tolerated_half_open;
-    return time_min(time_max(duration_scale(oldest, PERIOD_SHARE),
-                             SHORTEST_PERIOD + 4 * prober->profile.rtt),
-                    LONGEST_PERIOD);
+    return time_min(
+        time_max(duration_scale(oldest, PERIOD_SHARE), SHORTEST_PERIOD + 4 * prober->profile.rtt),
+        LONGEST_PERIOD);
 }
 
 /* A handshake must be finished to show whether the target still remembers it. */
@@ -70,7 +72,8 @@ static bool is_settled(struct prober *prober, struct monitor *monitor, instant n
         if (!posts_reached(&prober->posts, monitor->poked + patience, now))
             return false;
         const instant answer = prober->finder.silence.answer.time;
-        if (monitor->pokes_owed >= QUESTIONS && answer > monitor->unanswered && answer < monitor->poked)
+        if (monitor->pokes_owed >= QUESTIONS && answer > monitor->unanswered &&
+            answer < monitor->poked)
             break;
         monitor_poke(monitor, now);
     }
@@ -97,8 +100,8 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
 }
 
 struct roll_call {
-    unsigned present, ready; /* not counting those that are on their way out */
-    instant youngest; /* its SYN */
+    unsigned present, ready;  /* not counting those that are on their way out */
+    instant youngest;         /* its SYN */
     enum post oldest, vacant; /* POST_COUNT for none */
 };
 
@@ -114,8 +117,10 @@ static struct roll_call call_roll(struct prober *prober)
             continue;
         roll.present++;
         roll.youngest = time_max(roll.youngest, client->opened);
-        roll.ready += client->state == CLIENT_SYN_ANSWERED || monitor_is_served(monitor, &prober->profile);
-        if (roll.oldest == POST_COUNT || client->opened < witness(prober, roll.oldest)->client.opened)
+        roll.ready +=
+            client->state == CLIENT_SYN_ANSWERED || monitor_is_served(monitor, &prober->profile);
+        if (roll.oldest == POST_COUNT ||
+            client->opened < witness(prober, roll.oldest)->client.opened)
             roll.oldest = post;
     }
     return roll;
@@ -123,13 +128,16 @@ static struct roll_call call_roll(struct prober *prober)
 
 /* One that the target turned away or closed at once is not replaced at once. A service that has yet
  * to speak may never do so, and is sent little until it does. */
-static instant next_opening(const struct prober *prober, enum monitor_role role, const struct roll_call *roll)
+static instant next_opening(const struct prober *prober, enum monitor_role role,
+                            const struct roll_call *roll)
 {
     const instant *opened = prober->witnesses.opened;
     const instant soonest = time_max(opened[0] + STAGGER, opened[1] + SHORTEST_PERIOD);
     if (roll->present < WITNESSES)
         return soonest;
-    return prober->schedule.discoveries_left ? NEVER : time_max(soonest, roll->youngest + period_of(prober, role));
+    return prober->schedule.discoveries_left
+               ? NEVER
+               : time_max(soonest, roll->youngest + period_of(prober, role));
 }
 
 /* Where there is no pulse, a handshake is also asked when the target answers nothing. */
@@ -165,7 +173,8 @@ void witnesses_tend(struct prober *prober, instant now)
     instant *opened = prober->witnesses.opened;
     while (roll.vacant != POST_COUNT && silence_in_doubt_since(&prober->finder.silence) > now &&
            posts_reached(&prober->posts, next_opening(prober, role, &roll), now) &&
-           posts_open(prober, roll.vacant, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK, now)) {
+           posts_open(prober, roll.vacant, role, role == MONITOR_IDLE ? ERRAND_FETCH : ERRAND_KNOCK,
+                      now)) {
         opened[1] = opened[0];
         opened[0] = now;
         roll = call_roll(prober);

@@ -41,8 +41,8 @@ struct scenario {
 struct tally {
     duration elapsed;
     uint64_t packets, bytes, connections;
-    uint64_t drawn;   /* bytes of the server's data */
-    size_t left_open; /* at the server, afterwards */
+    uint64_t drawn;        /* bytes of the server's data */
+    size_t left_open;      /* at the server, afterwards */
     duration longest_wait; /* of another client, for a worker */
     struct room_record room;
 };

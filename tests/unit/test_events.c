@@ -124,7 +124,8 @@ TEST(neither_loss_nor_a_timeout_nor_a_full_host_is_an_event)
         scenario.plan.max_time = 3 * MINUTE;
         struct result *result = simulate(&scenario, NULL);
         ARRAY_EACH(event, result->events)
-            printf("seed %u: %s at %.3f s\n", (unsigned)seed, run_event_names[event->kind], event->at);
+            printf("seed %u: %s at %.3f s\n", (unsigned)seed, run_event_names[event->kind],
+                   event->at);
         wrong += result->events.count > 0;
         result_free(result);
     }

@@ -320,7 +320,8 @@ TEST(what_the_time_limit_cuts_short_is_a_bound)
     scenario.plan.max_time = 20 * SECOND;
     struct tally tally;
     struct result *result = simulate(&scenario, &tally);
-    assert_in_range(tally.elapsed, 20 * SECOND, 20 * SECOND + 3 * scenario.path.rtt); /* the check */
+    assert_in_range(tally.elapsed, 20 * SECOND,
+                    20 * SECOND + 3 * scenario.path.rtt); /* the check */
     static const enum measure_id cut[] = {MEASURE_RTO_MAX, MEASURE_RETRIES, MEASURE_SFT_OBSERVED,
                                           MEASURE_GIVE_UP, MEASURE_SFT_MIN};
     for (size_t i = 0; i < COUNT_OF(cut); i++)

@@ -83,7 +83,8 @@ static void print_time(const struct options *options, const struct tally *tally)
         .seconds = duration_seconds(options->max_time),
     };
     if (work.targets == 1) {
-        printf("Time: at most %s (--max-time).\n", spoken_phrase(work.seconds).text);
+        printf("Time: at most %s (--max-time), and a few seconds if it stops answering.\n",
+               spoken_phrase(work.seconds).text);
         return;
     }
     printf("Time: up to about %s, if each host answers and takes all of its %s (--max-time).\n",

@@ -23,7 +23,7 @@ static enum outcome echo_ahead(struct trial *trial, const struct step *step, ins
         scratch->sequence = tsval;
         scratch->count++;
         /* An echo from the future would be thrown away. */
-        client->echo += (uint32_t)time_max(0, scratch->span - scratch->span / 16 - 1);
+        client->echo += (uint32_t)time_max(0, scratch->span - scratch->span / 32 - 1);
         ack_flight(trial, now);
     }
     return outcome;
