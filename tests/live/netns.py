@@ -83,9 +83,9 @@ class Host:
         self.processes.append(process)
         return process
 
-    def start_ready(self, *argv):
+    def start_ready(self, *argv, **options):
         """Starts a program of tests/stacks, and waits for the line that it prints once it is up."""
-        process = self.start(*argv, stdout=subprocess.PIPE)
+        process = self.start(*argv, stdout=subprocess.PIPE, **options)
         readable, _, _ = select.select([process.stdout], [], [], 60)
         assert readable and process.stdout.readline() == "ready\n", f"{argv} did not start"
         return process

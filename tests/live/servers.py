@@ -86,14 +86,16 @@ def certificate(host):
     return path
 
 
-def nginx(host, servers="server { listen 80 backlog=4096; }", port=80, page_size=20000):
-    """`servers` goes in the http block. Requests are logged to access.log, SNI name first."""
+def nginx(host, servers="server { listen 80 backlog=4096; }", port=80, page_size=20000,
+          master=False):
+    """`servers` goes in the http block. Requests are logged to access.log, SNI name first.
+    Only with a `master` process can it reload."""
     root = host.directory
     (root / "index.html").write_text("x" * page_size)
     temporary = "".join(f"{kind}_temp_path {root}; "
                         for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (root / "nginx.conf").write_text(f"""
-        daemon off; master_process off; pid {root}/nginx.pid;
+        daemon off; master_process {"on" if master else "off"}; user root; pid {root}/nginx.pid;
         events {{ worker_connections 4096; }}
         http {{
             log_format names '$ssl_server_name $host $request_method $status $http_user_agent';
@@ -103,6 +105,18 @@ def nginx(host, servers="server { listen 80 backlog=4096; }", port=80, page_size
         }}""")
     process = host.start(require("nginx"), "-e", root / "error.log", "-c", root / "nginx.conf")
     host.wait_for_port(port)
+    return process
+
+
+def gunicorn(host, workers, application):
+    """With sync workers, each of which serves one connection at a time. `application` is one of
+    tests/stacks/wsgi_site.py."""
+    log = host.directory / "gunicorn.log"
+    log.touch()
+    process = host.start(require("gunicorn"), "--bind=0.0.0.0:80", f"--workers={workers}",
+                         f"--pythonpath={STACKS}", f"--error-logfile={log}",
+                         f"wsgi_site:{application}")
+    wait_until(lambda: log.read_text().count("Booting worker") >= workers, "the workers", 60)
     return process
 
 
