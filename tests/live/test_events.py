@@ -213,8 +213,9 @@ def test_a_target_that_dies_went_silent_and_passes_no_gate(network, victim, mome
     disturbed = DisturbedRun(prober, target, moment, kill, f"--max-time={moment + 10}s",
                              "--fail-on=must", status=3)
     for run in disturbed.and_its_analysis("target_silent"):
-        assert (run.result["status"], run.status) == ("went_silent", 3)
+        assert run.result["status"] == "went_silent"
         assert_nothing_false(run, found=["rto_initial"] if moment == LATE else [])
+    tprobe(prober, "analyze", "--fail-on=must", "run.pcap", status=3)
     junit = prober.run(TPROBE, "report", "--format=junit", "run.json", check=False).stdout
     assert ElementTree.fromstring(junit).findall(".//testcase/error")
 

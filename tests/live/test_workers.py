@@ -48,6 +48,8 @@ def test_a_probe_of_a_large_file_leaves_workers_for_others(network, workers, app
     assert run.result["events"] == []
     assert_measures(run, LINUX, found=["rto_initial", "retries", "synack_retries"])
     assert tells_of_crowding(run)
+    (download,) = (state for state in run.result["states"] if state["state"] == "download")
+    assert download["tried"] or "other clients waiting" in download["sft"]["reason"]
 
 
 @pytest.mark.takes(30)
