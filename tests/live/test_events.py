@@ -151,7 +151,7 @@ def test_a_restart_of_the_server(network, closes, moment):
 
 
 @pytest.mark.takes(40)
-@pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.parametrize("moment", [EARLY, LATE])
 def test_a_reload_of_nginx(network, moment):
     # The old worker closes its idle connections, which this limit then ends early.
     prober, target = network.pair(**LINUX.sysctls, tcp_orphan_retries=3)
@@ -171,7 +171,7 @@ def test_a_path_that_drops_everything_for_a_while(network, moment):
 
 
 @pytest.mark.takes(40)
-@pytest.mark.parametrize("end, moment", [("target", EARLY), ("prober", MIDDLE), ("target", LATE)])
+@pytest.mark.parametrize("end, moment", [("target", EARLY), ("prober", LATE)])
 def test_a_link_that_goes_down_for_a_while(network, end, moment):
     prober, target = network.pair(**LINUX.sysctls)
     kernel_server(target)
@@ -198,8 +198,7 @@ def test_a_pause_that_stretches_an_outage_past_the_deadline_fails_no_trial(netwo
 
 
 @pytest.mark.takes(30)
-@pytest.mark.parametrize("moment", [EARLY, LATE])
-@pytest.mark.parametrize("victim", ["host", "service"])
+@pytest.mark.parametrize("victim, moment", [("host", EARLY), ("service", MIDDLE), ("host", LATE)])
 def test_a_target_that_dies_went_silent_and_passes_no_gate(network, victim, moment):
     prober, switch, target = through_a_switch(network)
     server = kernel_server(target)

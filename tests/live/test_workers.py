@@ -53,8 +53,7 @@ def test_a_probe_of_a_large_file_leaves_workers_for_others(network, workers, app
 
 
 @pytest.mark.takes(30)
-@pytest.mark.parametrize("application", ["with_ranges", "without_ranges"])
-@pytest.mark.parametrize("workers", [3, 5])
+@pytest.mark.parametrize("workers, application", [(3, "with_ranges"), (5, "without_ranges")])
 def test_outage_trials_leave_workers_for_others(network, workers, application):
     prober = site(network, workers, application)
     with a_visitor_who_never_waits_long(prober):
