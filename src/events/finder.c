@@ -129,7 +129,8 @@ static void add_ours(struct finder *finder, const struct segment *segment)
     }
     if (segment->flags & TCP_RST)
         read_reset(finder, segment);
-    finder->spoke = (struct stamp){segment->time, segment->frame};
+    else
+        finder->spoke = (struct stamp){segment->time, segment->frame};
 }
 
 /* Whether it shows that the target heard us, as a resend or a keep-alive does not. */

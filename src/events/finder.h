@@ -16,7 +16,7 @@ struct finder {
     struct silence silence;
     struct restarts restarts;
     struct disturbances found; /* those that have ended */
-    struct stamp spoke;        /* the prober's latest segment */
+    struct stamp spoke;        /* the prober's latest segment but for resets */
     instant now;
 
     /* New connections that the target has turned away since it restarted, with none served. */

@@ -24,6 +24,7 @@ static unsigned fair_share(unsigned held)
 static void release(struct prober *prober, unsigned held, instant now)
 {
     struct schedule *schedule = &prober->schedule;
+    prober->canary.borne = 0;
     schedule->workers.crowded_at = held;
     schedule->workers.most = fair_share(held);
     /* Those that still wait for a worker go first, or each would take one that has come free. */
@@ -76,6 +77,9 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
         release(prober, census->holders_served, now);
     posts_close(prober, POST_CANARY, SETBACK_NONE, now);
     canary->is_out = false;
+    if (fate == FATE_SERVED)
+        canary->borne =
+            (unsigned)time_max(canary->borne, time_min(canary->held, census->holders_served));
     canary->unlucky = fate == FATE_UNLUCKY ? canary->unlucky + 1 : 0;
     if (fate == FATE_SERVED || canary->unlucky >= MOST_UNLUCKY) {
         workers->stalls_checked = canary->stalls;
@@ -83,10 +87,13 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
     }
 }
 
-/* On a server with a single worker, every experiment keeps other clients waiting. */
-static bool is_wanted(const struct schedule *schedule, const struct census *census)
+/* Holding no more than half of what the server has been seen to bear needs no watching, unless it
+ * is for a download's long stall. On a server with a single worker, watching is no use. */
+static bool is_wanted(const struct prober *prober, const struct census *census)
 {
-    return census->holders && schedule_has_canary(schedule) &&
+    const struct schedule *schedule = &prober->schedule;
+    const bool risky = census->downloads || 2 * census->holders_served > prober->canary.borne;
+    return risky && schedule_has_canary(schedule) &&
            (schedule->workers.most || !schedule->workers.crowded_at);
 }
 
@@ -97,7 +104,7 @@ static duration interval(const struct prober *prober, const struct census *censu
         return prober->canary.unlucky < MOST_UNLUCKY ? RETRY : INTERVAL;
     if (workers->stalls_checked != workers->stalls_served)
         return 0;
-    return census->holders > census->holders_served ? RETRY : INTERVAL;
+    return census->kept_waiting ? RETRY : INTERVAL;
 }
 
 void canary_tend(struct prober *prober, instant now)
@@ -111,11 +118,12 @@ void canary_tend(struct prober *prober, instant now)
         settle(prober, fate, &census, now);
         census = census_take(schedule, now);
     }
-    if (canary->is_out || !is_wanted(schedule, &census))
+    if (canary->is_out || !is_wanted(prober, &census))
         return;
     if (posts_reached(&prober->posts, monitor->client.opened + interval(prober, &census), now) &&
         posts_open(prober, POST_CANARY, MONITOR_OTHER, ERRAND_ASK, now)) {
         canary->is_out = true;
+        canary->held = census.holders_served;
         canary->stalls = schedule->workers.stalls_served;
     }
 }

@@ -12,6 +12,8 @@
 /* A zeroed one has sent none. */
 struct canary {
     bool is_out;
+    unsigned held;    /* such replies, when the present one left */
+    unsigned borne;   /* the most that there were while one was served */
     unsigned stalls;  /* that had been served when the present one left */
     unsigned unlucky; /* in a row, that were turned away or lost */
 };

@@ -65,8 +65,10 @@ struct census census_take(const struct schedule *schedule, instant now)
             census.held_since = time_min(census.held_since, client->opened);
         census.handshakes += client->state == CLIENT_SYN_ANSWERED;
         census.overdue += client->state == CLIENT_SYN_SENT && client->opened < overdue;
-        census.overdue += trial->variant->supply && trial->seen.open && !trial->seen.data &&
-                          client->acked_at < reply_overdue;
+        const bool kept_waiting = trial->variant->supply && trial->seen.open && !trial->seen.data &&
+                                  client->acked_at < reply_overdue;
+        census.overdue += kept_waiting;
+        census.kept_waiting += kept_waiting;
         census.scouts += trial->narrow && trial->variant->supply && !trial->seen.data;
         census.long_replies += census_holds_long_reply(trial);
         census.lasting += variant_is_lasting(trial->variant);

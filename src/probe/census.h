@@ -10,6 +10,7 @@ struct census {
     unsigned unserved;         /* trials that still need data from a host that accepts in order */
     unsigned unserved_holders; /* of those, the ones that first hold their own handshake */
     unsigned overdue;          /* SYNs, and first replies */
+    unsigned kept_waiting;     /* those replies alone */
     unsigned answered;         /* connections that have had a SYN-ACK */
     unsigned served;           /* connections that have had data */
     unsigned scouts;           /* narrow connections that have had no data */

@@ -14,7 +14,7 @@ enum {
 #define SLOW_REPLY (150 * MILLISECOND)
 #define SLOW_WARM_UP (5 * SECOND)
 
-static uint32_t bytes_to_come(const struct trial *trial)
+uint32_t bytes_to_come(const struct trial *trial)
 {
     const struct client *client = &trial->client;
     const uint32_t first_end = client->ready_at + trial->profile->replies[trial->request].first;

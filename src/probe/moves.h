@@ -25,6 +25,9 @@ enum outcome await_flight(struct trial *trial, instant now);
 /* Bytes of the application's own so far. */
 uint32_t reply_bytes(const struct trial *trial);
 
+/* Bytes of the replies asked for that have yet to arrive. */
+uint32_t bytes_to_come(const struct trial *trial);
+
 /* Whether more than `segments` will follow the flight in hand. */
 bool reply_goes_on(const struct trial *trial, unsigned segments);
 

@@ -1,6 +1,7 @@
 #include "probe/trial.h"
 
 #include "packet/purpose.h"
+#include "probe/moves.h"
 #include "probe/roster.h"
 
 enum {
@@ -15,6 +16,8 @@ enum {
     /* Of await_flight(), which repeats our ACK after each: about 1 s and 2 s of silence. */
     SPELLS_TO_WIDEN = 2,
     SPELLS_TO_STARVE = 3,
+    /* Bytes. Tiny segments take so much of a send buffer that not many more may fit. */
+    ALWAYS_BUFFERED = 4096,
     FILTERED_SYNS = 2, /* one may be loss */
 };
 
@@ -50,11 +53,17 @@ static enum request next_request(const struct trial *trial)
 
 bool trial_may_hold_worker(const struct trial *trial)
 {
-    const enum request request =
-        trial->client.state == CLIENT_CLOSED ? next_request(trial) : trial->request;
-    const bool asks = trial->variant->supply || trial->experiment == &experiment_discovery;
-    return trial_is_download(trial) ||
-           (asks && trial->profile->replies[request].first >= PROFILE_ENDLESS);
+    const struct reply_sizes *replies = trial->profile->replies;
+    if (trial_is_download(trial))
+        return true;
+    if (!trial->variant->supply && trial->experiment != &experiment_discovery)
+        return false;
+    if (trial->client.state == CLIENT_CLOSED)
+        return replies[next_request(trial)].first > ALWAYS_BUFFERED;
+    if (replies[trial->request].first >= PROFILE_ENDLESS)
+        return true;
+    return trial->seen.data ? bytes_to_come(trial) > ALWAYS_BUFFERED
+                            : replies[trial->request].first > ALWAYS_BUFFERED;
 }
 
 static void choose_shape(struct trial *trial, struct offer *offer)

@@ -88,11 +88,14 @@ static void follow(struct prober *prober, enum post post, enum monitor_role want
         return;
     const struct restarts *seen = &prober->finder.restarts;
     const bool half_open = monitor->role == MONITOR_HALF_OPEN;
-    if (half_open && client->state == CLIENT_RESET && !prober->witnesses.first_loss)
-        prober->witnesses.first_loss = now;
-    /* A lost handshake or a refusal may be the first sign of a restart. */
+    struct witnesses *witnesses = &prober->witnesses;
+    if (half_open && client->state == CLIENT_RESET) {
+        witnesses->first_loss = witnesses->first_loss ? witnesses->first_loss : now;
+        witnesses->latest_loss = prober->posts.wake = now;
+    }
+    /* Another's loss or a refusal may be the first sign of a restart. */
     if (!wanted || prober->phase != PHASE_TRIALS ||
-        (half_open && client->opened < time_max(seen->handshake_lost, seen->refused)))
+        (half_open && client->opened < time_max(witnesses->latest_loss, seen->refused)))
         retire(prober, post, now);
     if (monitor_is_lost(monitor) || client->finished ||
         (half_open && client->state == CLIENT_OPEN && is_settled(prober, monitor, now)))
@@ -133,7 +136,8 @@ static instant next_opening(const struct prober *prober, enum monitor_role role,
 {
     const instant *opened = prober->witnesses.opened;
     const instant soonest = time_max(opened[0] + STAGGER, opened[1] + SHORTEST_PERIOD);
-    if (roll->present < WITNESSES)
+    const bool suspicious = prober->finder.restarts.handshake_lost > roll->youngest;
+    if (roll->present < WITNESSES || (suspicious && role == MONITOR_HALF_OPEN))
         return soonest;
     return prober->schedule.discoveries_left
                ? NEVER

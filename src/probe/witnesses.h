@@ -10,8 +10,8 @@
 
 /* A zeroed one has not begun. */
 struct witnesses {
-    instant opened[2];  /* the latest two, the latest first */
-    instant first_loss; /* of a handshake; or 0 */
+    instant opened[2];               /* the latest two, the latest first */
+    instant first_loss, latest_loss; /* of one that held its handshake; or 0 */
 };
 
 struct prober;

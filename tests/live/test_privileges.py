@@ -161,7 +161,7 @@ def test_no_server_makes_a_run_exceed_its_limits(network, tmp_path, server):
     assert len(frames) < 40000
 
 
-def test_capture_drops_and_our_own_delay_are_named_as_ours(network):
+def test_capture_drops_and_our_own_pause_are_named_as_ours(network):
     prober, target = network.pair()
     server = target.start_ready(sys.executable, STACKS / "rude_server.py", "--flood=6000",
                                 "--after=1")
@@ -173,6 +173,21 @@ def test_capture_drops_and_our_own_delay_are_named_as_ours(network):
     time.sleep(0.3)  # The flood alone can be over before an answer to it counts as late.
     process.send_signal(signal.SIGCONT)
     stdout, stderr = process.communicate(timeout=60)
-    notes = " ".join(json.loads(stdout)["results"][0]["notes"])
-    assert "capture on this machine dropped" in notes and "capture dropped" in stderr
-    assert "This machine fell behind" in notes
+    (result,) = json.loads(stdout)["results"]
+    assert "capture on this machine dropped" in " ".join(result["notes"])
+    assert "capture dropped" in stderr
+    assert [event["kind"] for event in result["events"]] == ["prober_paused"]
+
+
+def test_a_delay_too_short_for_a_pause_is_named_as_ours_too(network):
+    prober, target = network.pair(["--rtt", 0.04])
+    kernel_server(target)
+    process = prober.start(TPROBE, TARGET, "--max-time=8s", "-fjson", stdout=subprocess.PIPE)
+    wait_until(target.connections, "the run to begin")
+    for _ in range(8):  # One of these falls on an ACK that is due.
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(0.15)
+        process.send_signal(signal.SIGCONT)
+        time.sleep(0.25)
+    (result,) = json.loads(process.communicate(timeout=60)[0])["results"]
+    assert "This machine fell behind" in " ".join(result["notes"]) and result["events"] == []
