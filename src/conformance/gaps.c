@@ -129,10 +129,10 @@ static const struct account *why_unstarted(const struct tally *run)
         return &left_out;
     if (run->flags & PARTING_RATIONED)
         return &accounts[SETBACK_RATIONED];
-    if (run->counts[SETBACK_CROWDING])
+    const bool had_queue = run->flags & PARTING_QUEUED;
+    if (run->counts[SETBACK_CROWDING] && !had_queue)
         return &accounts[SETBACK_CROWDING];
     const enum setback end = commonest(run, SETBACK_OUT_OF_TIME, SETBACK_OVER_BUDGET);
-    const bool had_queue = run->flags & PARTING_QUEUED;
     if (end && (had_queue || end != SETBACK_OUTLASTED))
         return &accounts[end];
     const enum setback refusal = commonest(run, SETBACK_IGNORED, SETBACK_STARVED);

@@ -103,8 +103,7 @@ void list_notes(struct result *result, const struct evidence *evidence)
     if (observations_show_crowding(&sender->observed))
         ARRAY_PUSH(result->notes,
                    "The server kept a new client waiting while tprobe held long replies unread, "
-                   "as one with few workers does. tprobe released them at once, and then held "
-                   "fewer or none.");
+                   "as one with few workers does. tprobe released them at once.");
     if (sender->capture_dropped)
         ARRAY_PUSH(result->notes, "The capture dropped packets, so a count of resends stands "
                                   "only where several ladders agree on it.");

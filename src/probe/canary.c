@@ -24,9 +24,7 @@ static unsigned fair_share(unsigned held)
 static void release(struct prober *prober, unsigned held, instant now)
 {
     struct schedule *schedule = &prober->schedule;
-    prober->canary.borne = 0;
-    schedule->workers.crowded_at = held;
-    schedule->workers.most = fair_share(held);
+    schedule->workers.released = held;
     /* Those that still wait for a worker go first, or each would take one that has come free. */
     for (int served = 0; served < 2; served++)
         ARRAY_EACH(trial, schedule->trials)
@@ -34,6 +32,11 @@ static void release(struct prober *prober, unsigned held, instant now)
                 trial_may_hold_worker(trial))
                 closing_abandon(prober, trial, SETBACK_CROWDING, now);
     closing_review_host_cache(prober, now);
+
+    /* The same canary shows whether that helped. */
+    struct monitor *monitor = &prober->posts.monitors[POST_CANARY];
+    monitor->turn_began = prober->posts.wake = now;
+    monitor->kept_waiting = monitor->client.pokes = 0;
 }
 
 enum fate {
@@ -73,18 +76,27 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
 {
     struct canary *canary = &prober->canary;
     struct workers *workers = &prober->schedule.workers;
-    if (fate == FATE_SLOW && census->holders_served)
+    if (fate == FATE_SLOW && census->holders_served) {
         release(prober, census->holders_served, now);
+        return;
+    }
     posts_close(prober, POST_CANARY, SETBACK_NONE, now);
     canary->is_out = false;
-    if (fate == FATE_SERVED)
+    if (workers->released && fate == FATE_SLOW) { /* something else holds its workers */
+        canary->borne = UINT_MAX;
+    } else if (workers->released) {
+        workers->crowded_at = workers->released;
+        workers->most = fair_share(workers->released);
+        canary->borne = 0;
+    } else if (fate == FATE_SERVED) {
         canary->borne =
             (unsigned)time_max(canary->borne, time_min(canary->held, census->holders_served));
-    canary->unlucky = fate == FATE_UNLUCKY ? canary->unlucky + 1 : 0;
-    if (fate == FATE_SERVED || canary->unlucky >= MOST_UNLUCKY) {
-        workers->stalls_checked = canary->stalls;
-        run_look_again(prober, now);
     }
+    workers->released = 0;
+    canary->unlucky = fate == FATE_UNLUCKY ? canary->unlucky + 1 : 0;
+    if (fate == FATE_SERVED || canary->unlucky >= MOST_UNLUCKY)
+        workers->stalls_checked = canary->stalls;
+    run_look_again(prober, now);
 }
 
 /* Holding no more than half of what the server has been seen to bear needs no watching, unless it

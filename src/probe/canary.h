@@ -1,7 +1,8 @@
 /* Keeps the server answering its other clients. A reply that we leave unread may hold one of its
  * workers. While there is one, a canary asks for something small on a fresh connection every
  * second, and each stalled download waits for a canary to be served after the last one. If a canary
- * is kept waiting, all such replies are released, and fewer are held from then on. */
+ * is kept waiting, all such replies are released, and if that helps, fewer are held from then on.
+ */
 #ifndef TPROBE_PROBE_CANARY_H
 #define TPROBE_PROBE_CANARY_H
 

@@ -25,7 +25,7 @@ bool host_cache_matters(const struct schedule *schedule, duration elapsed, insta
     const unsigned places = (unsigned)time_min(schedule_limit(schedule), schedule->ports);
     if (elapsed > time_min(LONGEST_WAIT, schedule->plan->max_time / RUN_SHARE) ||
         2 * schedule->lingering >= places || schedule->capacity.served.height ||
-        schedule->workers.crowded_at)
+        schedule->workers.released)
         return false;
     bool awaited = false;
     ARRAY_EACH(trial, schedule->trials) {

@@ -55,7 +55,7 @@ bool posts_open(struct prober *prober, enum post post, enum monitor_role role, e
     const struct offer offer = {
         .local = {prober->setup.source, run_free_port(prober)},
         .remote = prober->setup.target,
-        .iss = trial_mark_sequence(&mark, (uint16_t)random_next(&prober->random)),
+        .iss = trial_mark_sequence(&mark, (uint16_t)random_next(&prober->posts.random)),
         .tsval = trial_mark_timestamp(&mark),
         .mss = MONITOR_MSS,
         .window = MARK_WINDOW_MOST,

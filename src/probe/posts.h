@@ -3,6 +3,7 @@
 #ifndef TPROBE_PROBE_POSTS_H
 #define TPROBE_PROBE_POSTS_H
 
+#include "base/random.h"
 #include "packet/setback.h"
 #include "probe/monitor.h"
 
@@ -18,6 +19,7 @@ enum post {
 struct posts {
     struct monitor monitors[POST_COUNT];
     struct wire wire;
+    struct random random;
     unsigned opened;
     instant wake; /* the earliest time that one of them waits for */
 };

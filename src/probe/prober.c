@@ -43,6 +43,7 @@ struct prober *prober_new(const struct prober_setup *setup, instant now)
     struct prober *prober = memory_new(1, sizeof *prober);
     prober->setup = *setup;
     prober->random.state = setup->seed;
+    prober->posts.random.state = ~setup->seed;
     prober->started = prober->end = NEVER;
     prober->next_launch = prober->deadline = now;
     prober->next_port = (size_t)random_between(&prober->random, 0, (int64_t)setup->port_count);

@@ -48,6 +48,8 @@ static bool has_worker(const struct schedule *schedule, const struct trial *tria
     const struct workers *workers = &schedule->workers;
     if (!trial_may_hold_worker(trial) || !schedule_has_canary(schedule))
         return true;
+    if (workers->released)
+        return false;
     if (trial_is_download(trial) && census->downloads &&
         (census->downloads_unserved || workers->stalls_checked != workers->stalls_served))
         return false;
@@ -163,8 +165,8 @@ struct trial *queue_next(struct schedule *schedule, instant now, instant *when)
     const struct ceiling *ceiling = capacity_ceiling(&schedule->capacity);
     const bool half_a_test =
         open >= ceiling_limit(ceiling) && open < ceiling->height && census.quick_ones_waiting < 2;
-    const bool canary = schedule_has_canary(schedule) &&
-                        (census.holders || (trial && trial_may_hold_worker(trial)));
+    const bool canary =
+        schedule_has_canary(schedule) && (census.downloads || (trial && trial_is_download(trial)));
     const bool full = half_a_test || schedule->running >= schedule->ports ||
                       time_max(open, kept + canary) >= schedule_chosen_limit(schedule);
     return full || census.overdue >= CEILING_REFUSALS || *when == NEVER ? NULL : trial;

@@ -26,7 +26,8 @@ struct monitor_load {
 
 /* What the canary has found: see canary.h. */
 struct workers {
-    unsigned crowded_at; /* the long replies that we held when it was last kept waiting; or 0 */
+    unsigned released;   /* long replies, while it is still to be seen whether that helped */
+    unsigned crowded_at; /* the same, the last time that it did; or 0 */
     unsigned most;       /* how many to hold since then */
     unsigned stalls_served, stalls_checked; /* downloads that had data, now and before a canary */
 };

@@ -30,6 +30,7 @@ static void start_afresh(struct prober *prober, enum run_event_kind kind, instan
     prober->pulse = (struct pulse){0};
     prober->witnesses = (struct witnesses){0};
     prober->canary = (struct canary){0};
+    prober->schedule.workers.released = 0;
     prober->ending = SETBACK_NONE;
     prober->end = prober->started + prober->setup.plan.max_time;
     if (now < prober->end || prober->phase == PHASE_TRIALS)

@@ -73,7 +73,7 @@ TEST(any_limit_on_syns_is_found_and_leaves_a_place_to_other_clients)
         snprintf(words, sizeof words, "room for %u connection", places);
         assert_true(has_note(result, words));
         assert_timers_are_found(result);
-        assert_in_range(tally.room.turned_away, 3, 12);
+        assert_in_range(tally.room.turned_away, 3, 12 + 3); /* two witnesses and a canary */
         if (places >= 3)
             assert_in_range(tally.room.full, 0, tally.elapsed / 10);
         result_free(result);
