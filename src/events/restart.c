@@ -30,9 +30,11 @@ static bool ended_together(const struct ending *one, const struct ending *other)
 {
     if (one == other || one->earliest > other->seen.time || other->earliest > one->seen.time)
         return false;
-    /* A handshake's end is seen only when we ask, so its age tells nothing. */
+    /* A handshake's end is seen only when we ask, so its age tells nothing. But two that
+     * were not resent when due were never held: the host answered them without any state. */
     if (one->role != MONITOR_IDLE || other->role != MONITOR_IDLE)
-        return true;
+        return one->was_kept || other->was_kept || !(one->was_overdue || other->was_overdue) ||
+               one->role != other->role;
     const duration apart = one->seen.time - other->seen.time;
     return llabs(apart) < llabs(apart - (one->born - other->born));
 }
@@ -66,6 +68,7 @@ static void add_ending(struct restarts *restarts, const struct watched_connectio
         .born = connection->opened,
         .role = connection->role,
         .was_kept = connection->last_synack - connection->first_synack > SAME_COPY,
+        .was_overdue = restarts->first_resend && segment->time - connection->first_synack > restarts->first_resend,
     };
 }
 
@@ -81,6 +84,8 @@ static void follow_handshake(struct restarts *restarts, const struct watched_con
             add_ending(restarts, connection, segment, connection->last_synack);
     } else if (segment->flags & TCP_SYN || witness) {
         restarts->tolerated_half_open = time_max(restarts->tolerated_half_open, age);
+        if (segment->flags & TCP_SYN && age > SAME_COPY && !restarts->first_resend)
+            restarts->first_resend = age;
     }
 }
 

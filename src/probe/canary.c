@@ -77,6 +77,7 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
     struct canary *canary = &prober->canary;
     struct workers *workers = &prober->schedule.workers;
     if (fate == FATE_SLOW && census->holders_served) {
+        canary->had_downloads = census->downloads;
         release(prober, census->holders_served, now);
         return;
     }
@@ -88,6 +89,7 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
         workers->crowded_at = workers->released;
         workers->most = fair_share(workers->released);
         canary->borne = 0;
+        prober->profile.frugal |= !canary->had_downloads && profile_allows_ping_pong(&prober->profile);
     } else if (fate == FATE_SERVED) {
         canary->borne =
             (unsigned)time_max(canary->borne, time_min(canary->held, census->holders_served));

@@ -13,6 +13,7 @@
 /* A zeroed one has sent none. */
 struct canary {
     bool is_out;
+    bool had_downloads; /* among the replies that were last released */
     unsigned held;    /* such replies, when the present one left */
     unsigned borne;   /* the most that there were while one was served */
     unsigned stalls;  /* that had been served when the present one left */

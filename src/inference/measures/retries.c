@@ -199,7 +199,7 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
     const double gap = lifetime_next_gap(shown, lifetimes->cap);
     const double expiry = shown->series.gaps.items[0] + shown->span + gap;
     const bool at_expiry =
-        expiry + lifetimes->error->slack * gap >= shown->alive && expiry <= shown->dead;
+        expiry + lifetimes->error->slack * gap >= shown->alive && expiry <= shown->dead + lifetimes->error->jitter;
     const char *method = ladder->end == END_RESET    ? "reset"
                          : ladder->history.mute_from ? "control-connection"
                                                      : "keep-alive";
