@@ -102,13 +102,13 @@ struct cited_measure timer_estimate(const struct evidence *evidence,
 
     const double value = undo_tick(error, &firsts, &halves);
     const double by_first = first + error->tick;
-    /* First gaps that reach up to the second may be a count of ticks that does not double. */
+    /* First gaps well above half the second may be a count of ticks that does not double. */
     const double half = numbers_low(&halves);
-    const bool halves_match = !error->tick_known &&
-                              first <= half * (1 + MOST_SLACK) + error->jitter &&
-                              numbers_quantile(&firsts, 1) < LEAST_DOUBLING * half;
-    const bool halves_bind =
-        halves.count && (error->heartbeat || halves_match || second_gaps_vary(evidence));
+    const bool halves_cover = numbers_quantile(&firsts, 1) < CLEAR_RISE * half;
+    const bool halves_match =
+        !error->tick_known && first <= half * (1 + MOST_SLACK) + error->jitter;
+    const bool halves_bind = halves.count && halves_cover &&
+                             (error->heartbeat || halves_match || second_gaps_vary(evidence));
     /* Second gaps outweigh a tick that is measured a little short. */
     const double most = halves_bind ? fmin(by_first + error->jitter, fmax(first, half)) : by_first;
     const double high = most + error->jitter + unexplained_queueing(error, list, first);
