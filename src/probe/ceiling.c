@@ -2,7 +2,8 @@
 
 enum {
     RETEST_GROWTH = 4,
-    /* A confirmed ceiling rises as other clients leave, so it is not forgotten at once. */
+    /* A ceiling rises as other clients leave. So one that is confirmed, or met a second time, is not
+     * forgotten at once. */
     MOST_RAISES = 4,
     LEAST_TO_SHARE = 3, /* of fewer places than this, none can be spared */
     MOST_DOUBLINGS = 7, /* of a pause, to 16 s */
@@ -48,8 +49,10 @@ static void confirm(struct ceiling *ceiling, instant now)
 
 static void lower(struct ceiling *ceiling, instant now)
 {
-    if (!ceiling->height)
+    if (!ceiling->height) {
         ceiling->retest_interval = FIRST_RETEST;
+        ceiling->raises_left = ceiling->retest ? MOST_RAISES : 0;
+    }
     ceiling->height = (unsigned)time_max(ceiling->refused_from, 1);
     ceiling->retest = now + ceiling->retest_interval;
     ceiling->paused_until =
