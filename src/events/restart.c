@@ -68,7 +68,8 @@ static void add_ending(struct restarts *restarts, const struct watched_connectio
         .born = connection->opened,
         .role = connection->role,
         .was_kept = connection->last_synack - connection->first_synack > SAME_COPY,
-        .was_overdue = restarts->first_resend && segment->time - connection->first_synack > restarts->first_resend,
+        .was_overdue = restarts->first_resend &&
+                       segment->time - connection->first_synack > restarts->first_resend,
     };
 }
 

@@ -29,7 +29,7 @@ struct restarts {
     duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
     struct ending endings[RESTART_ENDINGS];       /* the latest, in a ring */
     unsigned ending_count;
-    duration first_resend; /* the age at which a SYN-ACK was first seen again; or 0 */
+    duration first_resend;     /* the age at which a SYN-ACK was first seen again; or 0 */
     instant handshake_lost;    /* when the target last reset an unfinished handshake */
     bool dismisses;            /* it did so to a fresh one, as a full host may */
     instant accepted, refused; /* when the latest SYN of each fate was sent */

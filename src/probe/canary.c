@@ -89,7 +89,8 @@ static void settle(struct prober *prober, enum fate fate, const struct census *c
         workers->crowded_at = workers->released;
         workers->most = fair_share(workers->released);
         canary->borne = 0;
-        prober->profile.frugal |= !canary->had_downloads && profile_allows_ping_pong(&prober->profile);
+        prober->profile.frugal |=
+            !canary->had_downloads && profile_allows_ping_pong(&prober->profile);
     } else if (fate == FATE_SERVED) {
         canary->borne =
             (unsigned)time_max(canary->borne, time_min(canary->held, census->holders_served));

@@ -14,10 +14,10 @@
 struct canary {
     bool is_out;
     bool had_downloads; /* among the replies that were last released */
-    unsigned held;    /* such replies, when the present one left */
-    unsigned borne;   /* the most that there were while one was served */
-    unsigned stalls;  /* that had been served when the present one left */
-    unsigned unlucky; /* in a row, that were turned away or lost */
+    unsigned held;      /* such replies, when the present one left */
+    unsigned borne;     /* the most that there were while one was served */
+    unsigned stalls;    /* that had been served when the present one left */
+    unsigned unlucky;   /* in a row, that were turned away or lost */
 };
 
 struct prober;

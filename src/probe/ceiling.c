@@ -2,8 +2,8 @@
 
 enum {
     RETEST_GROWTH = 4,
-    /* A ceiling rises as other clients leave. So one that is confirmed, or met a second time, is not
-     * forgotten at once. */
+    /* A ceiling rises as other clients leave. So one that is confirmed, or met a second time, is
+     * not forgotten at once. */
     MOST_RAISES = 4,
     LEAST_TO_SHARE = 3, /* of fewer places than this, none can be spared */
     MOST_DOUBLINGS = 7, /* of a pause, to 16 s */

@@ -34,11 +34,12 @@ static bool belongs(const struct lifetime *lifetime, enum application applicatio
            (application == APPLICATION_ANY || history->busy == (application == APPLICATION_BUSY));
 }
 
-/* Whether an earlier loss seems to have raised the RTO of the first, by the gaps as they came. */
+/* Whether an earlier loss has raised the RTO of the first, by the gaps as they came: slack would
+ * not explain its first. */
 static bool starts_higher(const struct series *one, const struct series *other)
 {
     return ladder_gap(one->ladder, one->rung) >
-           duration_scale(ladder_gap(other->ladder, other->rung), CLEAR_RISE);
+           duration_scale(ladder_gap(other->ladder, other->rung), 1 + MOST_SLACK);
 }
 
 /* A ladder that was seen whole from the usual RTO, and then the one that lost least to slack. */
@@ -198,8 +199,8 @@ static struct measure give_up_of(const struct lifetimes *lifetimes, enum applica
     /* A silent death lies between two keep-alives: at the next expiry, if that is between them. */
     const double gap = lifetime_next_gap(shown, lifetimes->cap);
     const double expiry = shown->series.gaps.items[0] + shown->span + gap;
-    const bool at_expiry =
-        expiry + lifetimes->error->slack * gap >= shown->alive && expiry <= shown->dead + lifetimes->error->jitter;
+    const bool at_expiry = expiry + lifetimes->error->slack * gap >= shown->alive &&
+                           expiry <= shown->dead + lifetimes->error->jitter;
     const char *method = ladder->end == END_RESET    ? "reset"
                          : ladder->history.mute_from ? "control-connection"
                                                      : "keep-alive";
