@@ -36,7 +36,7 @@ struct budget budget_for_trials(const struct plan *plan)
     }
     /* A SYN that is turned away takes nothing from a ration. */
     const unsigned ration = plan_ration(plan);
-    if (ration && ration < trials.count) {
+    if (ration && trials.count && ration < trials.count) {
         budget.connections = ROSTER_ATTEMPTS * ration;
         budget.expected_packets = budget.expected_packets * ration / trials.count;
     }
