@@ -9,6 +9,9 @@ enum {
     DISTURBANCE_LAST_SENT = 4
 };
 
+/* A target that has not come back by the end of a run must have had this long to do so. */
+#define DISTURBANCE_LEAST_ABSENCE (4 * SECOND)
+
 /* One packet. A time of 0 means that there is none. */
 struct stamp {
     instant time;

@@ -9,8 +9,6 @@ enum {
 
 /* The resets that name one event leave within this time. */
 #define RESETTING_TIME (500 * MILLISECOND)
-/* A server that has not come back by the end of a run must have had this long to do so. */
-#define LEAST_ABSENCE (4 * SECOND)
 
 static const enum setback setbacks[RUN_EVENT_KIND_COUNT] = {
     [RUN_EVENT_RESTART] = SETBACK_SERVER_RESTARTED,
@@ -184,6 +182,7 @@ static void add_theirs(struct finder *finder, const struct segment *segment)
         add_event(finder, event);
     if (!connection)
         return;
+    shut_port_note(&finder->port, connection, finder->connections.count == 1, segment);
     if (follows_restart(finder, connection) && !connection->closed) {
         finder->restarting = !segment->length;
         finder->turned_away += (segment->flags & (TCP_FIN | TCP_RST)) != 0;
@@ -206,8 +205,10 @@ bool finder_sees_silence(const struct finder *finder, struct disturbance *event)
 {
     if (silence_is_for_good(&finder->silence, finder->now, event))
         return true;
-    if (!finder->restarting || finder->turned_away < LEAST_TURNED_AWAY ||
-        finder->now - ARRAY_LAST(finder->found.all).known < LEAST_ABSENCE)
+    if (!finder->restarting)
+        return shut_port_is_for_good(&finder->port, finder->now, event);
+    if (finder->turned_away < LEAST_TURNED_AWAY ||
+        finder->now - ARRAY_LAST(finder->found.all).known < DISTURBANCE_LEAST_ABSENCE)
         return false;
     *event = ARRAY_LAST(finder->found.all);
     event->kind = RUN_EVENT_TARGET_SILENT;
@@ -223,7 +224,8 @@ struct disturbances finder_events(const struct finder *finder)
         ARRAY_PUSH(events.all, *event);
     struct disturbance silence;
     if (finder_sees_silence(finder, &silence)) {
-        events.all.count -= silence.refuses; /* what looked like a restart was its end */
+        events.all.count -=
+            silence.refuses && finder->restarting; /* what looked like a restart was its end */
         ARRAY_PUSH(events.all, silence);
     }
     return events;

@@ -7,6 +7,7 @@
 #define TPROBE_EVENTS_FINDER_H
 
 #include "events/restart.h"
+#include "events/shut.h"
 #include "events/silence.h"
 #include "packet/setback.h"
 
@@ -15,6 +16,7 @@ struct finder {
     watched_connections connections;
     struct silence silence;
     struct restarts restarts;
+    struct shut_port port;
     struct disturbances found; /* those that have ended */
     struct stamp spoke;        /* the prober's latest segment but for resets */
     instant now;

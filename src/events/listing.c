@@ -38,10 +38,11 @@ static const char *tell_silence(struct result *result, const struct endpoint *ta
     const char *when = with_frame(
         result, result_text(result, "%s into the run", seconds_text(at).text), event->at.frame);
     if (event->refuses)
-        return result_text(result,
-                           "%s dropped its connections %s and has turned away every new one since; "
-                           "check that the service still runs",
-                           endpoint_text(target).text, when);
+        return result_text(
+            result,
+            "%s stopped serving %s and has turned away every new connection since. The "
+            "probe may have crashed it or set off a ban; check that the service still runs",
+            endpoint_text(target).text, when);
     return result_text(
         result,
         "%s fell silent %s and never answered again. tprobe had just sent %s. The "

@@ -7,5 +7,7 @@ libtprobe_a_SOURCES += \
 	src/events/listing.h \
 	src/events/restart.c \
 	src/events/restart.h \
+	src/events/shut.c \
+	src/events/shut.h \
 	src/events/silence.c \
 	src/events/silence.h

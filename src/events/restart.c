@@ -26,15 +26,20 @@ static bool preceded_refusal(const struct restarts *restarts, const struct endin
            restarts->refused > time_max(one->seen.time, other->seen.time);
 }
 
+/* Two handshakes that were not resent when due were never held: the host kept no state for them. */
+static bool were_stateless(const struct ending *one, const struct ending *other)
+{
+    return one->role == MONITOR_HALF_OPEN && other->role == MONITOR_HALF_OPEN && !one->was_kept &&
+           !other->was_kept && (one->was_overdue || other->was_overdue);
+}
+
 static bool ended_together(const struct ending *one, const struct ending *other)
 {
     if (one == other || one->earliest > other->seen.time || other->earliest > one->seen.time)
         return false;
-    /* A handshake's end is seen only when we ask, so its age tells nothing. But two that
-     * were not resent when due were never held: the host answered them without any state. */
+    /* A handshake's end is seen only when we ask, so its age tells nothing. */
     if (one->role != MONITOR_IDLE || other->role != MONITOR_IDLE)
-        return one->was_kept || other->was_kept || !(one->was_overdue || other->was_overdue) ||
-               one->role != other->role;
+        return true;
     const duration apart = one->seen.time - other->seen.time;
     return llabs(apart) < llabs(apart - (one->born - other->born));
 }
@@ -45,8 +50,9 @@ static bool find_restart(const struct restarts *restarts, struct disturbance *ev
         restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
     for (const struct ending *one = restarts->endings; one < end; one++) {
         for (const struct ending *other = restarts->endings; other < end; other++) {
+            const bool too_soon = is_premature(restarts, one) && !were_stateless(one, other);
             if (!ended_together(one, other) ||
-                !(is_premature(restarts, one) || preceded_refusal(restarts, one, other)))
+                !(too_soon || preceded_refusal(restarts, one, other)))
                 continue;
             *event = (struct disturbance){
                 .kind = RUN_EVENT_RESTART,

@@ -13,8 +13,6 @@ enum {
 #define LONGEST_DELAY (800 * MILLISECOND)
 /* Beyond twice the RTT, a SYN-ACK is this late only if the SYN was dropped. */
 #define SYN_OVERDUE (200 * MILLISECOND)
-/* A silence that lasts to the end of a run must be at least this long. */
-#define LEAST_FINAL (4 * SECOND)
 
 static instant overdue_from(const struct silence *silence)
 {
@@ -162,7 +160,7 @@ bool silence_is_for_good(const struct silence *silence, instant now, struct dist
     const bool many = silence->questions >= LEAST_MISSED ||
                       (silence->syns >= SEVERAL && !silence_shuns_syns(silence));
     if (!silence->rtt || !many ||
-        now - silence->asked < LEAST_FINAL + FINAL_ROUND_TRIPS * silence->rtt)
+        now - silence->asked < DISTURBANCE_LEAST_ABSENCE + FINAL_ROUND_TRIPS * silence->rtt)
         return false;
     *event = present_silence(silence, RUN_EVENT_TARGET_SILENT, (struct stamp){0});
     event->known = NEVER;

@@ -4,12 +4,19 @@
 
 enum {
     QUICK_KNOCKS = 4, /* after these, each waits twice as long as the last */
-    MOST_DOUBLINGS = 3,
+    MOST_DOUBLINGS = 2,
 };
 
 #define FIRST_PAUSE (200 * MILLISECOND)
 /* A server that has come back may be slow to give its first reply. */
 #define REPLY_PATIENCE (5 * SECOND)
+
+bool knock_is_unanswered(const struct prober *prober)
+{
+    const struct finder *finder = &prober->finder;
+    return finder->silence.answer.time <= prober->phase_began || finder->restarting ||
+           shut_port_is_suspected(&finder->port);
+}
 
 static bool is_wanted(struct prober *prober, instant now)
 {
@@ -19,7 +26,7 @@ static bool is_wanted(struct prober *prober, instant now)
         posts_reached(&prober->posts, silence->asked + 2 * silence->rtt + FIRST_PAUSE, now);
     struct disturbance gone;
     return prober->finder.restarting || in_doubt || finder_sees_silence(&prober->finder, &gone) ||
-           (prober->phase == PHASE_LAST_KNOCK && silence->answer.time <= prober->phase_began);
+           (prober->phase == PHASE_LAST_KNOCK && knock_is_unanswered(prober));
 }
 
 static bool has_ended(struct prober *prober, const struct monitor *monitor, instant now)
@@ -56,10 +63,9 @@ void knock_tend(struct prober *prober, instant now)
     if (!monitor_is_vacant(monitor) || !posts_reached(&prober->posts, next_knock(prober), now))
         return;
     /* A lost reset may have left a small host's only place taken. */
-    const struct silence *silence = &prober->finder.silence;
     if (knocks->in_a_row && knocks->in_a_row < QUICK_KNOCKS)
         farewells_repeat(&prober->farewells, &prober->setup, &prober->posts.wire,
-                         silence->answer.time - 1, silence->asked + 1);
+                         prober->finder.port.accepted, now);
     if (posts_open(prober, POST_KNOCK, MONITOR_OTHER, asks ? ERRAND_ASK : ERRAND_KNOCK, now))
         *knocks = (struct knocks){now, knocks->in_a_row + 1};
 }

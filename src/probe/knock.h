@@ -3,6 +3,8 @@
 #ifndef TPROBE_PROBE_KNOCK_H
 #define TPROBE_PROBE_KNOCK_H
 
+#include <stdbool.h>
+
 #include "base/time.h"
 
 /* A zeroed one has not knocked. */
@@ -14,5 +16,8 @@ struct knocks {
 struct prober;
 
 void knock_tend(struct prober *prober, instant now);
+
+/* Whether the target has yet to show, in the run's present phase, that it still serves. */
+bool knock_is_unanswered(const struct prober *prober);
 
 #endif

@@ -7,7 +7,7 @@
 /* A target gets this long to come back, which is enough for most to reboot. */
 #define LONGEST_ABSENCE MINUTE
 /* Beyond ten round trips: a little more than a silence needs to count (events/silence.c). */
-#define CHECK_PATIENCE (4500 * MILLISECOND)
+#define CHECK_PATIENCE (DISTURBANCE_LEAST_ABSENCE + SECOND)
 
 static void enter(struct prober *prober, enum run_phase phase, instant now)
 {
@@ -71,7 +71,9 @@ static instant end_of_hope(const struct finder *finder)
     struct disturbance silence;
     if (finder->restarting)
         return ARRAY_LAST(finder->found.all).known + LONGEST_ABSENCE;
-    return finder_sees_silence(finder, &silence) ? finder->silence.asked + LONGEST_ABSENCE : NEVER;
+    if (!finder_sees_silence(finder, &silence))
+        return NEVER;
+    return (silence.refuses ? silence.at.time : finder->silence.asked) + LONGEST_ABSENCE;
 }
 
 /* The last knock follows every other reset, since one of those may be what ends the target. */
@@ -94,10 +96,11 @@ static void check_at_the_end(struct prober *prober, instant now)
         prober->posts.wake = now;
         return;
     }
-    const bool answered = silence->answer.time > prober->phase_began && !finder->restarting;
-    /* A host that our connections had filled gets a few knocks after they have gone. */
-    const bool settled = gone && prober->knocks.in_a_row > CEILING_REFUSALS;
-    if (answered || settled || overdue || silence_shuns_syns(silence)) {
+    /* A host that our connections had filled gets a few knocks after they have gone. Ending on one
+     * lets a capture show how long the silence lasted. */
+    const bool settled = gone && prober->knocks.in_a_row > CEILING_REFUSALS &&
+                         !monitor_is_vacant(&prober->posts.monitors[POST_KNOCK]);
+    if (!knock_is_unanswered(prober) || settled || overdue || silence_shuns_syns(silence)) {
         posts_close_all(prober, gone ? SETBACK_TARGET_SILENT : SETBACK_NONE, now);
         enter(prober, PHASE_DONE, now);
     }

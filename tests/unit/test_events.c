@@ -93,7 +93,7 @@ TEST(a_target_that_dies_is_said_to_and_no_limit_is_read_from_it)
         const bool refuses = seed % 5 == 0;
         const duration at = moment_for(seed);
         scenario.mishap = (struct mishap){refuses ? MISHAP_RESTART : MISHAP_FLAP, at, 60 * MINUTE};
-        scenario.plan.connections = !refuses && seed % 7 < 2 ? 1 + seed % 4 : 0;
+        scenario.plan.connections = seed % 7 < 2 ? 1 + seed % 4 : 0;
         struct tally tally;
         struct result *result = simulate(&scenario, &tally);
         score_settings(&scores, "death", &scenario, result);
@@ -102,11 +102,28 @@ TEST(a_target_that_dies_is_said_to_and_no_limit_is_read_from_it)
         assert_int_equal(result->events.count, 1);
         /* Without a pulse, the target may have had nothing to say for a while. */
         const double error = result->events.items[0].at - duration_seconds(at);
-        assert_between(error, scenario.plan.connections ? -5 : -0.7, refuses ? 8 : 0.05);
+        assert_between(error, scenario.plan.connections ? -5 : -0.7, refuses ? 30 : 0.05);
         assert_in_range(tally.elapsed, 0, at + 2 * MINUTE);
         result_free(result);
     }
     assert_true(scores_are_honest(&scores, 0));
+}
+
+TEST(a_target_that_dies_in_the_last_moments_is_caught_by_the_closing_check)
+{
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        struct scenario scenario = brisk_linux(seed);
+        scenario.plan = (struct plan){.max_time = 10 * SECOND, .connections = seed < 6 ? 0 : 3};
+        scenario.mishap = (struct mishap){seed % 4 < 2 ? MISHAP_RESTART : MISHAP_FLAP,
+                                          10 * SECOND - 10 * MS, 60 * MINUTE};
+        struct tally tally;
+        struct result *result = simulate(&scenario, &tally);
+        assert_string_equal(result->status, STATUS_WENT_SILENT);
+        assert_int_equal(result->events.count, 1);
+        assert_true(result->events.items[0].frames.count); /* so the capture shows it too */
+        assert_in_range(tally.elapsed, 14 * SECOND, 20 * SECOND);
+        result_free(result);
+    }
 }
 
 TEST(neither_loss_nor_a_timeout_nor_a_full_host_is_an_event)
@@ -159,6 +176,7 @@ int main(void)
         cmocka_unit_test(a_flap_is_named_and_blamed_on_nothing_else),
         cmocka_unit_test(a_pause_of_the_prober_is_named),
         cmocka_unit_test(a_target_that_dies_is_said_to_and_no_limit_is_read_from_it),
+        cmocka_unit_test(a_target_that_dies_in_the_last_moments_is_caught_by_the_closing_check),
         cmocka_unit_test(neither_loss_nor_a_timeout_nor_a_full_host_is_an_event),
         cmocka_unit_test(no_client_of_a_server_with_few_workers_waits_three_seconds),
     };

@@ -118,7 +118,7 @@ TEST(each_way_to_lose_an_experiment_has_its_own_reason)
 
     static const char *const refusals[] = {
         [OVERFLOW_IGNORE] = "ignored its SYNs",
-        [OVERFLOW_REFUSE] = "refused",
+        [OVERFLOW_REFUSE] = "stopped answering", /* for good, as a service that has died does */
         [OVERFLOW_DISMISS] = "closed before any data",
         [OVERFLOW_STARVE] = "stopped sending",
     };

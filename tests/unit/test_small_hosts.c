@@ -121,6 +121,16 @@ TEST(a_ban_costs_none_of_the_connections_that_were_let_in)
     result_free(result);
 }
 
+TEST(a_ban_that_refuses_is_no_death_while_the_service_reads_our_requests)
+{
+    struct scenario scenario = small_linux(0, OVERFLOW_REFUSE);
+    scenario.room.ban_after = 30;
+    struct result *result = simulate(&scenario, NULL);
+    assert_true(result_is_ok(result));
+    assert_measure(result, MEASURE_RETRIES, 6, 0);
+    result_free(result);
+}
+
 TEST(a_host_that_accepts_in_order_has_its_handshakes_held_last)
 {
     struct scenario scenario = small_linux(0, OVERFLOW_IGNORE);
@@ -201,6 +211,7 @@ int main(void)
         cmocka_unit_test(a_limit_set_by_hand_is_never_exceeded_and_turns_nobody_away),
         cmocka_unit_test(loss_is_not_taken_for_a_limit),
         cmocka_unit_test(a_ban_costs_none_of_the_connections_that_were_let_in),
+        cmocka_unit_test(a_ban_that_refuses_is_no_death_while_the_service_reads_our_requests),
         cmocka_unit_test(a_host_that_accepts_in_order_has_its_handshakes_held_last),
         cmocka_unit_test(a_filter_on_small_segments_is_learnt_once),
         cmocka_unit_test(
