@@ -44,10 +44,13 @@ struct census census_take(const struct schedule *schedule, instant now)
         now - 2 * (schedule->profile->rtt + schedule->profile->think) - REPLY_OVERDUE;
     ARRAY_EACH(trial, schedule->trials) {
         const enum stage stage = schedule_stage(schedule, trial);
+        if (stage == STAGE_FINISHED)
+            continue;
         if (stage == STAGE_QUEUED && !variant_is_lasting(trial->variant) &&
             trial->standing.tier < TIER_SPARE && schedule_is_ready(schedule, trial)) {
             census.quick_ones_waiting++;
-            census.quick_holders_waiting += trial_may_hold_worker(trial);
+            census.quick_holders_waiting +=
+                schedule->workers.crowded_at && trial_may_hold_worker(trial);
         }
         if (capacity_accepts_in_order(&schedule->capacity) && awaits_data(schedule, trial)) {
             census.unserved++;

@@ -19,7 +19,8 @@ struct census {
     unsigned quick_ones_waiting;
 
     /* See trial_may_hold_worker(). */
-    unsigned holders, holders_served, lasting_holders, quick_holders_waiting;
+    unsigned holders, holders_served, lasting_holders;
+    unsigned quick_holders_waiting; /* counted only once workers are known to be few */
     unsigned downloads, downloads_unserved;
 };
 
