@@ -7,6 +7,11 @@
 /* SYN-ACKs closer than this are the path's duplicates. */
 #define SAME_COPY (100 * MILLISECOND)
 
+static bool is_young(const struct restarts *restarts, duration age_of_handshake)
+{
+    return 3 * age_of_handshake < 2 * restarts->tolerated_half_open;
+}
+
 /* Applications check their timeouts only now and then, so one idle connection may get twice as old
  * as another. A kernel's timers differ less, if it keeps a handshake at all. */
 static bool is_premature(const struct restarts *restarts, const struct ending *ending)
@@ -14,8 +19,9 @@ static bool is_premature(const struct restarts *restarts, const struct ending *e
     const duration age = ending->seen.time - ending->born;
     if (ending->role == MONITOR_IDLE)
         return 2 * age < restarts->tolerated_idle;
-    return 3 * age < 2 * restarts->tolerated_half_open &&
-           (ending->was_kept || !restarts->dismisses);
+    const bool may_be_dismissed =
+        restarts->dismisses || (restarts->lost_young && restarts->lost_young < ending->born);
+    return is_young(restarts, age) && (ending->was_kept || !may_be_dismissed);
 }
 
 /* Their ends made room, so a host that refuses the very next connection is not merely full. */
@@ -24,13 +30,6 @@ static bool preceded_refusal(const struct restarts *restarts, const struct endin
 {
     return restarts->accepted < time_min(one->seen.time, other->seen.time) &&
            restarts->refused > time_max(one->seen.time, other->seen.time);
-}
-
-/* Two handshakes that were not resent when due were never held: the host kept no state for them. */
-static bool were_stateless(const struct ending *one, const struct ending *other)
-{
-    return one->role == MONITOR_HALF_OPEN && other->role == MONITOR_HALF_OPEN && !one->was_kept &&
-           !other->was_kept && (one->was_overdue || other->was_overdue);
 }
 
 static bool ended_together(const struct ending *one, const struct ending *other)
@@ -50,9 +49,8 @@ static bool find_restart(const struct restarts *restarts, struct disturbance *ev
         restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
     for (const struct ending *one = restarts->endings; one < end; one++) {
         for (const struct ending *other = restarts->endings; other < end; other++) {
-            const bool too_soon = is_premature(restarts, one) && !were_stateless(one, other);
             if (!ended_together(one, other) ||
-                !(too_soon || preceded_refusal(restarts, one, other)))
+                !(is_premature(restarts, one) || preceded_refusal(restarts, one, other)))
                 continue;
             *event = (struct disturbance){
                 .kind = RUN_EVENT_RESTART,
@@ -74,8 +72,6 @@ static void add_ending(struct restarts *restarts, const struct watched_connectio
         .born = connection->opened,
         .role = connection->role,
         .was_kept = connection->last_synack - connection->first_synack > SAME_COPY,
-        .was_overdue = restarts->first_resend &&
-                       segment->time - connection->first_synack > restarts->first_resend,
     };
 }
 
@@ -89,10 +85,10 @@ static void follow_handshake(struct restarts *restarts, const struct watched_con
         restarts->dismisses |= age <= 2 * (connection->first_synack - connection->opened) + AT_ONCE;
         if (witness)
             add_ending(restarts, connection, segment, connection->last_synack);
+        else if (!restarts->lost_young && is_young(restarts, age))
+            restarts->lost_young = segment->time;
     } else if (segment->flags & TCP_SYN || witness) {
         restarts->tolerated_half_open = time_max(restarts->tolerated_half_open, age);
-        if (segment->flags & TCP_SYN && age > SAME_COPY && !restarts->first_resend)
-            restarts->first_resend = age;
     }
 }
 

@@ -21,7 +21,7 @@ struct ending {
     instant earliest; /* that it can have happened */
     instant born;
     enum monitor_role role;
-    bool was_kept, was_overdue; /* its SYN-ACK had been resent; it was old enough for that */
+    bool was_kept; /* its SYN-ACK had been resent */
 };
 
 /* A zeroed one has seen nothing. */
@@ -29,9 +29,9 @@ struct restarts {
     duration tolerated_idle, tolerated_half_open; /* the greatest ages that were seen */
     struct ending endings[RESTART_ENDINGS];       /* the latest, in a ring */
     unsigned ending_count;
-    duration first_resend;     /* the age at which a SYN-ACK was first seen again; or 0 */
     instant handshake_lost;    /* when the target last reset an unfinished handshake */
     bool dismisses;            /* it did so to a fresh one, as a full host may */
+    instant lost_young;        /* when it first did so to a young one of a trial; or 0 */
     instant accepted, refused; /* when the latest SYN of each fate was sent */
 };
 

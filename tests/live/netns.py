@@ -137,6 +137,12 @@ class Host:
         """One line for each TCP socket that is not listening."""
         return self.run("ss", "-Htn", "state", "connected").stdout.splitlines()
 
+    def has_connections(self):
+        """Without starting a program, which a busy machine may take a second to do."""
+        listening = "0A"
+        return any(line.split()[3] != listening for table in ("tcp", "tcp6")
+                   for line in Path(f"/proc/{self.pid}/net/{table}").read_text().splitlines()[1:])
+
     def close(self):
         for process in reversed(self.processes):
             stop(process)

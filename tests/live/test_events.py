@@ -6,7 +6,6 @@ import re
 import signal
 import subprocess
 import time
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -41,7 +40,7 @@ class DisturbedRun(Run):
         self.host = prober
         process = prober.start(TPROBE, "probe", *TIME_LIMIT, TARGET, *arguments, "--format=json",
                                "--write=run.pcap", stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        wait_until(lambda: has_connections(target), "the run to begin")
+        wait_until(target.has_connections, "the run to begin")
         time.sleep(moment)
         assert process.poll() is None, "the run ended before the event"
         began = time.time()
@@ -69,13 +68,6 @@ class DisturbedRun(Run):
                 assert event["length"] >= BREAK - precision
         assert saved.result["status"] == self.result["status"]
         return self, saved
-
-
-def has_connections(host):
-    """Without starting a program, which a busy machine may take a second to do."""
-    listening = "0A"
-    return any(line.split()[3] != listening for table in ("tcp", "tcp6")
-               for line in Path(f"/proc/{host.pid}/net/{table}").read_text().splitlines()[1:])
 
 
 def assert_nothing_false(run, found):

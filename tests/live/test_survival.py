@@ -112,7 +112,7 @@ def time_held(target):
     wait_until(lambda: re.search(r"timer:\(on,[^,]*,[1-9]", target.run("ss", "-Htno").stdout),
                "a resend")
     start = time.monotonic()
-    wait_until(lambda: not target.connections(), "the server to let go")
+    wait_until(lambda: not target.has_connections(), "the server to let go")
     return time.monotonic() - start
 
 
