@@ -18,6 +18,7 @@ struct watched_connection {
     uint32_t our_ack;
 
     /* Our segments that call for an answer: see silence.h. */
+    instant requested;   /* our latest request */
     bool poked;          /* the latest was a keep-alive */
     unsigned unanswered; /* since this connection's last answer */
     unsigned missed;     /* of those, since the target's last answer on any connection */

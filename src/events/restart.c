@@ -14,13 +14,15 @@ static bool is_young(const struct restarts *restarts, duration age_of_handshake)
 
 /* Applications check their timeouts only now and then, so one idle connection may get twice as old
  * as another. A kernel's timers differ less, if it keeps a handshake at all. */
-static bool is_premature(const struct restarts *restarts, const struct ending *ending)
+static bool is_premature(const struct restarts *restarts, const struct ending *ending,
+                         instant since)
 {
     const duration age = ending->seen.time - ending->born;
     if (ending->role == MONITOR_IDLE)
         return 2 * age < restarts->tolerated_idle;
+    /* No restart `since` then explains an earlier loss. */
     const bool may_be_dismissed =
-        restarts->dismisses || (restarts->lost_young && restarts->lost_young < ending->born);
+        restarts->dismisses || (restarts->lost_young && restarts->lost_young < since);
     return is_young(restarts, age) && (ending->was_kept || !may_be_dismissed);
 }
 
@@ -49,13 +51,14 @@ static bool find_restart(const struct restarts *restarts, struct disturbance *ev
         restarts->endings + time_min(restarts->ending_count, RESTART_ENDINGS);
     for (const struct ending *one = restarts->endings; one < end; one++) {
         for (const struct ending *other = restarts->endings; other < end; other++) {
+            const instant since = time_max(one->earliest, other->earliest);
             if (!ended_together(one, other) ||
-                !(is_premature(restarts, one) || preceded_refusal(restarts, one, other)))
+                !(is_premature(restarts, one, since) || preceded_refusal(restarts, one, other)))
                 continue;
             *event = (struct disturbance){
                 .kind = RUN_EVENT_RESTART,
                 .at = one->seen.time < other->seen.time ? one->seen : other->seen,
-                .since = time_max(one->earliest, other->earliest),
+                .since = since,
             };
             return true;
         }

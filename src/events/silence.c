@@ -11,6 +11,7 @@ enum {
 
 /* A busy host or a full queue may hold an answer back for less than this. */
 #define LONGEST_DELAY (800 * MILLISECOND)
+#define ONE_BURST (10 * MILLISECOND)
 /* Beyond twice the RTT, a SYN-ACK is this late only if the SYN was dropped. */
 #define SYN_OVERDUE (200 * MILLISECOND)
 
@@ -36,6 +37,12 @@ void silence_note_sent(struct silence *silence, struct watched_connection *conne
     if (kind == SENT_REQUEST || kind == SENT_KEEP_ALIVE)
         connection->poked = kind == SENT_KEEP_ALIVE;
     if (kind != SENT_SYN && kind != SENT_REQUEST && kind != SENT_KEEP_ALIVE)
+        return;
+    /* The segments of a long request are one question. */
+    const bool continues =
+        kind == SENT_REQUEST && segment->time - connection->requested < ONE_BURST;
+    connection->requested = kind == SENT_REQUEST ? segment->time : connection->requested;
+    if (continues && connection->missed)
         return;
     silence->asked = silence->asked ? silence->asked : segment->time;
     silence->latest_asked[silence->ever_asked++ % SILENCE_IN_FLIGHT] = segment->time;
