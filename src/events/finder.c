@@ -42,6 +42,18 @@ static void forget(struct finder *finder, struct watched_connection *connection)
     *connection = finder->connections.items[--finder->connections.count];
 }
 
+/* The packets may prove a flap only after the prober's resets have named it. */
+static bool restates_flap(struct finder *finder, const struct disturbance *event)
+{
+    struct disturbance *last = finder->found.all.count ? &ARRAY_LAST(finder->found.all) : NULL;
+    if (!last || last->kind != RUN_EVENT_PATH_DOWN || event->kind != RUN_EVENT_PATH_DOWN ||
+        event->since > last->since)
+        return false;
+    last->at = event->at;
+    last->since = event->since;
+    return true;
+}
+
 /* What was learnt of the server's patience may be of the old server, or stretched by the event. */
 static void add_event(struct finder *finder, struct disturbance event)
 {
@@ -178,7 +190,7 @@ static void add_theirs(struct finder *finder, const struct segment *segment)
     if (connection && !found)
         found = restarts_note(&finder->restarts, connection, segment, &event);
     event.known = segment->time;
-    if (found)
+    if (found && !restates_flap(finder, &event))
         add_event(finder, event);
     if (!connection)
         return;

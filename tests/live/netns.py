@@ -47,6 +47,17 @@ def make_punctual(process):
             os.sched_setscheduler(int(thread), os.SCHED_FIFO, os.sched_param(2))
 
 
+@contextlib.contextmanager
+def punctually():
+    """The same for this thread, while it holds a stopwatch."""
+    with contextlib.suppress(PermissionError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(2))
+    try:
+        yield
+    finally:
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
 class Host:
     """A network and mount namespace with only loopback, and no way out."""
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from kernel import timer_slack
-from netns import TARGET, wait_until
+from netns import TARGET, make_punctual, punctually, wait_until
 from outages import (RealClient, allow_outages, apache2, haproxy, mosquitto,
                      outage_client, slow_nginx, states_of)
 from runs import probe
@@ -111,16 +111,17 @@ def time_held(target):
     """From when the target's only connection is seen resending, until its socket is gone."""
     wait_until(lambda: re.search(r"timer:\(on,[^,]*,[1-9]", target.run("ss", "-Htno").stdout),
                "a resend")
-    start = time.monotonic()
-    wait_until(lambda: not target.has_connections(), "the server to let go")
-    return time.monotonic() - start
+    with punctually():
+        start = time.monotonic()
+        wait_until(lambda: not target.has_connections(), "the server to let go")
+        return time.monotonic() - start
 
 
 @pytest.mark.takes(60)
 @pytest.mark.parametrize("switches, cause", [([], "closed socket"), (["--reset"], "idle timeout")])
 def test_an_idle_timeout_lets_go_of_a_reply_in_flight(network, switches, cause):
     prober, target = network.pair(tcp_retries2=6, tcp_orphan_retries=3)
-    kernel_server(target, "--close-idle", 5, *switches)
+    make_punctual(kernel_server(target, "--close-idle", 5, *switches))
     RealClient(prober, "reply", 30)
     held = time_held(target)
     run = probe(prober, TARGET, "--only=ladder")
